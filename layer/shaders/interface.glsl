@@ -1,0 +1,29 @@
+// What every decoder and converter shares with emulate/. Only Vulkan 1.0 without optional features is assumed.
+//
+// The layer gathers the blocks of a copy's regions, back to back, into the source buffer. A shader turns them into
+// texels in the destination buffer, and the layer copies those to the image. A job is a run of whole block rows of
+// one width. Its texels start at texel first_block * block width * block height, in tightly packed rows.
+//
+// A shader declares the buffers itself, with the element type that suits it:
+//   set 0, binding 1  readonly storage buffer: the source
+//   set 0, binding 2  writeonly storage buffer: the destination
+//   set 1, binding 0  readonly storage buffer: the shader's constant table, if it has one
+// Shaders use no push constants, so that the application's stay as they are.
+
+layout(local_size_x_id = 0) in;
+layout(constant_id = 1) const uint BLOCK_WIDTH = 4u;
+layout(constant_id = 2) const uint BLOCK_HEIGHT = 4u;
+// Its meaning is the shader's own; registry/ gives the value for each format.
+layout(constant_id = 3) const uint VARIANT = 0u;
+// The dispatch is one-dimensional and has at least block_count * LANES_PER_BLOCK invocations.
+layout(constant_id = 4) const uint LANES_PER_BLOCK = 1u;
+
+const uint MAX_JOBS = 32u;
+
+layout(set = 0, binding = 0, std140) uniform Batch
+{
+    uint block_count;
+    uint job_count;
+    uvec4 jobs[MAX_JOBS]; // x: first block, ascending from 0; y: width in blocks; z, w: the shader's own
+}
+batch;
