@@ -2,7 +2,7 @@
 
 struct Place
 {
-    uvec4 job;  // as in batch.jobs
+    uvec4 job;   // as in batch.jobs
     uint column; // in blocks, within the job
     uint row;
 };
@@ -10,25 +10,30 @@ struct Place
 // A binary search, which a batch of one job skips.
 uvec4 job_of(uint block)
 {
-    uint found = 0u;
     uvec4 job = batch.jobs[0];
-    for (uint stride = (1u << findMSB(batch.job_count * 2u - 1u)) >> 1; stride != 0u; stride >>= 1) {
-        uint candidate = min(found + stride, batch.job_count - 1u);
-        uvec4 other = batch.jobs[candidate];
-        bool reached = other.x <= block;
-        found = reached ? candidate : found;
-        job = reached ? other : job;
+    uint candidates = batch.job_count;
+    if (candidates > 1u) {
+        uint found = 0u;
+        do {
+            uint middle = found + candidates / 2u;
+            found = batch.jobs[middle].x <= block ? middle : found;
+            candidates -= candidates / 2u;
+        } while (candidates > 1u);
+        job = batch.jobs[found];
     }
     return job;
 }
 
-// Neither GPUs nor SIMD units divide integers. For quotients below 2^19, the float estimate is at most one short.
+// Neither GPUs nor SIMD units divide integers, and some CPU drivers turn floats into integers one lane at a time.
+// Adding 2^23 leaves the whole part in the low bits. For quotients below 2^20, that is off by one at most.
 uint quotient(uint dividend, uint divisor)
 {
-    int estimate = int(float(int(dividend)) / float(int(divisor)) * 0.9999995);
-    return uint(estimate) + uint(dividend - uint(estimate) * divisor >= divisor);
+    uint estimate = floatBitsToUint(float(int(dividend)) / float(int(divisor)) + 8388608.0) & 0x7FFFFFu;
+    int remainder = int(dividend - estimate * divisor);
+    return estimate + uint(remainder >= int(divisor)) - uint(remainder < 0);
 }
 
+// Cheapest before the shader's first branch, where CPU drivers still know that all lanes read the same job.
 Place place_of(uint block)
 {
     uvec4 job = job_of(block);
