@@ -7,7 +7,9 @@
 // A shader declares the buffers itself, with the element type that suits it:
 //   set 0, binding 1  readonly storage buffer: the source
 //   set 0, binding 2  writeonly storage buffer: the destination
+//   set 0, binding 3  uniform texel buffer, RGBA32UI: the source again, which some CPU drivers read far faster
 //   set 1, binding 0  readonly storage buffer: the shader's constant table, if it has one
+//   set 1, binding 1  uniform texel buffer, RGBA32UI: the table again
 // Shaders use no push constants, so that the application's stay as they are.
 
 layout(local_size_x_id = 0) in;
