@@ -13,6 +13,16 @@ set(TB_DEPS_DIR "${default_deps}" CACHE PATH "Where scripts/setup put its downlo
 configure_file(in-debian13.in in-debian13 @ONLY FILE_PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 
+# Compiling the tests takes longer than running them. So their own code is neither optimised nor instrumented, and is
+# compiled alike in every configuration, which lets ccache serve all but the first. A sanitizer's runtime is still
+# linked, and watches the layer.
+string(TOUPPER "${CMAKE_BUILD_TYPE}" configuration)
+set(CMAKE_CXX_FLAGS_${configuration} "-O0 -g1")
+get_directory_property(options COMPILE_OPTIONS)
+list(TRANSFORM options REPLACE "^(-fsanitize=.*|-fno-sanitize-.*|-fno-omit-frame-pointer)$"
+    "$<$<COMPILE_LANGUAGE:C>:\\1>")
+set_directory_properties(PROPERTIES COMPILE_OPTIONS "${options}")
+
 add_subdirectory(support)
 
 # tb_add_tests([SOURCES files...] [LIBRARIES targets...] [DEPENDS targets...] [DEBIAN13_FILTER filter])
@@ -28,8 +38,6 @@ function(tb_add_tests)
     file(GLOB sources CONFIGURE_DEPENDS *.cpp)
     add_executable(${target} ${sources} ${arg_SOURCES})
     target_link_libraries(${target} PRIVATE tb_test_support ${arg_LIBRARIES})
-    # Compiling the tests takes longer than running them.
-    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-O0>)
     target_precompile_headers(${target} REUSE_FROM tb_test_main)
     target_link_libraries(${target} PRIVATE tb_test_main)
     set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")

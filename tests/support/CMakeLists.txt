@@ -18,29 +18,35 @@ endforeach()
 add_library(tb_test_options INTERFACE)
 target_compile_features(tb_test_options INTERFACE cxx_std_17)
 target_compile_options(tb_test_options INTERFACE
-    $<$<COMPILE_LANGUAGE:CXX>:-g1 -Wno-pedantic -Wno-missing-field-initializers>)
+    $<$<COMPILE_LANGUAGE:CXX>:-Wno-pedantic -Wno-missing-field-initializers>)
 target_include_directories(tb_test_options INTERFACE "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(tb_test_options INTERFACE tb_vulkan_headers GTest::gtest Threads::Threads)
-check_linker_flag(CXX -fuse-ld=gold TB_HAVE_GOLD)
-if(TB_HAVE_GOLD)
-    target_link_options(tb_test_options INTERFACE -fuse-ld=gold)
-endif()
+foreach(linker lld gold)
+    check_linker_flag(CXX -fuse-ld=${linker} TB_HAVE_LINKER_${linker})
+    if(TB_HAVE_LINKER_${linker})
+        target_link_options(tb_test_options INTERFACE -fuse-ld=${linker})
+        break()
+    endif()
+endforeach()
 
+# Angle brackets keep this checkout's path out of the precompiled header, so that ccache can share it.
 add_library(tb_test_main OBJECT main.cpp)
 target_link_libraries(tb_test_main PUBLIC tb_test_options)
-target_compile_options(tb_test_main PRIVATE -O0)
-target_precompile_headers(tb_test_main PRIVATE precompiled.h)
-set_target_properties(tb_test_main PROPERTIES POSITION_INDEPENDENT_CODE OFF)
+target_precompile_headers(tb_test_main PRIVATE <support/precompiled.h>)
 
-configure_file(paths.h.in include/support/paths.h @ONLY)
+configure_file(paths.cpp.in paths.cpp @ONLY)
+add_library(tb_test_paths OBJECT "${CMAKE_CURRENT_BINARY_DIR}/paths.cpp")
+target_include_directories(tb_test_paths PRIVATE ..)
+
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-add_library(tb_test_support STATIC ${sources})
-target_include_directories(tb_test_support PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/include" "${TB_GLSLANG_INCLUDE_DIR}")
+add_library(tb_test_support STATIC ${sources} $<TARGET_OBJECTS:tb_test_paths>)
+target_include_directories(tb_test_support PRIVATE "${TB_GLSLANG_INCLUDE_DIR}")
 target_link_libraries(tb_test_support
     PUBLIC tb_test_options "${TB_VULKAN_LOADER}" ${CMAKE_DL_LIBS}
     PRIVATE ${glslang_libraries})
-target_compile_options(tb_test_support PRIVATE -O0)
+target_precompile_headers(tb_test_support REUSE_FROM tb_test_main)
 
 # The loops over whole images.
-set_source_files_properties(compare.cpp random.cpp sampling.cpp texels.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(compare.cpp random.cpp sampling.cpp texels.cpp PROPERTIES
+    COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)

@@ -4,6 +4,7 @@
 #include <cctype>
 #include <cstring>
 
+#define VULKAN_HPP_ASSERT(condition) // UNDEFINED is a format here: one of no size and no aspects
 #define VULKAN_HPP_DISABLE_ENHANCED_MODE
 #define VULKAN_HPP_NO_CONSTRUCTORS
 #define VULKAN_HPP_NO_SETTERS
