@@ -7,6 +7,7 @@
 #include <link.h>
 
 #include "support/outcome.h"
+#include "support/test_layer.h"
 
 namespace tb_test
 {
@@ -136,6 +137,10 @@ void Context::create_instance()
         layers.push_back(khronos_layer_name);
         extensions.push_back(VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME);
         creation_messenger.pNext = &validation;
+    }
+    if (options.test_layer) {
+        layers.push_back(test_layer_name);
+        options.test_layer->attach();
     }
 
     const VkApplicationInfo application{

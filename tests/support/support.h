@@ -30,3 +30,4 @@
 #include "support/random.h"
 #include "support/resources.h"
 #include "support/sampling.h"
+#include "support/test_layer.h"
