@@ -6,6 +6,7 @@
 #include <list>
 #include <mutex>
 #include <set>
+#include <utility>
 
 #include "support/test_layer.h"
 

@@ -1,0 +1,99 @@
+#!/usr/bin/env python3
+"""Runs clang-tidy on the given files, with the flags of build/compile_commands.json. Called by scripts/lint.
+
+clang-tidy spends seconds on GoogleTest and the standard library in every C++ file, so the C++ files of a folder of
+tests are checked as one unit. Files that do not compile together are checked one by one.
+"""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+BUILD = ROOT / "build"
+INCLUDE = re.compile(r'^#include (?:"(.+)"|<.+\.h>|<\w+>)', re.MULTILINE)
+
+Flags = list[str]
+
+
+def read_flags() -> dict[Path, Flags]:
+    """The flags that decide what each file means. clang cannot use GCC's warnings or precompiled header."""
+    flags: dict[Path, Flags] = {}
+    for entry in json.loads((BUILD / "compile_commands.json").read_text("utf-8")):
+        words = iter(shlex.split(entry["command"]))
+        kept = flags[Path(entry["file"]).resolve()] = []
+        for word in words:
+            if word == "-isystem":
+                kept += [word, next(words)]
+            elif word.endswith("cmake_pch.hxx"):
+                kept += ["-include", str(ROOT / "tests" / "support" / "precompiled.h")]
+            elif word.startswith(("-I", "-D", "-std=")):
+                kept.append(word)
+    return flags
+
+
+def combine(files: list[Path]) -> str:
+    """One source of several: first all their headers, then each file, a test in a namespace of its own."""
+    lines = []
+    for file in files:
+        for match in INCLUDE.finditer(file.read_text("utf-8")):
+            beside = file.parent / (match[1] or "")
+            lines.append(f'#include "{beside}"' if beside.is_file() else match[0])
+    for number, file in enumerate(files):
+        include = f'#include "{file}" // NOLINT(bugprone-suspicious-include)'
+        lines.append(f"namespace file{number} {{\n{include}\n}}" if file.stem.endswith("_test") else include)
+    return "\n".join(lines) + "\n"
+
+
+def run_tidy(source: Path, flags: Flags, *options: str) -> str:
+    """Returns the findings, or nothing."""
+    command = ["clang-tidy", "--quiet", *options, str(source), "--", *flags]
+    result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    return (result.stdout or result.stderr or f"clang-tidy failed on {source}\n") if result.returncode else ""
+
+
+def check_unit(files: list[Path], flags: Flags) -> str:
+    if len(files) > 1:
+        with tempfile.NamedTemporaryFile("w", encoding="utf-8", suffix=".cpp", dir=BUILD) as unit:
+            unit.write(combine(files))
+            unit.flush()
+            findings = run_tidy(Path(unit.name), flags, f"--config-file={ROOT / 'tests' / '.clang-tidy'}")
+        clash = re.search(r"^.*\[clang-diagnostic-error\]", findings, re.MULTILINE)
+        if not clash:
+            return findings
+        print(f"tidy: checking a folder's files one by one, since together they give {clash[0]}")
+    return "".join(run_tidy(file, flags) for file in files)
+
+
+def main(names: list[str]) -> int:
+    if not (BUILD / "compile_commands.json").exists():
+        print("tidy: build/ is not configured: run scripts/test first", file=sys.stderr)
+        return 1
+    flags = read_flags()
+    units: dict[tuple[Path, tuple[str, ...]], list[Path]] = defaultdict(list)
+    for file in (Path(name).resolve() for name in names):
+        if file not in flags:
+            print(f"tidy: {file.relative_to(ROOT)} is not part of this build")
+            continue
+        is_test_code = file.suffix == ".cpp" and ROOT / "tests" in file.parents
+        configures_a_header = re.search(r"^#define .*^#include", file.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+        units[file.parent if is_test_code and not configures_a_header else file, tuple(flags[file])].append(file)
+
+    failed = False
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        largest_first = sorted(units.values(), key=len, reverse=True)
+        for findings in pool.map(lambda files: check_unit(files, flags[files[0]]), largest_first):
+            print(findings, end="", flush=True)
+            failed |= bool(findings)
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
