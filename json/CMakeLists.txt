@@ -1,0 +1,24 @@
+# The manifests name the library by a relative path, so that a tree works wherever it is moved to.
+get_target_property(prefix VkLayer_texelbridge PREFIX)
+if(prefix MATCHES NOTFOUND)
+    set(prefix ${CMAKE_SHARED_MODULE_PREFIX})
+endif()
+set(library ${prefix}VkLayer_texelbridge${CMAKE_SHARED_MODULE_SUFFIX})
+
+# Loader 1.3.239 ignores an implicit layer that VK_INSTANCE_LAYERS names, hence both kinds.
+foreach(kind explicit implicit)
+    set(folder vulkan/${kind}_layer.d)
+    set(TB_ACTIVATION "")
+    if(kind STREQUAL implicit)
+        set(TB_ACTIVATION [["enable_environment": {"TEXELBRIDGE_ENABLE": "1"},
+        "disable_environment": {"TEXELBRIDGE_DISABLE": "1"},]])
+    endif()
+
+    set(TB_LIBRARY_PATH ../../../lib/${library})
+    configure_file(VkLayer_texelbridge.json.in ${PROJECT_BINARY_DIR}/share/${folder}/VkLayer_texelbridge.json @ONLY)
+
+    file(RELATIVE_PATH TB_LIBRARY_PATH ${CMAKE_INSTALL_FULL_DATADIR}/${folder} ${CMAKE_INSTALL_FULL_LIBDIR}/${library})
+    configure_file(VkLayer_texelbridge.json.in ${kind}/VkLayer_texelbridge.json @ONLY)
+    install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${kind}/VkLayer_texelbridge.json
+            DESTINATION ${CMAKE_INSTALL_DATADIR}/${folder})
+endforeach()

@@ -1,0 +1,132 @@
+// The loader's way into the layer.
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/chain.h"
+#include "generated/hooks.h"
+
+#ifdef _WIN32
+#define EXPORT __declspec(dllexport)
+#else
+#define EXPORT __attribute__((visibility("default")))
+#endif
+
+#define LOADER_INTERFACE_VERSION 2
+
+static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_instance_proc_addr(VkInstance handle, const char *name);
+static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_proc_addr(VkDevice handle, const char *name);
+
+// The loader's struct that lists the layers below. Each layer takes its own link off the list. The instance's and the
+// device's struct begin alike.
+static void *find_links(const void *next, VkStructureType type)
+{
+    tb_chain_for_each(item, next)
+        if (item->sType == type && ((const VkLayerInstanceCreateInfo *)item)->function == VK_LAYER_LINK_INFO)
+            return (void *)item;
+    return NULL;
+}
+
+// With both manifests enabled, some loaders put the layer in the chain twice. The later place is unlinked.
+static VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo *info,
+                                                      const VkAllocationCallbacks *allocator, VkInstance *handle)
+{
+    VkLayerInstanceCreateInfo *links = find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
+    if (!links || !links->u.pLayerInfo)
+        return VK_ERROR_INITIALIZATION_FAILED;
+    for (VkLayerInstanceLink *link = links->u.pLayerInfo; link; link = link->pNext)
+        while (link->pfnNextGetInstanceProcAddr == get_instance_proc_addr && link->pNext)
+            *link = *link->pNext;
+
+    const VkLayerInstanceLink ours = *links->u.pLayerInfo;
+    links->u.pLayerInfo = ours.pNext;
+    return tb_instance_create(&ours, info, allocator, handle);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
+                                                    const VkAllocationCallbacks *allocator, VkDevice *handle)
+{
+    VkLayerDeviceCreateInfo *links = find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
+    if (!links || !links->u.pLayerInfo)
+        return VK_ERROR_INITIALIZATION_FAILED;
+    for (VkLayerDeviceLink *link = links->u.pLayerInfo; link; link = link->pNext)
+        while (link->pfnNextGetInstanceProcAddr == get_instance_proc_addr && link->pNext)
+            *link = *link->pNext;
+
+    const VkLayerDeviceLink ours = *links->u.pLayerInfo;
+    links->u.pLayerInfo = ours.pNext;
+    return tb_device_create(tb_physical_of(physical), &ours, info, allocator, handle);
+}
+
+static VKAPI_ATTR void VKAPI_CALL destroy_instance(VkInstance handle, const VkAllocationCallbacks *allocator)
+{
+    if (handle)
+        tb_instance_destroy(tb_instance_of(handle), allocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice handle, const VkAllocationCallbacks *allocator)
+{
+    if (handle)
+        tb_device_destroy(tb_device_of(handle), allocator);
+}
+
+// Sorted by strcmp.
+static const struct tb_hook lifetime_hooks[] = {
+    {"vkCreateDevice", (PFN_vkVoidFunction)create_device, TB_NEED_ALWAYS, false},
+    {"vkCreateInstance", (PFN_vkVoidFunction)create_instance, TB_NEED_ALWAYS, false},
+    {"vkDestroyDevice", (PFN_vkVoidFunction)destroy_device, TB_NEED_ALWAYS, true},
+    {"vkDestroyInstance", (PFN_vkVoidFunction)destroy_instance, TB_NEED_ALWAYS, false},
+    {"vkGetDeviceProcAddr", (PFN_vkVoidFunction)get_device_proc_addr, TB_NEED_ALWAYS, true},
+    {"vkGetInstanceProcAddr", (PFN_vkVoidFunction)get_instance_proc_addr, TB_NEED_ALWAYS, false},
+};
+
+static int compare_to_hook(const void *name, const void *hook)
+{
+    return strcmp(name, ((const struct tb_hook *)hook)->name);
+}
+
+static const struct tb_hook *find_hook(const struct tb_hook *hooks, size_t count, const char *name)
+{
+    return bsearch(name, hooks, count, sizeof *hooks, compare_to_hook);
+}
+
+// A command that is not there below stays absent, unless the layer offers it by itself.
+static PFN_vkVoidFunction choose(const struct tb_hook *hook, uint32_t needs, PFN_vkVoidFunction next)
+{
+    return hook && (hook->needs & needs) && (next || hook->is_offered) ? hook->function : next;
+}
+
+static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_instance_proc_addr(VkInstance handle, const char *name)
+{
+    const struct tb_hook *hook = find_hook(lifetime_hooks, TB_COUNT_OF(lifetime_hooks), name);
+    if (hook)
+        return hook->function;
+    const struct tb_instance *instance = handle ? tb_instance_of(handle) : NULL;
+    if (!instance)
+        return NULL;
+    return choose(find_hook(tb_hooks, TB_HOOK_COUNT, name), instance->needs,
+                  instance->next_get_proc_addr(handle, name));
+}
+
+static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_proc_addr(VkDevice handle, const char *name)
+{
+    const struct tb_hook *hook = find_hook(lifetime_hooks, TB_COUNT_OF(lifetime_hooks), name);
+    if (hook && hook->is_device_level)
+        return hook->function;
+    const struct tb_device *device = handle ? tb_device_of(handle) : NULL;
+    if (!device)
+        return NULL;
+    hook = find_hook(tb_hooks, TB_HOOK_COUNT, name);
+    return choose(hook && hook->is_device_level ? hook : NULL, device->needs, device->next_get_proc_addr(handle, name));
+}
+
+EXPORT VKAPI_ATTR VkResult VKAPI_CALL vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface *pVersionStruct)
+{
+    if (!pVersionStruct || pVersionStruct->sType != LAYER_NEGOTIATE_INTERFACE_STRUCT ||
+        pVersionStruct->loaderLayerInterfaceVersion < LOADER_INTERFACE_VERSION)
+        return VK_ERROR_INITIALIZATION_FAILED;
+    pVersionStruct->loaderLayerInterfaceVersion = LOADER_INTERFACE_VERSION;
+    pVersionStruct->pfnGetInstanceProcAddr = get_instance_proc_addr;
+    pVersionStruct->pfnGetDeviceProcAddr = get_device_proc_addr;
+    pVersionStruct->pfnGetPhysicalDeviceProcAddr = NULL;
+    return VK_SUCCESS;
+}

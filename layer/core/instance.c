@@ -1,0 +1,83 @@
+#include "core/instance.h"
+
+#include "core/alloc.h"
+#include "generated/hooks.h"
+
+// The only state of the process, with tb_devices and tb_all_commands. Its memory goes with the last instance, since
+// the loader then unloads the layer.
+static struct tb_map instances = {.mutex = TB_MUTEX_INIT};
+static struct tb_mutex lifetime_mutex = TB_MUTEX_INIT;
+static uint32_t instance_count;
+
+static void count_instance(int change)
+{
+    tb_mutex_lock(&lifetime_mutex);
+    instance_count += change;
+    if (instance_count == 0) {
+        tb_map_finish(&instances, NULL);
+        tb_map_finish(&tb_devices, NULL);
+        tb_map_finish(&tb_all_commands, NULL);
+    }
+    tb_mutex_unlock(&lifetime_mutex);
+}
+
+struct tb_instance *tb_instance_of(const void *handle)
+{
+    return tb_map_get(&instances, tb_dispatch_key(handle));
+}
+
+static VkResult init_instance(struct tb_instance *instance, const VkInstanceCreateInfo *info)
+{
+    VkResult result = tb_extensions_init(&instance->extensions, instance->allocator, info->enabledExtensionCount,
+                                         info->ppEnabledExtensionNames);
+    if (result == VK_SUCCESS)
+        result = tb_instance_parts_init(instance, info);
+    if (result == VK_SUCCESS)
+        result = tb_map_put(&instances, tb_dispatch_key(instance->handle), instance, NULL);
+    return result;
+}
+
+VkResult tb_instance_create(const VkLayerInstanceLink *link, const VkInstanceCreateInfo *info,
+                            const VkAllocationCallbacks *allocator, VkInstance *handle)
+{
+    struct tb_instance *instance = tb_alloc(allocator, sizeof *instance);
+    if (!instance)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (allocator) {
+        instance->callbacks = *allocator;
+        instance->allocator = &instance->callbacks;
+    }
+
+    PFN_vkCreateInstance create = (PFN_vkCreateInstance)link->pfnNextGetInstanceProcAddr(NULL, "vkCreateInstance");
+    VkResult result = create ? create(info, allocator, handle) : VK_ERROR_INITIALIZATION_FAILED;
+    if (result != VK_SUCCESS) {
+        tb_free(instance);
+        return result;
+    }
+
+    count_instance(1);
+    const VkApplicationInfo *application = info->pApplicationInfo;
+    instance->handle = *handle;
+    instance->needs = TB_NEED_ALWAYS;
+    instance->api_version = application && application->apiVersion ? application->apiVersion : VK_API_VERSION_1_0;
+    instance->next_get_proc_addr = link->pfnNextGetInstanceProcAddr;
+    tb_map_init(&instance->physicals, instance->allocator);
+    tb_mutex_init(&instance->enumeration_mutex);
+    tb_instance_dispatch_init(&instance->next, instance->next_get_proc_addr, *handle, instance->api_version);
+
+    result = init_instance(instance, info);
+    if (result != VK_SUCCESS)
+        tb_instance_destroy(instance, allocator);
+    return result;
+}
+
+void tb_instance_destroy(struct tb_instance *instance, const VkAllocationCallbacks *allocator)
+{
+    tb_map_remove(&instances, tb_dispatch_key(instance->handle));
+    tb_instance_parts_finish(instance);
+    tb_map_finish(&instance->physicals, tb_physical_release);
+    tb_extensions_finish(&instance->extensions);
+    instance->next.DestroyInstance(instance->handle, allocator);
+    tb_free(instance);
+    count_instance(-1);
+}

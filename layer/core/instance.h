@@ -1,0 +1,32 @@
+// The layer's record of a VkInstance.
+#pragma once
+
+#include <vulkan/vk_layer.h>
+
+#include "core/call.h"
+#include "core/extensions.h"
+#include "core/map.h"
+#include "core/settings.h"
+
+struct tb_instance {
+    VkInstance handle;
+    uint32_t needs; // enum tb_need
+    uint32_t api_version;
+    const VkAllocationCallbacks *allocator; // NULL, or `callbacks`
+    VkAllocationCallbacks callbacks;
+    struct tb_settings settings;
+    struct tb_extensions extensions; // as the application enabled them
+    struct tb_map physicals;
+    struct tb_mutex enumeration_mutex;
+    PFN_vkGetInstanceProcAddr next_get_proc_addr;
+    struct tb_instance_dispatch next;
+    struct tb_instance_parts parts;
+};
+
+// Of an instance or one of its physical devices.
+struct tb_instance *tb_instance_of(const void *handle);
+
+// `link` leads to the next layer, and `info` is ready to be passed to it.
+VkResult tb_instance_create(const VkLayerInstanceLink *link, const VkInstanceCreateInfo *info,
+                            const VkAllocationCallbacks *allocator, VkInstance *handle);
+void tb_instance_destroy(struct tb_instance *instance, const VkAllocationCallbacks *allocator);

@@ -1,0 +1,29 @@
+// The layer's settings, read once for each instance.
+#pragma once
+
+#include "core/base.h"
+
+enum tb_family {
+    TB_FAMILY_ASTC = 1 << 0,
+    TB_FAMILY_ASTC_HDR = 1 << 1,
+    TB_FAMILY_ETC2 = 1 << 2,
+    TB_FAMILY_BC = 1 << 3,
+    TB_FAMILY_PVRTC = 1 << 4,
+    TB_FAMILY_RGB = 1 << 5,
+    TB_FAMILY_PACKED = 1 << 6,
+    TB_FAMILY_DEPTH = 1 << 7,
+    TB_FAMILY_VERTEX = 1 << 8,
+};
+
+enum tb_astc_precision {
+    TB_ASTC_PRECISION_UNORM8,
+    TB_ASTC_PRECISION_FLOAT16,
+};
+
+struct tb_settings {
+    uint32_t emulate; // enum tb_family
+    uint32_t force;   // enum tb_family
+    bool validate;
+    enum tb_astc_precision astc_precision;
+    bool pipeline_cache;
+};

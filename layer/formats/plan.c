@@ -1,0 +1,118 @@
+#include "formats/plan.h"
+
+#include "core/physical.h"
+
+#define TRANSFER_FEATURES (VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT)
+
+// What the specification asks of every format of a compressed family that is supported.
+#define REQUIRED_FEATURES                                                                                              \
+    (VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |                     \
+     VK_FORMAT_FEATURE_2_BLIT_SRC_BIT)
+
+// What an emulated format has if its substitute has it.
+#define INHERITED_FEATURES                                                                                             \
+    (REQUIRED_FEATURES | TRANSFER_FEATURES | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT |                     \
+     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT)
+
+// Asking for a format of an extension that the driver lacks is not valid usage.
+static bool may_ask_for(const struct tb_physical *physical, VkFormat format)
+{
+    static const struct {
+        VkFormat first;
+        VkFormat last;
+        uint32_t core_version;
+        const char *extension;
+    } ranges[] = {
+        {VK_FORMAT_PVRTC1_2BPP_UNORM_BLOCK_IMG, VK_FORMAT_PVRTC2_4BPP_SRGB_BLOCK_IMG, 0, "VK_IMG_format_pvrtc"},
+        {VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK, VK_FORMAT_ASTC_12x12_SFLOAT_BLOCK, VK_API_VERSION_1_3,
+         "VK_EXT_texture_compression_astc_hdr"},
+        {VK_FORMAT_G8B8G8R8_422_UNORM, VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM, VK_API_VERSION_1_1,
+         "VK_KHR_sampler_ycbcr_conversion"},
+        {VK_FORMAT_G8_B8R8_2PLANE_444_UNORM, VK_FORMAT_G16_B16R16_2PLANE_444_UNORM, VK_API_VERSION_1_3,
+         "VK_EXT_ycbcr_2plane_444_formats"},
+        {VK_FORMAT_A4R4G4B4_UNORM_PACK16, VK_FORMAT_A4B4G4R4_UNORM_PACK16, VK_API_VERSION_1_3, "VK_EXT_4444_formats"},
+        {VK_FORMAT_R16G16_SFIXED5_NV, VK_FORMAT_R16G16_SFIXED5_NV, 0, "VK_NV_optical_flow"},
+        {VK_FORMAT_A1B5G5R5_UNORM_PACK16, VK_FORMAT_A8_UNORM, VK_API_VERSION_1_4, "VK_KHR_maintenance5"},
+    };
+    for (size_t i = 0; i < TB_COUNT_OF(ranges); i++)
+        if (format >= ranges[i].first && format <= ranges[i].last)
+            return tb_physical_has(physical, ranges[i].core_version, ranges[i].extension);
+    return true;
+}
+
+static struct tb_format_features read_features(const struct tb_physical *physical, VkFormat format)
+{
+    const struct tb_instance_dispatch *next = &physical->instance->next;
+    if (!may_ask_for(physical, format))
+        return (struct tb_format_features){0};
+    if (physical->plan.has_flags2) {
+        VkFormatProperties3 wide = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3};
+        VkFormatProperties2 properties = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2, .pNext = &wide};
+        next->GetPhysicalDeviceFormatProperties2(physical->handle, format, &properties);
+        return (struct tb_format_features){wide.linearTilingFeatures, wide.optimalTilingFeatures, wide.bufferFeatures};
+    }
+    VkFormatProperties narrow = {0};
+    next->GetPhysicalDeviceFormatProperties(physical->handle, format, &narrow);
+    return (struct tb_format_features){narrow.linearTilingFeatures, narrow.optimalTilingFeatures,
+                                       narrow.bufferFeatures};
+}
+
+static const struct tb_substitute *choose_substitute(const struct tb_plan *plan, const struct tb_settings *settings,
+                                                     const struct tb_substitution *row)
+{
+    for (uint32_t i = 0; i < row->substitute_count; i++) {
+        const struct tb_substitute *substitute = &row->substitutes[i];
+        if (substitute->when == TB_WHEN_ASTC_FLOAT16 && settings->astc_precision != TB_ASTC_PRECISION_FLOAT16)
+            continue;
+        if ((tb_plan_format(plan, substitute->format)->native.optimal & REQUIRED_FEATURES) == REQUIRED_FEATURES)
+            return substitute;
+    }
+    return NULL;
+}
+
+static void plan_substitution(struct tb_plan *plan, const struct tb_settings *settings,
+                              const struct tb_substitution *row)
+{
+    struct tb_format_plan *entry = &plan->formats[tb_format_index(row->format)];
+    entry->family = row->family;
+    entry->substitute = choose_substitute(plan, settings, row);
+
+    const bool is_missing = (entry->native.optimal & REQUIRED_FEATURES) != REQUIRED_FEATURES;
+    if (!entry->substitute || !(row->family & (settings->force | (is_missing ? settings->emulate : 0))))
+        return;
+    entry->emulation = TB_EMULATION_ALWAYS;
+    entry->reported.linear = 0;
+    entry->reported.optimal = tb_plan_format(plan, entry->substitute->format)->native.optimal & INHERITED_FEATURES;
+    plan->emulated_families |= row->family;
+    plan->has_decoders |= entry->substitute->decoder != NULL;
+}
+
+static void make_plan(struct tb_physical *physical)
+{
+    struct tb_plan *plan = &physical->plan;
+    plan->has_flags2 = tb_physical_has_queries2(physical) &&
+                       tb_physical_has(physical, VK_API_VERSION_1_3, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME);
+    for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
+        plan->formats[i].reported = plan->formats[i].native = read_features(physical, tb_format_infos[i].format);
+    for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++)
+        plan_substitution(plan, &physical->instance->settings, &tb_substitutions[i]);
+
+    if (!(plan->emulated_families & ~TB_FAMILY_VERTEX))
+        plan->idle_needs |= TB_NEED_EMULATE;
+    if (!(plan->emulated_families & (TB_FAMILY_RGB | TB_FAMILY_PACKED | TB_FAMILY_DEPTH)))
+        plan->idle_needs |= TB_NEED_RENDER;
+    if (!(plan->emulated_families & TB_FAMILY_VERTEX))
+        plan->idle_needs |= TB_NEED_VERTEX;
+}
+
+const struct tb_plan *tb_plan_of(struct tb_physical *physical)
+{
+    if (!physical->has_plan) {
+        tb_mutex_lock(&physical->plan_mutex);
+        if (!physical->has_plan)
+            make_plan(physical);
+        physical->has_plan = true;
+        tb_mutex_unlock(&physical->plan_mutex);
+    }
+    return &physical->plan;
+}

@@ -1,0 +1,51 @@
+// A device's plan: for each format, what the driver has, what the layer reports, and how it closes the gap.
+#pragma once
+
+#include "formats/format.h"
+#include "formats/substitution.h"
+
+struct tb_physical;
+
+struct tb_format_features {
+    VkFormatFeatureFlags2 linear;
+    VkFormatFeatureFlags2 optimal;
+    VkFormatFeatureFlags2 buffer;
+};
+
+enum tb_emulation {
+    TB_EMULATION_NONE,      // native or missing
+    TB_EMULATION_AS_NEEDED, // only the images whose use the native format cannot serve
+    TB_EMULATION_ALWAYS,
+};
+
+struct tb_format_plan {
+    struct tb_format_features native;
+    struct tb_format_features reported;
+    enum tb_emulation emulation;
+    enum tb_family family;                  // 0 if the format has no substitution
+    const struct tb_substitute *substitute; // the one that this device would take, even for a native format; or NULL
+};
+
+struct tb_plan {
+    bool has_flags2;            // features come from VkFormatProperties3; otherwise they are the 32 bits as they are
+    bool has_decoders;          // some emulated format needs a shader
+    uint32_t emulated_families; // enum tb_family
+    uint32_t idle_needs;        // enum tb_need: what the settings ask for, but this device has no use for
+    struct tb_format_plan formats[TB_FORMAT_COUNT];
+};
+
+// Made on first use.
+const struct tb_plan *tb_plan_of(struct tb_physical *physical);
+
+// NULL for VK_FORMAT_UNDEFINED and formats that are newer than the layer.
+static inline const struct tb_format_plan *tb_plan_format(const struct tb_plan *plan, VkFormat format)
+{
+    const int index = tb_format_index(format);
+    return index < 0 ? NULL : &plan->formats[index];
+}
+
+static inline bool tb_plan_emulates(const struct tb_plan *plan, VkFormat format)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, format);
+    return entry && entry->emulation != TB_EMULATION_NONE;
+}

@@ -1,0 +1,1 @@
+"""Writes code and docs from vk.xml and the tables in registry/."""

@@ -1,0 +1,1 @@
+"""A module here defines `emit(sources)`, which yields the files that it generates."""

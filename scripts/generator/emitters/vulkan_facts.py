@@ -1,0 +1,21 @@
+"""Facts from vk.xml alone: formats, flag names, struct sizes and known extensions."""
+
+from collections.abc import Iterator
+
+from ..sources import Output, Sources
+
+
+def emit(sources: Sources) -> Iterator[Output]:
+    vulkan = sources.vulkan
+    formats = list(vulkan.formats.values())
+    runs: list[dict[str, int]] = []
+    for index, item in enumerate(formats):
+        if index and item.value == formats[index - 1].value + 1:
+            runs[-1]["count"] += 1
+        else:
+            runs.append({"value": item.value, "index": index, "count": 1})
+    yield from sources.render_c(
+        "vulkan_facts", formats=formats, runs=runs, vulkan=vulkan,
+        classes=list(dict.fromkeys(item.compatibility_class for item in formats)),
+        numerics=sorted({part.numeric for item in formats for part in item.components}),
+        features=vulkan.enumerants("VkFormatFeatureFlagBits2"))
