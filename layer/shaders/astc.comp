@@ -14,38 +14,31 @@ layout(set = 0, binding = 2, std430) writeonly buffer Destination16 { uvec4 dest
 
 #define Texel uint
 
-// The RGBA8 endpoints of each partition.
-struct Palette
+// A partition's endpoints, as RGBA8.
+struct Paint
 {
-    uvec4 firsts;
-    uvec4 seconds;
-    uint second_plane_mask;
+    uint first;
+    uint second;
 };
-
-Palette empty_palette(Header header)
-{
-    return Palette(uvec4(0), uvec4(0), header.mode.is_dual_plane ? 0xFFu << 8u * header.second_plane_channel : 0u);
-}
 
 uint pack_color(ivec4 color)
 {
     return BYTES(color.r, color.g, color.b, color.a);
 }
 
-void prepend_partition(inout Palette palette, Endpoints values, uint mode)
+Paint paint_of(Endpoints values, uint mode)
 {
     Endpoints endpoints = ldr_endpoints(values, mode);
-    palette.firsts = uvec4(is_hdr_mode(mode) ? ERROR_COLOR : pack_color(endpoints.first), palette.firsts.xyz);
-    palette.seconds = uvec4(is_hdr_mode(mode) ? ERROR_COLOR : pack_color(endpoints.second), palette.seconds.xyz);
+    bool is_error = is_hdr_mode(mode);
+    return Paint(mix(pack_color(endpoints.first), ERROR_COLOR, is_error),
+                 mix(pack_color(endpoints.second), ERROR_COLOR, is_error));
 }
 
-// Between equal endpoints, any weight gives the same colour.
-void paint_unless_weighted(inout Palette palette, uvec4 block, Header header)
+Paint flat_paint_of(uvec4 block)
 {
-    uint top_bytes = BYTES(field(block.z, 8u, 8u), block.z >> 24, field(block.w, 8u, 8u), block.w >> 24);
-    uint color = is_void_extent(block) && !is_hdr_void_extent(block) ? top_bytes : ERROR_COLOR;
-    palette.firsts.x = header.is_weighted ? palette.firsts.x : color;
-    palette.seconds.x = header.is_weighted ? palette.seconds.x : color;
+    uint top_bytes = pack_color(ivec4(void_extent_color(block) >> 8));
+    uint color = is_void_extent(block, false) ? top_bytes : ERROR_COLOR;
+    return Paint(color, color);
 }
 
 // "Weight Application" for the channels in the even bytes. The results are in the odd bytes.
@@ -59,12 +52,10 @@ uint interpolate_pair(uint first, uint second, uvec2 weights, uint second_plane_
     return (IS_SRGB ? rounded : sums + (rounded >> 8 & EVEN_BYTES)) & ~EVEN_BYTES;
 }
 
-Texel texel_of(Palette palette, uint winner, uvec2 weights)
+Texel texel_of(Paint paint, uvec2 weights, uint second_plane_mask)
 {
-    uint first = pick_partition(palette.firsts, winner);
-    uint second = pick_partition(palette.seconds, winner);
-    return interpolate_pair(first, second, weights, palette.second_plane_mask) >> 8 |
-           interpolate_pair(first >> 8, second >> 8, weights, palette.second_plane_mask >> 8);
+    return interpolate_pair(paint.first, paint.second, weights, second_plane_mask) >> 8 |
+           interpolate_pair(paint.first >> 8, paint.second >> 8, weights, second_plane_mask >> 8);
 }
 
 void store_run(uint run, Texel texels[MAX_RUN_TEXELS])

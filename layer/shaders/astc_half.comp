@@ -16,58 +16,39 @@ layout(set = 0, binding = 2, std430) writeonly buffer Destination16 { uvec4 dest
 
 #define Texel uvec2
 
-// Each word holds a channel's two endpoints of 16 bits, for one partition.
-struct Palette
+// How interpolated values become half floats, as bit positions. With none set they are UNORM16.
+const uint LOGARITHMIC_COLOR = 0u;
+const uint LOGARITHMIC_ALPHA = 1u;
+const uint HALF_ALREADY = 2u;
+
+// A partition's endpoints: both of a channel in one word.
+struct Paint
 {
-    uvec4 reds;
-    uvec4 greens;
-    uvec4 blues;
-    uvec4 alphas;
-    uint logarithmic; // two bits for each partition, the first's highest: colour above alpha
-    uint second_plane_channel; // 4 for none
-    bool is_half_already;
+    uvec4 channels;
+    uint encoding;
 };
 
-Palette empty_palette(Header header)
+Paint paint_of(Endpoints values, uint mode)
 {
-    uint channel = header.mode.is_dual_plane ? header.second_plane_channel : 4u;
-    return Palette(uvec4(0), uvec4(0), uvec4(0), uvec4(0), 0u, channel, false);
+    if (!is_hdr_mode(mode)) {
+        Endpoints ldr = ldr_endpoints(values, mode);
+        return Paint(uvec4(ldr.first | ldr.second << 16) * 0x101u, 0u);
+    }
+    if (!IS_HDR)
+        return Paint(ERROR_COLOR * 0x10001u, 0u);
+
+    Endpoints hdr = hdr_endpoints(values, mode);
+    uvec4 channels = uvec4(hdr.first) << 4 | uvec4(hdr.second) << 20;
+    bool has_ldr_alpha = mode == 14u;
+    channels.a = mix(channels.a, uint(values.first.w | values.second.w << 16) * 0x101u, has_ldr_alpha);
+    return Paint(channels, 1u << LOGARITHMIC_COLOR | uint(!has_ldr_alpha) << LOGARITHMIC_ALPHA);
 }
 
-void prepend_partition(inout Palette palette, Endpoints values, uint mode)
+Paint flat_paint_of(uvec4 block)
 {
-    Endpoints ldr = ldr_endpoints(values, mode);
-    uvec4 channels = uvec4(ldr.first | ldr.second << 16) * 0x101u;
-    uint logarithmic = 0u;
-    if (is_hdr_mode(mode) && IS_HDR) {
-        Endpoints hdr = hdr_endpoints(values, mode);
-        channels = uvec4(hdr.first << 4 | hdr.second << 20);
-        channels.a = mode == 14u ? uint(values.first.w | values.second.w << 16) * 0x101u : channels.a;
-        logarithmic = mode == 14u ? 2u : 3u;
-    } else if (is_hdr_mode(mode)) {
-        channels = ERROR_COLOR * 0x10001u;
-    }
-    palette.reds = uvec4(channels.r, palette.reds.xyz);
-    palette.greens = uvec4(channels.g, palette.greens.xyz);
-    palette.blues = uvec4(channels.b, palette.blues.xyz);
-    palette.alphas = uvec4(channels.a, palette.alphas.xyz);
-    palette.logarithmic = logarithmic << 6 | palette.logarithmic >> 2;
-}
-
-// Between equal endpoints, any weight gives the same colour.
-void paint_unless_weighted(inout Palette palette, uvec4 block, Header header)
-{
-    bool is_legal = is_void_extent(block) && (IS_HDR || !is_hdr_void_extent(block));
-    uvec4 stored = uvec4(block.z & 0xFFFFu, block.z >> 16, block.w & 0xFFFFu, block.w >> 16);
-    uvec4 channels = (is_legal ? stored : ERROR_COLOR) * 0x10001u;
-    if (!header.is_weighted) {
-        palette.reds.x = channels.r;
-        palette.greens.x = channels.g;
-        palette.blues.x = channels.b;
-        palette.alphas.x = channels.a;
-        palette.logarithmic = 0u;
-    }
-    palette.is_half_already = IS_HDR && is_legal && is_hdr_void_extent(block);
+    bool is_legal = is_void_extent(block, IS_HDR);
+    uvec4 stored = void_extent_color(block);
+    return Paint((is_legal ? stored : ERROR_COLOR) * 0x10001u, uint(is_legal && has_hdr_flag(block)) << HALF_ALREADY);
 }
 
 // Divides by 65536 and rounds towards zero, which packHalf2x16 need not do.
@@ -85,22 +66,24 @@ uint half_of_logarithm(uint value)
 }
 
 // "Weight Application"
-uint interpolate(Palette palette, uint endpoints, uint weight, bool is_logarithmic)
+uint interpolate(uint endpoints, uint weight, uint encoding, uint logarithmic_bit)
 {
     uint first = endpoints & 0xFFFFu;
     uint value = first + uint(int(((endpoints >> 16) - first) * weight + 32u) >> 6);
-    uint linear = IS_HDR && palette.is_half_already ? value : half_of_unorm16(value);
-    return IS_HDR && is_logarithmic ? half_of_logarithm(value) : linear;
+    uint linear = half_of_unorm16(value);
+    if (!IS_HDR)
+        return linear;
+    linear = mix(linear, value, is_set(encoding, HALF_ALREADY));
+    return mix(linear, half_of_logarithm(value), is_set(encoding, logarithmic_bit));
 }
 
-Texel texel_of(Palette palette, uint winner, uvec2 planes)
+Texel texel_of(Paint paint, uvec2 planes, uint second_plane_mask)
 {
-    uvec4 weights = mix(planes.xxxx, planes.yyyy, equal(uvec4(palette.second_plane_channel), uvec4(0, 1, 2, 3)));
-    uint logarithmic = palette.logarithmic >> field(winner, 24u, 2u) * 2u;
-    uint red = interpolate(palette, pick_partition(palette.reds, winner), weights.r, is_set(logarithmic, 1u));
-    uint green = interpolate(palette, pick_partition(palette.greens, winner), weights.g, is_set(logarithmic, 1u));
-    uint blue = interpolate(palette, pick_partition(palette.blues, winner), weights.b, is_set(logarithmic, 1u));
-    uint alpha = interpolate(palette, pick_partition(palette.alphas, winner), weights.a, is_set(logarithmic, 0u));
+    uvec4 weights = mix(planes.xxxx, planes.yyyy, lessThan(ivec4(second_plane_mask) << ivec4(24, 16, 8, 0), ivec4(0)));
+    uint red = interpolate(paint.channels.r, weights.r, paint.encoding, LOGARITHMIC_COLOR);
+    uint green = interpolate(paint.channels.g, weights.g, paint.encoding, LOGARITHMIC_COLOR);
+    uint blue = interpolate(paint.channels.b, weights.b, paint.encoding, LOGARITHMIC_COLOR);
+    uint alpha = interpolate(paint.channels.a, weights.a, paint.encoding, LOGARITHMIC_ALPHA);
     return uvec2(red | green << 16, blue | alpha << 16);
 }
 

@@ -22,7 +22,7 @@ struct Header
     bool is_weighted;
     BlockMode mode;
     uint weight_bits;
-    uint second_plane_channel;
+    uint second_plane_mask; // the byte of its channel, if there is one
     uint partition_count;
     EndpointModes endpoint_modes;
     uint color_count;
@@ -94,7 +94,7 @@ Header header_of(uvec4 block)
         !mode.is_reserved && grid_fits && weights_fit && colors_fit && !(mode.is_dual_plane && partitions == 4u);
     header.mode = mode;
     header.weight_bits = header.is_weighted ? weight_bits : 0u;
-    header.second_plane_channel = below_weights & 3u;
+    header.second_plane_mask = (mode.is_dual_plane ? 0xFFu : 0u) << 8u * (below_weights & 3u);
     header.partition_count = header.is_weighted ? partitions : 1u;
     header.endpoint_modes = modes;
     header.color_count = color_count;
@@ -108,16 +108,24 @@ uint endpoint_mode_of(EndpointModes modes, uint index)
     return (modes.base_class + field(modes.class_steps, index, 1u)) * 4u + field(modes.low_bits, 2u * index, 2u);
 }
 
-// "Void-Extent Blocks". False for an illegal one.
-bool is_void_extent(uvec4 block)
+// "Void-Extent Blocks"
+bool has_hdr_flag(uvec4 block)
+{
+    return is_set(block.x, 9u);
+}
+
+// False for an illegal one.
+bool is_void_extent(uvec4 block, bool allows_hdr)
 {
     uvec2 low = uvec2(field(block.x, 12u, 13u), field(block.y, 6u, 13u));
     uvec2 high = uvec2(window(block.x, block.y, 25u) & low_mask(13u), block.y >> 19);
+    bool is_ordered = all(lessThan(low, high));
     bool has_no_extent = ((block.x | 0xFFFu) & block.y) == ~0u;
-    return (block.x & 0xDFFu) == 0xDFCu && (has_no_extent || all(lessThan(low, high)));
+    bool is_marked = (block.x & (allows_hdr ? 0xDFFu : 0xFFFu)) == 0xDFCu;
+    return is_marked && (is_ordered || has_no_extent);
 }
 
-bool is_hdr_void_extent(uvec4 block)
+uvec4 void_extent_color(uvec4 block)
 {
-    return is_set(block.x, 9u);
+    return uvec4(block.z & 0xFFFFu, block.z >> 16, block.w & 0xFFFFu, block.w >> 16);
 }

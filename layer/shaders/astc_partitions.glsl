@@ -46,15 +46,10 @@ uint sawtooths_at(Pattern pattern, uvec2 texel)
     return ((pattern.origin + pattern.step_x * texel.x) & SAWTOOTH_MASK) + pattern.step_y * texel.y & SAWTOOTH_MASK;
 }
 
-// Bits 25 and 24 of the result are 3 less the partition, which makes the first of equals win.
-// A run is too short for `sawtooths` to carry from byte to byte.
-uint winner_of(uint sawtooths)
+// Each byte's number goes below its inverted sawtooth, so that the least byte names the first of the highest. A run is
+// too short for `sawtooths` to carry from byte to byte.
+uint partition_of(uint sawtooths)
 {
-    uint ranked = (sawtooths & SAWTOOTH_MASK) << 2 | BYTES(3, 2, 1, 0);
-    return max(max(ranked << 24, ranked << 16), max(ranked << 8, ranked));
-}
-
-uint pick_partition(uvec4 values, uint winner)
-{
-    return pick(values.wzyx, is_set(winner, 25u), is_set(winner, 24u));
+    uint ranked = (~sawtooths & SAWTOOTH_MASK) << 2 | BYTES(0, 1, 2, 3);
+    return field(min(min(ranked << 24, ranked << 16), min(ranked << 8, ranked)), 24u, 2u);
 }

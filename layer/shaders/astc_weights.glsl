@@ -111,7 +111,7 @@ void step_infill(inout Infill infill)
 {
     uint next = infill.position + infill.step;
     bool enters_next_cell = is_set(next ^ infill.position, 10u);
-    [[unroll]] for (uint x = 0u; x + 1u < RUN_TEXELS; x++)
-        infill.columns[x] = enters_next_cell ? infill.columns[x + 1u] : infill.columns[x];
+    [[unroll]] for (uint x = 1u; x < RUN_TEXELS; x++)
+        infill.columns[x - 1u] = mix(infill.columns[x - 1u], infill.columns[x], enters_next_cell);
     infill.position = next;
 }
