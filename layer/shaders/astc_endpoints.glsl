@@ -32,9 +32,10 @@ Colors colors_of(uvec4 block, Header header)
     Range range = header.color_range;
     uvec3 stream = pushed(block, 0u, header.partition_count > 1u ? 29u : 17u).xyz;
     uint index = range.low_bits - 1u;
+    uint digit_scale = pick_byte(range.has_trit ? TRIT_DIGIT : QUINT_DIGIT, index) * 16u;
+    uint rest_scale = pick_16_bits(range.has_trit ? TRIT_REST : range.has_quint ? QUINT_REST : PLAIN_REST, index);
     return Colors(unpack_sequence(stream, header.color_bits, range, true), range.low_bits,
-                  uint(range.has_trit || range.has_quint), pick_byte(range.has_trit ? TRIT_DIGIT : QUINT_DIGIT, index) * 16u,
-                  pick_16_bits(range.has_trit ? TRIT_REST : range.has_quint ? QUINT_REST : PLAIN_REST, index));
+                  uint(range.has_trit || range.has_quint), digit_scale, rest_scale);
 }
 
 // The field at `position` of each of two words, unquantized side by side.

@@ -7,7 +7,7 @@
 #include "astc_endpoints_hdr.glsl"
 
 const bool IS_HDR = VARIANT == 1u;
-const uvec4 ERROR_COLOR = uvec4(0xFFFF, 0, 0xFFFF, 0xFFFF); // UNORM16
+const uvec4 ERROR_COLOR = uvec4(0xFFFF, IS_HDR ? 0xFFFF : 0, 0xFFFF, 0xFFFF); // half NaNs, or UNORM16 magenta
 const uint HALF_ONE = 0x3C00u;
 const uint HALF_LARGEST = 0x7BFFu;
 
@@ -47,8 +47,8 @@ Paint paint_of(Endpoints values, uint mode)
 Paint flat_paint_of(uvec4 block)
 {
     bool is_legal = is_void_extent(block, IS_HDR);
-    uvec4 stored = void_extent_color(block);
-    return Paint((is_legal ? stored : ERROR_COLOR) * 0x10001u, uint(is_legal && has_hdr_flag(block)) << HALF_ALREADY);
+    bool is_half = IS_HDR && (!is_legal || has_hdr_flag(block));
+    return Paint(mix(ERROR_COLOR, void_extent_color(block), bvec4(is_legal)) * 0x10001u, uint(is_half) << HALF_ALREADY);
 }
 
 // Divides by 65536 and rounds towards zero, which packHalf2x16 need not do.

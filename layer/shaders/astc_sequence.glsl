@@ -1,6 +1,6 @@
 // "Integer Sequence Encoding": rewrites a sequence as fields of one width, which can then be read at any index.
 
-const uint MAX_GROUPS = 14u; // 96 bits of quints
+const uint MAX_TURNS = 12u; // 96 bits of trits
 
 struct Range
 {
@@ -25,11 +25,10 @@ uvec2 bits_at(uvec4 words, uint position)
     return uvec2(window(words.x, words.y, position & 31u), window(words.y, words.z, position & 31u));
 }
 
-// Shifts the low `count` bits of `value` in at the top.
+// Shifts the low `count` bits of `value` in at the top. `count` is 1 to 31.
 uvec4 pushed(uvec4 words, uint value, uint count)
 {
-    return uvec4(window(words.x, words.y, count), window(words.y, words.z, count), window(words.z, words.w, count),
-                 window(words.w, value, count));
+    return words >> count | uvec4(words.yzw, value) << (32u - count);
 }
 
 uint sequence_bits(Range range, uint count)
@@ -42,10 +41,11 @@ uint sequence_bits(Range range, uint count)
 uint trits_of(uint code)
 {
     bool last_are_twos = (code & 0x1Cu) == 0x1Cu;
-    uint last = last_are_twos ? 10u : pick_nibble(NIBBLES(0, 1, 2, 8, 4, 5, 6, 9), code >> 5);
-    uint c = last_are_twos ? (code >> 3 & 0x1Cu) | (code & 3u) : code & 0x1Fu;
-    uint first = (c & 12u) == 12u ? 0x28u | (c & 3u) : c;
-    first = (c & 3u) == 3u ? 0x20u | (c >> 2 & 4u) | min(c >> 2 & 3u, 2u) : first;
+    uint top = code >> 3 & 0x1Cu;
+    uint last = mix(field(NIBBLES(0, 1, 2, 8, 4, 5, 6, 9), top, 4u), 10u, last_are_twos);
+    uint c = mix(code & 0x1Fu, top | (code & 3u), last_are_twos);
+    uint first = mix(c, 0x28u | (c & 3u), (c & 12u) == 12u);
+    first = mix(first, 0x20u | field(NIBBLES(0, 1, 2, 2, 4, 5, 6, 6), c & 0x1Cu, 4u), (c & 3u) == 3u);
     return first | last << 6;
 }
 
@@ -53,56 +53,74 @@ uint trits_of(uint code)
 uint quints_of(uint code)
 {
     bool last_is_four = (code & 6u) == 6u;
-    uint c = last_is_four ? code ^ (code >> 4 & 6u) : code;
-    uint first = (c & 7u) == 5u ? 0x20u | (c >> 3 & 3u) : c & 0x1Fu;
-    uint quints = first | (last_is_four ? 0x100u : code << 1 & 0xC0u);
-    return (code & 0x66u) == 6u ? 0x24u | (is_set(code, 0u) ? 0x100u : code << 3 & 0xC0u) : quints;
+    uint c = mix(code, code ^ (code >> 4 & 6u), last_is_four);
+    uint first = mix(c & 0x1Fu, 0x20u | (c >> 3 & 3u), (c & 7u) == 5u);
+    uint quints = first | mix(code << 1 & 0xC0u, 0x100u, last_is_four);
+    return mix(quints, mix(0x24u | (code << 3 & 0xC0u), 0x124u, is_set(code, 0u)), (code & 0x66u) == 6u);
 }
 
-// One turn of the loop takes a group: a head of three values and, with trits, a tail of two more.
-// A group of weights fits in a word; one of colours `is_wide`.
+// How three values lie in the sequence and as fields. The two last of five trits lie like the two first.
+struct Triple
+{
+    uint low_bits;
+    uvec3 code_masks;
+    uvec3 digit_masks;
+    uint first_lows;
+    uint third_low;
+    uint third_move; // only the third quint's low bits are not where their field is
+};
+
+uint code_of(Triple triple, uint bits)
+{
+    uvec3 parts = uvec3(bits) >> uvec3(1, 2, 3) * triple.low_bits & triple.code_masks;
+    return parts.x | parts.y | parts.z;
+}
+
+uint fields_of(Triple triple, uint bits, uint digits)
+{
+    uvec3 placed = (digits & triple.digit_masks) << uvec3(1, 2, 3) * triple.low_bits;
+    return (bits & triple.first_lows) | (bits << triple.third_move & triple.third_low) | placed.x | placed.y | placed.z;
+}
+
+// One turn of the loop takes five trits or six quints: a head of three values, and a tail.
+// Those of weights fit in one word; those of colours do not, and are `is_wide`.
 Fields unpack_sequence(uvec3 stream, uint length_bits, Range range, bool is_wide)
 {
     uint n = range.low_bits;
-    bool has_digit = range.has_trit || range.has_quint;
-    uint width = n + (range.has_quint ? 3u : 2u);
-    uint head_bits = 3u * n + (range.has_quint ? 7u : 5u);
-    uint group_bits = range.has_quint ? head_bits : 5u * n + 8u;
-    uint tail_width = range.has_quint ? 0u : 2u * width;
-    uvec3 code_masks = range.has_quint ? uvec3(0x07, 0x18, 0x60) : uvec3(0x03, 0x0C, 0x10);
-    uvec3 digit_masks = range.has_quint ? uvec3(0x07, 0x38, 0x1C0) : uvec3(0x03, 0x0C, 0x30);
-    uint two_lows = low_mask(n) | low_mask(n) << width;
-    uint third_low = low_mask(n) << 2u * width;
+    bool has_quint = range.has_quint;
+    uint width = n + (has_quint ? 3u : 2u);
+    uint head_bits = 3u * n + (has_quint ? 7u : 5u);
+    uint turn_bits = mix(5u * n + 8u, 2u * head_bits, has_quint);
+    uint tail_width = width * (has_quint ? 3u : 2u);
+    Triple triple = Triple(n, has_quint ? uvec3(0x07, 0x18, 0x60) : uvec3(0x03, 0x0C, 0x10),
+                           has_quint ? uvec3(0x07, 0x38, 0x1C0) : uvec3(0x03, 0x0C, 0x30),
+                           low_mask(n) | low_mask(n) << width, low_mask(n) << 2u * width, uint(has_quint));
 
+    bool has_digit = range.has_trit || has_quint;
     Fields fields = Fields(uvec4(0), 128u, width);
     uint end = has_digit ? length_bits : 0u;
     uint position = 0u;
-    [[dont_unroll]] for (uint turn = 0u; turn < MAX_GROUPS; turn++) {
+    [[dont_unroll]] for (uint turn = 0u; turn < MAX_TURNS; turn++) {
         // The last group is filled up with zeros.
-        uvec2 group = bits_at(stream.xyzz, position);
+        uvec2 bits = bits_at(stream.xyzz, position);
         uint remaining = end - position;
-        uint head = group.x & low_mask(min(remaining, 31u));
+        uint head = bits.x & low_mask(min(remaining, 31u));
         uint tail = head >> head_bits;
         if (is_wide)
-            tail = window(group.x, group.y, head_bits) & low_mask(uint(clamp(int(remaining - head_bits), 0, 31)));
+            tail = window(bits.x, bits.y, head_bits) & low_mask(uint(clamp(int(remaining - head_bits), 0, 31)));
 
-        uint code = (head >> n & code_masks.x) | (head >> 2u * n & code_masks.y) | (head >> 3u * n & code_masks.z);
-        uint tail_code = (tail >> n & 3u) | (tail >> 2u * n & 4u);
-        uint digits = range.has_quint ? quints_of(code) : trits_of(code | tail_code << 5);
-
-        // Each digit takes the place of its part of the code. Only the third quint's value has to move.
-        head = (head & two_lows) | (head << uint(range.has_quint) & third_low) | (digits & digit_masks.x) << n |
-               (digits & digit_masks.y) << 2u * n | (digits & digit_masks.z) << 3u * n;
-        tail = (tail & two_lows) | (digits >> 6 & 3u) << n | (digits >> 6 & 12u) << 2u * n;
+        uvec2 codes = uvec2(code_of(triple, head), code_of(triple, tail));
+        uint trits = trits_of(codes.x | (codes.y & 7u) << 5);
+        head = fields_of(triple, head, mix(trits, quints_of(codes.x), has_quint));
+        tail = fields_of(triple, tail, mix(trits >> 6, quints_of(codes.y), has_quint));
         if (is_wide)
             fields.words = pushed(pushed(fields.words, head, 3u * width), tail, tail_width);
         else
             fields.words = pushed(fields.words, head | tail << 3u * width, 3u * width + tail_width);
         fields.first_bit -= 3u * width + tail_width;
-        position += group_bits;
+        position += turn_bits;
         if (position >= end)
             break;
     }
-
     return Fields(has_digit ? fields.words : stream.xyzz, has_digit ? fields.first_bit : 0u, has_digit ? width : n);
 }

@@ -79,16 +79,17 @@ Infill infill_at(Grid grid, uvec2 texel)
     infill.step = grid_position(1u, BLOCK_WIDTH, grid.size.x) - 32u;
     infill.fraction_y = field(position_y, 6u, 4u);
 
-    uint first = grid.fields.first_bit + ((position_y >> 10) * grid.size.x + (infill.position >> 10)) * grid.column_bits;
+    uint cell = (position_y >> 10) * grid.size.x + (infill.position >> 10);
+    uint first = grid.fields.first_bit + cell * grid.column_bits;
     uvec2 upper = bits_at(grid.fields.words, first);
     uvec2 lower = bits_at(grid.fields.words, first + grid.size.x * grid.column_bits);
+    // A column is ten bits at most, so three fit in a word.
+    uint three_columns = 3u * grid.column_bits;
+    uvec2 first_three = uvec2(upper.x, lower.x);
+    uvec2 next_three = uvec2(window(upper.x, upper.y, three_columns), window(lower.x, lower.y, three_columns));
     uint mask = low_mask(grid.fields.width) * 0x10001u;
     [[unroll]] for (uint x = 0u; x < RUN_TEXELS; x++) {
-        // A column is ten bits at most, so three fit in a word.
-        uvec2 rows = uvec2(upper.x, lower.x);
-        if (x >= 3u)
-            rows = uvec2(window(upper.x, upper.y, 3u * grid.column_bits), window(lower.x, lower.y, 3u * grid.column_bits));
-        rows >>= x % 3u * grid.column_bits;
+        uvec2 rows = (x < 3u ? first_three : next_three) >> x % 3u * grid.column_bits;
         uint both = (rows.x & 0xFFFFu) | rows.y << 16;
         infill.columns[x] = unquantize_weights(grid.scale, (both & mask) | (both >> grid.fields.width & mask) << 8);
     }
