@@ -1,7 +1,10 @@
-// What the layer tells the user.
+// What the layer tells the user. A message goes to each of the application's debug callbacks that asks for its kind,
+// and to stderr if none does.
 #pragma once
 
 #include "core/instance.h"
+
+#define TB_MESSAGE_BYTES 2048
 
 enum tb_severity {
     TB_SEVERITY_INFO,
@@ -9,7 +12,24 @@ enum tb_severity {
     TB_SEVERITY_ERROR,
 };
 
-// A message of the layer's own. `id` starts with "texelbridge-". `command` is the Vulkan command that led to it.
+extern const char *const tb_severity_names[];
+
+// A message of the layer's own. `id` starts with "texelbridge-". `command` is the Vulkan command that led to it. The
+// text becomes one printable line, so it may quote paths and values as they are.
 TB_PRINTF(5)
 void tb_message(struct tb_instance *instance, enum tb_severity severity, const char *id, const char *command,
                 const char *format, ...);
+
+struct tb_delivery {
+    enum tb_severity severity;
+    VkDebugUtilsMessageTypeFlagsEXT type;
+    const char *label; // before the ID: the severity's name, or "portability"
+    const char *id;
+    const char *command;
+    const char *text; // printable lines
+    uint32_t object_count;
+    const VkDebugUtilsObjectNameInfoEXT *objects;
+};
+
+// Calls into the application, so the caller holds no lock.
+void tb_message_deliver(struct tb_instance *instance, const struct tb_delivery *message);

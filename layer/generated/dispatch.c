@@ -5,12 +5,16 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkAllocateCommandBuffers",
     "vkBeginCommandBuffer",
     "vkCreateCommandPool",
+    "vkCreateDebugReportCallbackEXT",
+    "vkCreateDebugUtilsMessengerEXT",
     "vkCreateDescriptorSetLayout",
     "vkCreateDescriptorUpdateTemplate",
     "vkCreateImage",
     "vkCreatePipelineLayout",
     "vkCreateSwapchainKHR",
     "vkDestroyCommandPool",
+    "vkDestroyDebugReportCallbackEXT",
+    "vkDestroyDebugUtilsMessengerEXT",
     "vkDestroyDescriptorSetLayout",
     "vkDestroyDescriptorUpdateTemplate",
     "vkDestroyDevice",
@@ -45,6 +49,10 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
 void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle, uint32_t api_version)
 {
     // Some drivers answer to core names above the application's version, where only the alias is legal.
+    dispatch->CreateDebugReportCallbackEXT = (PFN_vkCreateDebugReportCallbackEXT)get(handle, "vkCreateDebugReportCallbackEXT");
+    dispatch->CreateDebugUtilsMessengerEXT = (PFN_vkCreateDebugUtilsMessengerEXT)get(handle, "vkCreateDebugUtilsMessengerEXT");
+    dispatch->DestroyDebugReportCallbackEXT = (PFN_vkDestroyDebugReportCallbackEXT)get(handle, "vkDestroyDebugReportCallbackEXT");
+    dispatch->DestroyDebugUtilsMessengerEXT = (PFN_vkDestroyDebugUtilsMessengerEXT)get(handle, "vkDestroyDebugUtilsMessengerEXT");
     dispatch->DestroyInstance = (PFN_vkDestroyInstance)get(handle, "vkDestroyInstance");
     dispatch->EnumerateDeviceExtensionProperties = (PFN_vkEnumerateDeviceExtensionProperties)get(handle, "vkEnumerateDeviceExtensionProperties");
     dispatch->EnumeratePhysicalDeviceGroups = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkEnumeratePhysicalDeviceGroups)get(handle, "vkEnumeratePhysicalDeviceGroups");

@@ -7,12 +7,16 @@ enum tb_command {
     TB_COMMAND_AllocateCommandBuffers,
     TB_COMMAND_BeginCommandBuffer,
     TB_COMMAND_CreateCommandPool,
+    TB_COMMAND_CreateDebugReportCallbackEXT,
+    TB_COMMAND_CreateDebugUtilsMessengerEXT,
     TB_COMMAND_CreateDescriptorSetLayout,
     TB_COMMAND_CreateDescriptorUpdateTemplate,
     TB_COMMAND_CreateImage,
     TB_COMMAND_CreatePipelineLayout,
     TB_COMMAND_CreateSwapchainKHR,
     TB_COMMAND_DestroyCommandPool,
+    TB_COMMAND_DestroyDebugReportCallbackEXT,
+    TB_COMMAND_DestroyDebugUtilsMessengerEXT,
     TB_COMMAND_DestroyDescriptorSetLayout,
     TB_COMMAND_DestroyDescriptorUpdateTemplate,
     TB_COMMAND_DestroyDevice,
@@ -49,6 +53,10 @@ extern const char *const tb_command_names[TB_COMMAND_COUNT];
 
 // An alias, such as a KHR form, shares the member of its core name.
 struct tb_instance_dispatch {
+    PFN_vkCreateDebugReportCallbackEXT CreateDebugReportCallbackEXT;
+    PFN_vkCreateDebugUtilsMessengerEXT CreateDebugUtilsMessengerEXT;
+    PFN_vkDestroyDebugReportCallbackEXT DestroyDebugReportCallbackEXT;
+    PFN_vkDestroyDebugUtilsMessengerEXT DestroyDebugUtilsMessengerEXT;
     PFN_vkDestroyInstance DestroyInstance;
     PFN_vkEnumerateDeviceExtensionProperties EnumerateDeviceExtensionProperties;
     PFN_vkEnumeratePhysicalDeviceGroups EnumeratePhysicalDeviceGroups;
@@ -99,6 +107,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
 
 // Each part's own state, which is NULL while the part is not needed.
 struct tb_instance_parts {
+    struct tb_messages_instance *messages;
     struct tb_settings_instance *settings;
 };
 

@@ -4,12 +4,16 @@
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugReportCallbackEXT(VkInstance handle, const VkDebugReportCallbackCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugReportCallbackEXT* pCallback);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugUtilsMessengerEXT(VkInstance handle, const VkDebugUtilsMessengerCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugUtilsMessengerEXT* pMessenger);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorSetLayout(VkDevice handle, const VkDescriptorSetLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorSetLayout* pSetLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorUpdateTemplate(VkDevice handle, const VkDescriptorUpdateTemplateCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pDescriptorUpdateTemplate);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyCommandPool(VkDevice handle, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugReportCallbackEXT(VkInstance handle, VkDebugReportCallbackEXT callback, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugUtilsMessengerEXT(VkInstance handle, VkDebugUtilsMessengerEXT messenger, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorSetLayout(VkDevice handle, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorUpdateTemplate(VkDevice handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCallbacks* pAllocator);
@@ -77,6 +81,44 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, co
     if (recorded != VK_SUCCESS) {
         hook_DestroyCommandPool(handle, *pCommandPool, pAllocator);
         *pCommandPool = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugReportCallbackEXT(VkInstance handle, const VkDebugReportCallbackCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugReportCallbackEXT* pCallback)
+{
+    struct tb_instance *instance = tb_instance_of(handle);
+    VkResult result;
+    result = instance->next.CreateDebugReportCallbackEXT(handle, pCreateInfo, pAllocator, pCallback);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (instance->needs & (TB_NEED_ALWAYS)))
+        recorded = tb_messages_after_CreateDebugReportCallbackEXT(instance, pCreateInfo, pAllocator, pCallback);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyDebugReportCallbackEXT(handle, *pCallback, pAllocator);
+        *pCallback = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugUtilsMessengerEXT(VkInstance handle, const VkDebugUtilsMessengerCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugUtilsMessengerEXT* pMessenger)
+{
+    struct tb_instance *instance = tb_instance_of(handle);
+    VkResult result;
+    result = instance->next.CreateDebugUtilsMessengerEXT(handle, pCreateInfo, pAllocator, pMessenger);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (instance->needs & (TB_NEED_ALWAYS)))
+        recorded = tb_messages_after_CreateDebugUtilsMessengerEXT(instance, pCreateInfo, pAllocator, pMessenger);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyDebugUtilsMessengerEXT(handle, *pMessenger, pAllocator);
+        *pMessenger = VK_NULL_HANDLE;
         return recorded;
     }
     return result;
@@ -183,6 +225,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyCommandPool(VkDevice handle, VkCom
     if (device->needs & (TB_NEED_ALWAYS))
         tb_core_before_DestroyCommandPool(device, commandPool, pAllocator);
     device->next.DestroyCommandPool(handle, commandPool, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugReportCallbackEXT(VkInstance handle, VkDebugReportCallbackEXT callback, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_instance *instance = tb_instance_of(handle);
+    if (instance->needs & (TB_NEED_ALWAYS))
+        tb_messages_before_DestroyDebugReportCallbackEXT(instance, callback, pAllocator);
+    instance->next.DestroyDebugReportCallbackEXT(handle, callback, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugUtilsMessengerEXT(VkInstance handle, VkDebugUtilsMessengerEXT messenger, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_instance *instance = tb_instance_of(handle);
+    if (instance->needs & (TB_NEED_ALWAYS))
+        tb_messages_before_DestroyDebugUtilsMessengerEXT(instance, messenger, pAllocator);
+    instance->next.DestroyDebugUtilsMessengerEXT(handle, messenger, pAllocator);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorSetLayout(VkDevice handle, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator)
@@ -452,6 +510,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkAllocateCommandBuffers", (PFN_vkVoidFunction)hook_AllocateCommandBuffers, TB_NEED_ALWAYS, true, false},
     {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS, true, false},
     {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS, true, false},
+    {"vkCreateDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_CreateDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
+    {"vkCreateDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_CreateDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -459,6 +519,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyCommandPool", (PFN_vkVoidFunction)hook_DestroyCommandPool, TB_NEED_ALWAYS, true, false},
+    {"vkDestroyDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_DestroyDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
+    {"vkDestroyDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_DestroyDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
     {"vkDestroyDescriptorSetLayout", (PFN_vkVoidFunction)hook_DestroyDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -496,6 +558,8 @@ VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCr
 {
     VkResult result = VK_SUCCESS;
     if (result == VK_SUCCESS && (instance->needs & (TB_NEED_ALWAYS)))
+        result = tb_messages_instance_init(instance, info);
+    if (result == VK_SUCCESS && (instance->needs & (TB_NEED_ALWAYS)))
         result = tb_settings_instance_init(instance, info);
     return result;
 }
@@ -504,6 +568,8 @@ void tb_instance_parts_finish(struct tb_instance *instance)
 {
     if (instance->parts.settings)
         tb_settings_instance_finish(instance);
+    if (instance->parts.messages)
+        tb_messages_instance_finish(instance);
 }
 
 VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo *info)

@@ -15,13 +15,15 @@ struct tb_hook {
     bool is_offered; // even if the layers below lack the command
 };
 
-#define TB_HOOK_COUNT 41
+#define TB_HOOK_COUNT 45
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
 
 VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
 void tb_instance_parts_finish(struct tb_instance *instance);
+VkResult tb_messages_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
+void tb_messages_instance_finish(struct tb_instance *instance);
 VkResult tb_settings_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
 void tb_settings_instance_finish(struct tb_instance *instance);
 
@@ -46,6 +48,8 @@ VkResult tb_formats_EnumerateDeviceExtensionProperties(struct tb_physical *physi
 VkResult tb_formats_GetPhysicalDeviceExternalImageFormatPropertiesNV(struct tb_physical *physical, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkExternalMemoryHandleTypeFlagsNV externalHandleType, VkExternalImageFormatPropertiesNV* pExternalImageFormatProperties);
 VkResult tb_formats_GetPhysicalDeviceImageFormatProperties(struct tb_physical *physical, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkImageFormatProperties* pImageFormatProperties);
 VkResult tb_formats_GetPhysicalDeviceImageFormatProperties2(struct tb_physical *physical, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties);
+VkResult tb_messages_after_CreateDebugReportCallbackEXT(struct tb_instance *instance, const VkDebugReportCallbackCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugReportCallbackEXT* pCallback);
+VkResult tb_messages_after_CreateDebugUtilsMessengerEXT(struct tb_instance *instance, const VkDebugUtilsMessengerCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugUtilsMessengerEXT* pMessenger);
 VkResult tb_objects_after_CreateDescriptorSetLayout(struct tb_device *device, const VkDescriptorSetLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorSetLayout* pSetLayout);
 VkResult tb_objects_after_CreateDescriptorUpdateTemplate(struct tb_device *device, const VkDescriptorUpdateTemplateCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pDescriptorUpdateTemplate);
 VkResult tb_objects_after_CreateImage(struct tb_device *device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
@@ -62,6 +66,8 @@ void tb_formats_after_GetPhysicalDeviceFeatures(struct tb_physical *physical, Vk
 void tb_formats_after_GetPhysicalDeviceFeatures2(struct tb_physical *physical, VkPhysicalDeviceFeatures2* pFeatures);
 void tb_formats_after_GetPhysicalDeviceQueueFamilyProperties(struct tb_physical *physical, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties* pQueueFamilyProperties);
 void tb_formats_after_GetPhysicalDeviceQueueFamilyProperties2(struct tb_physical *physical, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties2* pQueueFamilyProperties);
+void tb_messages_before_DestroyDebugReportCallbackEXT(struct tb_instance *instance, VkDebugReportCallbackEXT callback, const VkAllocationCallbacks* pAllocator);
+void tb_messages_before_DestroyDebugUtilsMessengerEXT(struct tb_instance *instance, VkDebugUtilsMessengerEXT messenger, const VkAllocationCallbacks* pAllocator);
 void tb_objects_DestroyPipelineLayout(struct tb_device *device, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator);
 void tb_objects_before_DestroyDescriptorSetLayout(struct tb_device *device, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator);
 void tb_objects_before_DestroyDescriptorUpdateTemplate(struct tb_device *device, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
