@@ -50,6 +50,16 @@ static const char *get_variable(const char *name)
     return getenv(name);
 }
 
+static char **get_variables(void)
+{
+    return _environ;
+}
+
+bool tb_os_is_privileged(void)
+{
+    return false;
+}
+
 uint32_t tb_os_process_id(void)
 {
     return GetCurrentProcessId();
@@ -64,6 +74,43 @@ bool tb_os_cache_folder(char *path, size_t size_bytes)
 {
     const char *folder = tb_os_variable("LOCALAPPDATA");
     return folder && (size_t)snprintf(path, size_bytes, "%s", folder) < size_bytes;
+}
+
+// The file's path is the name of a registry value whose data is zero.
+static bool find_settings_file(HKEY root, char *path, size_t size_bytes)
+{
+    HKEY key;
+    if (RegOpenKeyExA(root, "Software\\Khronos\\Vulkan\\Settings", 0, KEY_READ, &key) != ERROR_SUCCESS)
+        return false;
+    bool is_found = false;
+    LSTATUS status = ERROR_SUCCESS;
+    for (DWORD i = 0; !is_found && (status == ERROR_SUCCESS || status == ERROR_MORE_DATA); i++) {
+        DWORD length = (DWORD)size_bytes;
+        DWORD type = REG_NONE;
+        DWORD data = 1;
+        DWORD data_bytes = sizeof data;
+        status = RegEnumValueA(key, i, path, &length, NULL, &type, (BYTE *)&data, &data_bytes);
+        is_found = status == ERROR_SUCCESS && type == REG_DWORD && data == 0 && tb_os_exists(path);
+    }
+    RegCloseKey(key);
+    return is_found;
+}
+
+bool tb_os_settings_file(char *path, size_t size_bytes)
+{
+    return find_settings_file(HKEY_LOCAL_MACHINE, path, size_bytes) ||
+           find_settings_file(HKEY_CURRENT_USER, path, size_bytes);
+}
+
+bool tb_os_exists(const char *path)
+{
+    return GetFileAttributesA(path) != INVALID_FILE_ATTRIBUTES;
+}
+
+bool tb_os_is_folder(const char *path)
+{
+    const DWORD attributes = GetFileAttributesA(path);
+    return attributes != INVALID_FILE_ATTRIBUTES && (attributes & FILE_ATTRIBUTE_DIRECTORY);
 }
 
 static void make_folder(const char *path)
@@ -83,6 +130,7 @@ static bool rename_over(const char *from, const char *to)
 
 #include <fcntl.h>
 #include <signal.h>
+#include <sys/auxv.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -125,6 +173,16 @@ static const char *get_variable(const char *name)
     return secure_getenv(name);
 }
 
+static char **get_variables(void)
+{
+    return environ;
+}
+
+bool tb_os_is_privileged(void)
+{
+    return getauxval(AT_SECURE) != 0;
+}
+
 uint32_t tb_os_process_id(void)
 {
     return (uint32_t)getpid();
@@ -143,13 +201,34 @@ static bool copy_within_page(void *destination, const void *source, size_t size_
     return is_copied;
 }
 
+static bool xdg_path(const char *variable, const char *in_home, const char *tail, char *path, size_t size_bytes)
+{
+    const char *folder = tb_os_variable(variable);
+    if (folder && folder[0] == '/')
+        return (size_t)snprintf(path, size_bytes, "%s%s", folder, tail) < size_bytes;
+    folder = tb_os_variable("HOME");
+    return folder && (size_t)snprintf(path, size_bytes, "%s/%s%s", folder, in_home, tail) < size_bytes;
+}
+
 bool tb_os_cache_folder(char *path, size_t size_bytes)
 {
-    const char *folder = tb_os_variable("XDG_CACHE_HOME");
-    if (folder && folder[0] == '/')
-        return (size_t)snprintf(path, size_bytes, "%s", folder) < size_bytes;
-    folder = tb_os_variable("HOME");
-    return folder && (size_t)snprintf(path, size_bytes, "%s/.cache", folder) < size_bytes;
+    return xdg_path("XDG_CACHE_HOME", ".cache", "", path, size_bytes);
+}
+
+bool tb_os_settings_file(char *path, size_t size_bytes)
+{
+    return xdg_path("XDG_DATA_HOME", ".local/share", "/vulkan/settings.d/vk_layer_settings.txt", path, size_bytes);
+}
+
+bool tb_os_exists(const char *path)
+{
+    return access(path, F_OK) == 0;
+}
+
+bool tb_os_is_folder(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
 static void make_folder(const char *path)
@@ -180,6 +259,12 @@ const char *tb_os_variable(const char *name)
 {
     const char *value = get_variable(name);
     return value && value[0] ? value : NULL;
+}
+
+const char *const *tb_os_variables(void)
+{
+    static const char *const none[] = {NULL};
+    return get_variables() && !tb_os_is_privileged() ? (const char *const *)get_variables() : none;
 }
 
 size_t tb_os_copy_readable(void *destination, const void *source, size_t size_bytes)

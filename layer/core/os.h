@@ -42,6 +42,12 @@ void tb_thread_join(struct tb_thread *thread);
 // NULL if the variable is unset or empty, or if the process runs with raised privileges.
 const char *tb_os_variable(const char *name);
 
+// Every variable as NAME=value, and then NULL. There are none if the process runs with raised privileges.
+const char *const *tb_os_variables(void);
+
+// Whether the process has rights that its user lacks, and so must not act on that user's files.
+bool tb_os_is_privileged(void);
+
 uint32_t tb_os_process_id(void);
 
 // Copies as many of the bytes as can be read, and returns their number.
@@ -49,6 +55,12 @@ size_t tb_os_copy_readable(void *destination, const void *source, size_t size_by
 
 // The user's folder for caches. False if there is none or it does not fit.
 bool tb_os_cache_folder(char *path, size_t size_bytes);
+
+// Where vkconfig puts its vk_layer_settings.txt. False if there is no such place or it does not fit.
+bool tb_os_settings_file(char *path, size_t size_bytes);
+
+bool tb_os_exists(const char *path);
+bool tb_os_is_folder(const char *path);
 
 // Reads a whole file into memory for tb_free, with a zero byte after it. Returns NULL and sets errno on failure:
 // EFBIG past the limit.

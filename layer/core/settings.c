@@ -1,47 +1,48 @@
 #include "core/settings.h"
 
-#include <string.h>
-
+#include "core/settings_reader.h"
 #include "generated/hooks.h"
 
-static uint32_t read_families(const char *variable, uint32_t fallback)
+bool tb_names_have(const struct tb_names *names, const char *name)
 {
-    static const char *const names[] = {"astc", "astc_hdr", "etc2", "bc", "pvrtc", "rgb", "packed", "depth", "vertex"};
-    const char *text = tb_os_variable(variable);
-    if (!text)
-        return fallback;
-    uint32_t families = strcmp(text, "all") == 0 ? UINT32_MAX : 0;
-    for (; *text; text += *text == ',') {
-        const size_t length = strcspn(text, ",");
-        for (uint32_t i = 0; i < TB_COUNT_OF(names); i++)
-            if (strlen(names[i]) == length && strncmp(text, names[i], length) == 0)
-                families |= 1u << i;
-        text += length;
-    }
-    return families;
+    for (uint32_t i = 0; i < names->count; i++)
+        if (tb_span_is(tb_span_of(name), names->items[i]))
+            return true;
+    return false;
 }
 
-static bool is_set_to(const char *variable, const char *value)
+const char *tb_family_name(enum tb_family family)
 {
-    const char *text = tb_os_variable(variable);
-    return text && strcmp(text, value) == 0;
+    const struct tb_setting *emulate = tb_setting_table;
+    while (emulate->offset_bytes != offsetof(struct tb_settings, emulate))
+        emulate++;
+    for (uint32_t i = 0; emulate->choices[i]; i++)
+        if (family == 1u << i)
+            return emulate->choices[i];
+    return "none";
 }
 
 VkResult tb_settings_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
 {
-    struct tb_settings *settings = &instance->settings;
-    settings->emulate = read_families("VK_TEXELBRIDGE_EMULATE", UINT32_MAX);
-    settings->force = read_families("VK_TEXELBRIDGE_FORCE", 0);
-    settings->validate = !is_set_to("VK_TEXELBRIDGE_VALIDATE", "false");
-    settings->astc_precision =
-        is_set_to("VK_TEXELBRIDGE_ASTC_PRECISION", "float16") ? TB_ASTC_PRECISION_FLOAT16 : TB_ASTC_PRECISION_UNORM8;
-    settings->pipeline_cache = !is_set_to("VK_TEXELBRIDGE_PIPELINE_CACHE", "false");
+    instance->parts.settings = tb_alloc(instance->allocator, sizeof *instance->parts.settings);
+    if (!instance->parts.settings)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    struct tb_settings_reader *reader = &instance->parts.settings->reader;
+    tb_settings_reader_init(reader, instance->allocator);
+    tb_settings_read_all(reader, info->pNext);
+    if (reader->is_out_of_memory)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    if (settings->validate)
+    instance->settings = reader->settings;
+    if (reader->settings.validate || reader->settings.target)
         instance->needs |= TB_NEED_VALIDATE;
-    if (settings->emulate | settings->force)
+    if (reader->settings.emulate | reader->settings.force)
         instance->needs |= TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VERTEX;
     return VK_SUCCESS;
 }
 
-void tb_settings_instance_finish(struct tb_instance *instance) {}
+void tb_settings_instance_finish(struct tb_instance *instance)
+{
+    tb_settings_reader_finish(&instance->parts.settings->reader);
+    tb_free(instance->parts.settings);
+}

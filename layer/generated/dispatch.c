@@ -41,6 +41,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetPhysicalDeviceQueueFamilyProperties2",
     "vkGetPhysicalDeviceSparseImageFormatProperties",
     "vkGetPhysicalDeviceSparseImageFormatProperties2",
+    "vkGetPhysicalDeviceToolProperties",
     "vkGetSwapchainImagesKHR",
     "vkResetCommandBuffer",
     "vkResetCommandPool",
@@ -99,6 +100,11 @@ void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetI
         dispatch->GetPhysicalDeviceSparseImageFormatProperties2 = (PFN_vkGetPhysicalDeviceSparseImageFormatProperties2)get(handle, "vkGetPhysicalDeviceSparseImageFormatProperties2KHR");
     if (!dispatch->GetPhysicalDeviceSparseImageFormatProperties2)
         dispatch->GetPhysicalDeviceSparseImageFormatProperties2 = (PFN_vkGetPhysicalDeviceSparseImageFormatProperties2)get(handle, "vkGetPhysicalDeviceSparseImageFormatProperties2");
+    dispatch->GetPhysicalDeviceToolProperties = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkGetPhysicalDeviceToolProperties)get(handle, "vkGetPhysicalDeviceToolProperties");
+    if (!dispatch->GetPhysicalDeviceToolProperties)
+        dispatch->GetPhysicalDeviceToolProperties = (PFN_vkGetPhysicalDeviceToolProperties)get(handle, "vkGetPhysicalDeviceToolPropertiesEXT");
+    if (!dispatch->GetPhysicalDeviceToolProperties)
+        dispatch->GetPhysicalDeviceToolProperties = (PFN_vkGetPhysicalDeviceToolProperties)get(handle, "vkGetPhysicalDeviceToolProperties");
 }
 
 void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDeviceProcAddr get, VkDevice handle, uint32_t api_version)

@@ -43,6 +43,7 @@ enum tb_command {
     TB_COMMAND_GetPhysicalDeviceQueueFamilyProperties2,
     TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties,
     TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties2,
+    TB_COMMAND_GetPhysicalDeviceToolProperties,
     TB_COMMAND_GetSwapchainImagesKHR,
     TB_COMMAND_ResetCommandBuffer,
     TB_COMMAND_ResetCommandPool,
@@ -75,6 +76,7 @@ struct tb_instance_dispatch {
     PFN_vkGetPhysicalDeviceQueueFamilyProperties2 GetPhysicalDeviceQueueFamilyProperties2;
     PFN_vkGetPhysicalDeviceSparseImageFormatProperties GetPhysicalDeviceSparseImageFormatProperties;
     PFN_vkGetPhysicalDeviceSparseImageFormatProperties2 GetPhysicalDeviceSparseImageFormatProperties2;
+    PFN_vkGetPhysicalDeviceToolProperties GetPhysicalDeviceToolProperties;
 };
 
 void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle, uint32_t api_version);
@@ -109,6 +111,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
 struct tb_instance_parts {
     struct tb_messages_instance *messages;
     struct tb_settings_instance *settings;
+    struct tb_tool_instance *tool;
 };
 
 // Each part's own state, which is NULL while the part is not needed.

@@ -35,6 +35,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties(Vk
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice handle, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties2* pQueueFamilyProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkSampleCountFlagBits samples, VkImageUsageFlags usage, VkImageTiling tiling, uint32_t* pPropertyCount, VkSparseImageFormatProperties* pProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
@@ -455,6 +456,17 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
     physical->instance->next.GetPhysicalDeviceSparseImageFormatProperties2(handle, pFormatInfo, pPropertyCount, pProperties);
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties)
+{
+    struct tb_physical *physical = tb_physical_of(handle);
+    VkResult result;
+    if (physical->instance->needs & (TB_NEED_ALWAYS))
+        result = tb_tool_GetPhysicalDeviceToolProperties(physical, pToolCount, pToolProperties);
+    else
+    result = physical->instance->next.GetPhysicalDeviceToolProperties(handle, pToolCount, pToolProperties);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -549,6 +561,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetPhysicalDeviceSparseImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceSparseImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceSparseImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
+    {"vkGetPhysicalDeviceToolProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
+    {"vkGetPhysicalDeviceToolPropertiesEXT", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetSwapchainImagesKHR", (PFN_vkVoidFunction)hook_GetSwapchainImagesKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkResetCommandBuffer", (PFN_vkVoidFunction)hook_ResetCommandBuffer, TB_NEED_ALWAYS, true, false},
     {"vkResetCommandPool", (PFN_vkVoidFunction)hook_ResetCommandPool, TB_NEED_ALWAYS, true, false},
@@ -561,11 +575,15 @@ VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCr
         result = tb_messages_instance_init(instance, info);
     if (result == VK_SUCCESS && (instance->needs & (TB_NEED_ALWAYS)))
         result = tb_settings_instance_init(instance, info);
+    if (result == VK_SUCCESS && (instance->needs & (TB_NEED_ALWAYS)))
+        result = tb_tool_instance_init(instance, info);
     return result;
 }
 
 void tb_instance_parts_finish(struct tb_instance *instance)
 {
+    if (instance->parts.tool)
+        tb_tool_instance_finish(instance);
     if (instance->parts.settings)
         tb_settings_instance_finish(instance);
     if (instance->parts.messages)

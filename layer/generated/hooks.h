@@ -15,7 +15,7 @@ struct tb_hook {
     bool is_offered; // even if the layers below lack the command
 };
 
-#define TB_HOOK_COUNT 45
+#define TB_HOOK_COUNT 47
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
@@ -26,6 +26,8 @@ VkResult tb_messages_instance_init(struct tb_instance *instance, const VkInstanc
 void tb_messages_instance_finish(struct tb_instance *instance);
 VkResult tb_settings_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
 void tb_settings_instance_finish(struct tb_instance *instance);
+VkResult tb_tool_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
+void tb_tool_instance_finish(struct tb_instance *instance);
 
 VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_device_parts_finish(struct tb_device *device);
@@ -56,6 +58,7 @@ VkResult tb_objects_after_CreateImage(struct tb_device *device, const VkImageCre
 VkResult tb_objects_after_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 VkResult tb_objects_after_CreateSwapchainKHR(struct tb_device *device, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
 VkResult tb_objects_after_GetSwapchainImagesKHR(struct tb_device *device, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
+VkResult tb_tool_GetPhysicalDeviceToolProperties(struct tb_physical *physical, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
 void tb_core_before_DestroyCommandPool(struct tb_device *device, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
 void tb_core_before_FreeCommandBuffers(struct tb_device *device, VkCommandPool commandPool, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
 void tb_formats_GetPhysicalDeviceFormatProperties(struct tb_physical *physical, VkFormat format, VkFormatProperties* pFormatProperties);

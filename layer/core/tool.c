@@ -1,0 +1,47 @@
+// How the layer presents itself to the user and the application.
+#include "core/message.h"
+#include "core/settings_reader.h"
+#include "generated/hooks.h"
+
+VkResult tb_tool_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
+{
+    const struct tb_settings_reader *reader = &instance->parts.settings->reader;
+    for (uint32_t i = 0; i < reader->warning_count; i++)
+        tb_message(instance, TB_SEVERITY_WARNING, "texelbridge-setting", "vkCreateInstance", "%s", reader->warnings[i]);
+    return VK_SUCCESS;
+}
+
+void tb_tool_instance_finish(struct tb_instance *instance) {}
+
+static void describe(struct tb_physical *physical, VkPhysicalDeviceToolProperties *tool)
+{
+    const bool validates = physical->instance->needs & TB_NEED_VALIDATE;
+    const bool emulates = tb_plan_of(physical)->emulated_families;
+    *tool = (VkPhysicalDeviceToolProperties){
+        .sType = tool->sType,
+        .pNext = tool->pNext,
+        .name = "texelbridge",
+        .version = TB_VERSION,
+        .purposes =
+            (validates ? VK_TOOL_PURPOSE_VALIDATION_BIT : 0) | (emulates ? VK_TOOL_PURPOSE_ADDITIONAL_FEATURES_BIT : 0),
+        .description = "Validates the use of formats and emulates missing ones",
+        .layer = TB_LAYER_NAME,
+    };
+}
+
+// The layer comes first, and then the tools below it.
+VkResult tb_tool_GetPhysicalDeviceToolProperties(struct tb_physical *physical, uint32_t *pToolCount,
+                                                 VkPhysicalDeviceToolProperties *pToolProperties)
+{
+    if (pToolProperties && *pToolCount == 0)
+        return VK_INCOMPLETE;
+    if (pToolProperties)
+        describe(physical, pToolProperties);
+
+    const PFN_vkGetPhysicalDeviceToolProperties next = physical->instance->next.GetPhysicalDeviceToolProperties;
+    uint32_t count_below = next && pToolProperties ? *pToolCount - 1 : 0;
+    const VkResult result =
+        next ? next(physical->handle, &count_below, pToolProperties ? pToolProperties + 1 : NULL) : VK_SUCCESS;
+    *pToolCount = count_below + 1;
+    return result;
+}
