@@ -8,10 +8,11 @@ set(library ${prefix}VkLayer_texelbridge${CMAKE_SHARED_MODULE_SUFFIX})
 # Loader 1.3.239 ignores an implicit layer that VK_INSTANCE_LAYERS names, hence both kinds.
 foreach(kind explicit implicit)
     set(folder vulkan/${kind}_layer.d)
-    set(TB_ACTIVATION [["instance_extensions": [{"name": "VK_EXT_layer_settings", "spec_version": "2"}],]])
+    set(TB_ACTIVATION "")
     if(kind STREQUAL implicit)
         set(TB_ACTIVATION [["enable_environment": {"TEXELBRIDGE_ENABLE": "1"},
-        "disable_environment": {"TEXELBRIDGE_DISABLE": "1"},]])
+        "disable_environment": {"TEXELBRIDGE_DISABLE": "1"},
+        "pre_instance_functions": {"vkEnumerateInstanceExtensionProperties": "tb_EnumerateInstanceExtensionProperties"},]])
     endif()
 
     set(TB_LIBRARY_PATH ../../../lib/${library})

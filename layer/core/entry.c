@@ -130,3 +130,34 @@ EXPORT VKAPI_ATTR VkResult VKAPI_CALL vkNegotiateLoaderLayerInterfaceVersion(VkN
     pVersionStruct->pfnGetPhysicalDeviceProcAddr = NULL;
     return VK_SUCCESS;
 }
+
+// Loaders list the extensions of an enabled implicit layer among their own, yet those older than VK_EXT_layer_settings
+// refuse an instance that enables it. Applications that enable all they see would fail, so it is listed only for those
+// that ask by the layer's name. The implicit manifest names this function.
+EXPORT VKAPI_ATTR VkResult VKAPI_CALL
+tb_EnumerateInstanceExtensionProperties(const VkEnumerateInstanceExtensionPropertiesChain *chain,
+                                        const char *layer_name, uint32_t *count, VkExtensionProperties *properties);
+
+VKAPI_ATTR VkResult VKAPI_CALL
+tb_EnumerateInstanceExtensionProperties(const VkEnumerateInstanceExtensionPropertiesChain *chain,
+                                        const char *layer_name, uint32_t *count, VkExtensionProperties *properties)
+{
+    if (layer_name && layer_name[0])
+        return chain->pfnNextLayer(chain->pNextLink, layer_name, count, properties);
+
+    uint32_t all_count = 0;
+    VkResult result = chain->pfnNextLayer(chain->pNextLink, NULL, &all_count, NULL);
+    if (result != VK_SUCCESS)
+        return result;
+    VkExtensionProperties *all = tb_alloc_array(NULL, all_count, sizeof *all);
+    result = all ? chain->pfnNextLayer(chain->pNextLink, NULL, &all_count, all) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (result >= VK_SUCCESS) {
+        uint32_t kept_count = 0;
+        for (uint32_t i = 0; i < all_count; i++)
+            if (strcmp(all[i].extensionName, VK_EXT_LAYER_SETTINGS_EXTENSION_NAME) != 0)
+                all[kept_count++] = all[i];
+        result = tb_enumerate(all, kept_count, sizeof *all, count, properties);
+    }
+    tb_free(all);
+    return result;
+}
