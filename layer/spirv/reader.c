@@ -83,18 +83,19 @@ const char *tb_spirv_string(struct tb_spirv_instruction instruction, uint32_t in
     return text;
 }
 
-static VkShaderStageFlags stage_of(uint32_t model)
+static VkShaderStageFlags stages_of(uint32_t model)
 {
     static const struct {
         SpvExecutionModel model;
-        VkShaderStageFlagBits stage;
-    } stages[] = {
+        VkShaderStageFlags stages;
+    } models[] = {
         {SpvExecutionModelVertex, VK_SHADER_STAGE_VERTEX_BIT},
         {SpvExecutionModelTessellationControl, VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT},
         {SpvExecutionModelTessellationEvaluation, VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT},
         {SpvExecutionModelGeometry, VK_SHADER_STAGE_GEOMETRY_BIT},
         {SpvExecutionModelFragment, VK_SHADER_STAGE_FRAGMENT_BIT},
-        {SpvExecutionModelGLCompute, VK_SHADER_STAGE_COMPUTE_BIT},
+        {SpvExecutionModelGLCompute, VK_SHADER_STAGE_COMPUTE_BIT | VK_SHADER_STAGE_SUBPASS_SHADING_BIT_HUAWEI |
+                                         VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI},
         {SpvExecutionModelTaskNV, VK_SHADER_STAGE_TASK_BIT_EXT},
         {SpvExecutionModelMeshNV, VK_SHADER_STAGE_MESH_BIT_EXT},
         {SpvExecutionModelTaskEXT, VK_SHADER_STAGE_TASK_BIT_EXT},
@@ -106,9 +107,9 @@ static VkShaderStageFlags stage_of(uint32_t model)
         {SpvExecutionModelMissKHR, VK_SHADER_STAGE_MISS_BIT_KHR},
         {SpvExecutionModelCallableKHR, VK_SHADER_STAGE_CALLABLE_BIT_KHR},
     };
-    for (size_t i = 0; i < TB_COUNT_OF(stages); i++)
-        if (stages[i].model == model)
-            return stages[i].stage;
+    for (size_t i = 0; i < TB_COUNT_OF(models); i++)
+        if (models[i].model == model)
+            return models[i].stages;
     return 0;
 }
 
@@ -118,7 +119,7 @@ struct tb_spirv_instruction tb_spirv_entry_point(const struct tb_spirv *module, 
     tb_spirv_for_each(instruction, module) {
         if (instruction.offset >= module->functions_offset || !name)
             break;
-        if (instruction.opcode != SpvOpEntryPoint || stage_of(tb_spirv_word(instruction, 1)) != stage)
+        if (instruction.opcode != SpvOpEntryPoint || !(stages_of(tb_spirv_word(instruction, 1)) & stage))
             continue;
         const char *found = tb_spirv_string(instruction, 3, NULL);
         if (found && strcmp(found, name) == 0)
