@@ -14,8 +14,10 @@ struct tb_image {
     VkSampleCountFlagBits samples;
     VkImageTiling tiling;
     VkImageUsageFlags usage;
-    VkImageUsageFlags stencil_usage;    // `usage`, unless VkImageStencilUsageCreateInfo says otherwise
-    struct tb_emulated_image *emulated; // NULL for a native image; emulate/ owns it
+    VkImageUsageFlags stencil_usage; // `usage`, unless VkImageStencilUsageCreateInfo says otherwise
+
+    const struct tb_substitute *substitute; // NULL for a native image
+    struct tb_extras *extras;               // what emulate/ keeps beside the driver's image, if anything
 };
 
 static inline struct tb_image *tb_image_of(const struct tb_device *device, VkImage handle)

@@ -17,8 +17,10 @@ layout(constant_id = 1) const uint BLOCK_WIDTH = 4u;
 layout(constant_id = 2) const uint BLOCK_HEIGHT = 4u;
 // Its meaning is the shader's own; registry/ gives the value for each format.
 layout(constant_id = 3) const uint VARIANT = 0u;
-// The dispatch is one-dimensional and has at least block_count * LANES_PER_BLOCK invocations.
+// The dispatch is one-dimensional and has at least block_count * LANES_PER_BLOCK / BLOCKS_PER_LANE invocations. Both
+// buffers have room for block_count rounded up to a multiple of 64.
 layout(constant_id = 4) const uint LANES_PER_BLOCK = 1u;
+layout(constant_id = 5) const uint BLOCKS_PER_LANE = 1u;
 
 const uint MAX_JOBS = 32u;
 

@@ -1,0 +1,20 @@
+// What emulation keeps for a device and for a command buffer.
+#pragma once
+
+#include "core/commands.h"
+#include "emulate/scratch.h"
+
+struct tb_emulate_device {
+    struct tb_memory memory;
+    struct tb_pipelines pipelines;
+    struct tb_scratch_pool scratch;
+    bool has_astc_hdr; // enabled by the application
+
+    atomic_uint companion_count; // while it is 0, barriers need no look
+    struct tb_mutex images_mutex;
+    struct tb_list extras; // of all images, as an application may leave some undestroyed
+};
+
+struct tb_emulate_commands {
+    struct tb_list scratch;
+};

@@ -1,0 +1,61 @@
+// An emulated image is the driver's image in the substitute format. A compressed one may need more beside it.
+#pragma once
+
+#include "core/image.h"
+#include "emulate/emulate.h"
+#include "formats/image_plan.h"
+
+// An image of the layer's own. It follows the application's image through every barrier.
+struct tb_companion {
+    VkImage handle;
+    VkFormat decoded_as; // for a twin
+    struct tb_range *range;
+};
+
+struct tb_extras {
+    struct tb_list link;
+    uint32_t references; // images that alias each other share their extras
+    VkDeviceMemory alias_memory;
+    VkDeviceSize alias_offset_bytes;
+    uint64_t alias_hash;
+
+    // The blocks, if they can be asked for again and there are no block images. Levels follow each other, tightly
+    // packed like the slices and rows in them.
+    struct tb_range *kept;
+
+    // First the twins, which hold the texels as decoded for other view formats: signed for unsigned, HDR for LDR.
+    // Then, for block-texel views, an image for each level whose texels are its blocks.
+    uint32_t twin_count;
+    uint32_t companion_count;
+    struct tb_companion companions[];
+};
+
+static inline bool tb_image_has_block_images(const struct tb_image *image)
+{
+    return image->extras && image->extras->companion_count > image->extras->twin_count;
+}
+
+static inline VkImage tb_image_block_image(const struct tb_image *image, uint32_t level)
+{
+    return image->extras->companions[image->extras->twin_count + level].handle;
+}
+
+// In blocks. The depth is that of a 3D image, or else the number of layers.
+VkExtent3D tb_image_level_blocks(const struct tb_image *image, uint32_t level);
+
+// Where a level starts in the kept blocks. For `level_count`, their size.
+VkDeviceSize tb_image_kept_offset_bytes(const struct tb_image *image, uint32_t level);
+
+// The substitute of an image that is yet to be made, or NULL, and the request that it was chosen for.
+const struct tb_substitute *tb_image_choose(const struct tb_device *device, const VkImageCreateInfo *info,
+                                            struct tb_image_request *request);
+
+// `info` with the request's fields.
+VkImageCreateInfo tb_image_info_for(const VkImageCreateInfo *info, const struct tb_image_request *request);
+
+// Gives the image its extras, if it needs any.
+VkResult tb_extras_create(struct tb_device *device, struct tb_image *image, const VkImageCreateInfo *info,
+                          const struct tb_image_request *request);
+void tb_extras_release(struct tb_device *device, struct tb_extras *extras);
+void tb_extras_destroy(struct tb_device *device, struct tb_extras *extras);
+VkDeviceSize tb_extras_size_bytes(const struct tb_extras *extras);

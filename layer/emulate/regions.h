@@ -1,0 +1,78 @@
+// Copy regions of every kind, as boxes of blocks. All block and pitch arithmetic is here.
+#pragma once
+
+#include "core/image.h"
+
+// Where a box starts, in an image or in linear memory.
+struct tb_place {
+    uint32_t level;
+    uint32_t x_blocks;
+    uint32_t y_blocks;
+    uint32_t slice; // of a 3D image, or else the layer
+
+    // In linear memory, where the three above count from `offset_bytes`.
+    VkDeviceSize offset_bytes;
+    VkDeviceSize row_pitch_bytes;
+    VkDeviceSize slice_pitch_bytes;
+};
+
+struct tb_move {
+    struct tb_place from;
+    struct tb_place to;
+    VkExtent3D extent_blocks; // the depth counts slices or layers
+    VkImageAspectFlags from_aspect;
+    VkImageAspectFlags to_aspect;
+};
+
+static inline VkDeviceSize tb_box_blocks(VkExtent3D extent)
+{
+    return (VkDeviceSize)extent.width * extent.height * extent.depth;
+}
+
+static inline VkDeviceSize tb_place_offset_bytes(const struct tb_place *place, uint32_t block_bytes)
+{
+    return place->offset_bytes + place->slice * place->slice_pitch_bytes + place->y_blocks * place->row_pitch_bytes +
+           (VkDeviceSize)place->x_blocks * block_bytes;
+}
+
+static inline struct tb_place tb_place_shifted(struct tb_place place, uint32_t x_blocks, uint32_t y_blocks,
+                                               uint32_t slices)
+{
+    place.x_blocks += x_blocks;
+    place.y_blocks += y_blocks;
+    place.slice += slices;
+    return place;
+}
+
+// A box in tightly packed memory.
+struct tb_place tb_place_packed(VkDeviceSize offset_bytes, VkExtent3D extent_blocks, uint32_t block_bytes);
+
+// The same place in an image's kept blocks, counted from their start.
+struct tb_place tb_place_in_kept(const struct tb_image *image, struct tb_place place);
+
+// These give false, with a message, for a region that does not lie in its image.
+bool tb_move_of_upload(struct tb_device *device, const char *command, const struct tb_image *image,
+                       const VkBufferImageCopy *region, struct tb_move *move);
+bool tb_move_of_download(struct tb_device *device, const char *command, const struct tb_image *image,
+                         const VkBufferImageCopy *region, struct tb_move *move);
+bool tb_move_of_image_copy(struct tb_device *device, const char *command, const struct tb_image *source,
+                           const struct tb_image *destination, const VkImageCopy *region, struct tb_move *move);
+
+// The region between a box of the image's texels and tightly packed memory, in which edge blocks are whole.
+VkBufferImageCopy tb_region_of_texels(const struct tb_image *image, VkImageAspectFlags aspect,
+                                      const struct tb_place *place, VkExtent3D extent_blocks,
+                                      VkDeviceSize offset_bytes);
+
+// The same for the image of the level whose texels are the blocks.
+VkBufferImageCopy tb_region_of_blocks(const struct tb_image *image, const struct tb_place *place,
+                                      VkExtent3D extent_blocks, VkDeviceSize offset_bytes);
+
+// Calls `visit` with the offsets and size of each run of bytes that is contiguous on both sides of a linear move.
+typedef void tb_run_visitor(void *context, const VkBufferCopy *run);
+void tb_visit_runs(const struct tb_place *from, const struct tb_place *to, VkExtent3D extent_blocks,
+                   uint32_t block_bytes, tb_run_visitor *visit, void *context);
+
+// The next part of a box, from `cursor` on, that has at most `room_blocks` blocks: whole slices, whole rows of one
+// slice, or, if `may_split_rows`, part of a row. Moves the cursor on; its z reaches the depth at the end. The part is
+// empty if nothing fits.
+VkExtent3D tb_box_take(VkExtent3D extent_blocks, VkOffset3D *cursor, uint32_t room_blocks, bool may_split_rows);

@@ -1,0 +1,328 @@
+// Notes what the application binds. This is on its hot path: no locks, and no look-ups in the usual case.
+#include "emulate/state_record.h"
+#include "generated/hooks.h"
+
+#define GRAPHICS_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT)
+#define RAY_TRACING_STAGES                                                                                             \
+    (VK_SHADER_STAGE_RAYGEN_BIT_KHR | VK_SHADER_STAGE_ANY_HIT_BIT_KHR | VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR |          \
+     VK_SHADER_STAGE_MISS_BIT_KHR | VK_SHADER_STAGE_INTERSECTION_BIT_KHR | VK_SHADER_STAGE_CALLABLE_BIT_KHR)
+
+static const VkShaderStageFlags point_stages[TB_POINT_COUNT] = {VK_SHADER_STAGE_COMPUTE_BIT, GRAPHICS_STAGES,
+                                                                RAY_TRACING_STAGES};
+
+static VkShaderStageFlags stages_of(VkPipelineBindPoint bind_point)
+{
+    return bind_point == VK_PIPELINE_BIND_POINT_COMPUTE           ? VK_SHADER_STAGE_COMPUTE_BIT
+           : bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS        ? GRAPHICS_STAGES
+           : bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR ? RAY_TRACING_STAGES
+                                                                  : 0;
+}
+
+VkResult tb_state_commands_init(struct tb_commands *commands)
+{
+    commands->parts.state = tb_alloc(commands->allocator, sizeof *commands->parts.state);
+    if (!commands->parts.state)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    tb_list_init(&commands->parts.state->recording_link);
+    return VK_SUCCESS;
+}
+
+// After secondary command buffers have run, the application must bind everything anew.
+void tb_state_forget(struct tb_commands *commands)
+{
+    struct tb_state_commands *state = commands->parts.state;
+    state->pipeline = VK_NULL_HANDLE;
+    state->shader = VK_NULL_HANDLE;
+    for (size_t i = 0; i < TB_POINT_COUNT; i++)
+        state->points[i].count = 0;
+}
+
+void tb_state_commands_reset(struct tb_commands *commands)
+{
+    tb_state_forget(commands);
+    tb_state_end_recording(commands);
+    commands->parts.state->time = 0;
+    commands->parts.state->has_condition = false;
+}
+
+void tb_state_commands_finish(struct tb_commands *commands)
+{
+    struct tb_state_commands *state = commands->parts.state;
+    tb_state_end_recording(commands);
+    for (size_t i = 0; i < TB_POINT_COUNT; i++) {
+        for (uint32_t j = 0; j < state->points[i].capacity; j++)
+            tb_free(state->points[i].items[j].dynamic_offsets);
+        tb_free(state->points[i].items);
+    }
+    tb_free(state->pushed);
+    tb_free(state);
+}
+
+static bool add_slots(struct tb_commands *commands, struct tb_slots *slots, uint64_t count)
+{
+    // Past the limit, the command is not valid and there is nothing to restore.
+    if (count > commands->device->physical->properties.limits.maxBoundDescriptorSets)
+        return false;
+    if (!tb_reserve(commands->allocator, &slots->items, &slots->capacity, count, sizeof *slots->items)) {
+        tb_commands_fail(commands, VK_ERROR_OUT_OF_HOST_MEMORY);
+        return false;
+    }
+    while (slots->count < count)
+        slots->items[slots->count++].kind = TB_SLOT_EMPTY;
+    return true;
+}
+
+// The first of `count` slots, now of that kind and layout. NULL on failure.
+static inline struct tb_slot *claim(struct tb_commands *commands, enum tb_point point, enum tb_slot_kind kind,
+                                    VkPipelineLayout layout, uint32_t first, uint32_t count)
+{
+    struct tb_state_commands *state = commands->parts.state;
+    struct tb_slots *slots = &state->points[point];
+    if ((uint64_t)first + count > slots->count && !add_slots(commands, slots, (uint64_t)first + count))
+        return NULL;
+    const uint32_t time = ++state->time;
+    for (struct tb_slot *slot = &slots->items[first]; slot < &slots->items[first + count]; slot++) {
+        slot->kind = kind;
+        slot->time = time;
+        slot->layout = layout;
+        slot->offset_count = 0;
+    }
+    return &slots->items[first];
+}
+
+void tb_state_before_CmdBindPipeline(struct tb_commands *commands, VkPipelineBindPoint bind_point, VkPipeline pipeline)
+{
+    if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE) {
+        commands->parts.state->pipeline = pipeline;
+        commands->parts.state->shader = VK_NULL_HANDLE;
+    }
+}
+
+void tb_state_before_CmdBindShadersEXT(struct tb_commands *commands, uint32_t count,
+                                       const VkShaderStageFlagBits *stages, const VkShaderEXT *shaders)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        if (stages[i] == VK_SHADER_STAGE_COMPUTE_BIT) {
+            commands->parts.state->pipeline = VK_NULL_HANDLE;
+            commands->parts.state->shader = shaders ? shaders[i] : VK_NULL_HANDLE;
+        }
+    }
+}
+
+static void share_out_offsets(struct tb_commands *commands, struct tb_slot *slots, uint32_t first, uint32_t count,
+                              uint32_t offset_count, const uint32_t *offsets)
+{
+    const struct tb_pipeline_layout *layout = count > 1 ? tb_pipeline_layout_of(commands->device, slots->layout) : NULL;
+    for (uint32_t i = 0; i < count; i++) {
+        struct tb_slot *slot = &slots[i];
+        const struct tb_set_layout *set_layout = slot->set ? tb_pipeline_layout_set(layout, first + i) : NULL;
+        const uint32_t wanted = count == 1 ? offset_count : set_layout ? set_layout->dynamic_offset_count : 0;
+        const uint32_t share = TB_MIN(wanted, offset_count);
+        if (share > slot->offset_capacity &&
+            !tb_reserve(commands->allocator, &slot->dynamic_offsets, &slot->offset_capacity, share, sizeof *offsets)) {
+            tb_commands_fail(commands, VK_ERROR_OUT_OF_HOST_MEMORY);
+            return;
+        }
+        for (uint32_t j = 0; j < share; j++)
+            slot->dynamic_offsets[j] = *offsets++;
+        slot->offset_count = share;
+        offset_count -= share;
+    }
+}
+
+// Sets on the other bind points need no restoring, but they do replace the buffer offsets there.
+static void forget_other_points(struct tb_commands *commands, VkShaderStageFlags stages, uint32_t first, uint32_t count)
+{
+    for (size_t point = TB_POINT_GRAPHICS; point < TB_POINT_COUNT; point++) {
+        struct tb_slots *slots = &commands->parts.state->points[point];
+        for (uint32_t i = first; stages & point_stages[point] && i < slots->count && i - first < count; i++)
+            slots->items[i].kind = TB_SLOT_EMPTY;
+    }
+}
+
+static inline void bind_sets(struct tb_commands *commands, VkShaderStageFlags stages, VkPipelineLayout layout,
+                             uint32_t first, uint32_t count, const VkDescriptorSet *sets, uint32_t offset_count,
+                             const uint32_t *offsets)
+{
+    if (stages != VK_SHADER_STAGE_COMPUTE_BIT)
+        forget_other_points(commands, stages, first, count);
+    struct tb_slot *slots = stages & VK_SHADER_STAGE_COMPUTE_BIT
+                                ? claim(commands, TB_POINT_COMPUTE, TB_SLOT_SET, layout, first, count)
+                                : NULL;
+    if (!slots)
+        return;
+    for (uint32_t i = 0; i < count; i++)
+        slots[i].set = sets[i];
+    if (offset_count)
+        share_out_offsets(commands, slots, first, count, offset_count, offsets);
+}
+
+void tb_state_before_CmdBindDescriptorSets(struct tb_commands *commands, VkPipelineBindPoint bind_point,
+                                           VkPipelineLayout layout, uint32_t first, uint32_t count,
+                                           const VkDescriptorSet *sets, uint32_t offset_count, const uint32_t *offsets)
+{
+    bind_sets(commands, stages_of(bind_point), layout, first, count, sets, offset_count, offsets);
+}
+
+void tb_state_before_CmdBindDescriptorSets2(struct tb_commands *commands, const VkBindDescriptorSetsInfo *info)
+{
+    bind_sets(commands, info->stageFlags, info->layout, info->firstSet, info->descriptorSetCount, info->pDescriptorSets,
+              info->dynamicOffsetCount, info->pDynamicOffsets);
+}
+
+static void note_push(void *context, const struct tb_binding *binding, uint32_t element, VkDescriptorType type,
+                      const union tb_descriptor *descriptor)
+{
+    struct tb_state_commands *state = context;
+    state->pushed[binding->first_descriptor + element] =
+        (struct tb_pushed){true, binding->number, element, type, *descriptor};
+}
+
+// Pushes add up for as long as the layouts are compatible. Returns the set's layout, or NULL if nothing is to be noted.
+static const struct tb_set_layout *begin_push(struct tb_commands *commands, VkShaderStageFlags stages,
+                                              VkPipelineLayout handle, uint32_t set)
+{
+    forget_other_points(commands, stages, set, 1);
+    if (!(stages & VK_SHADER_STAGE_COMPUTE_BIT))
+        return NULL;
+    struct tb_state_commands *state = commands->parts.state;
+    struct tb_slots *slots = &state->points[TB_POINT_COMPUTE];
+    const struct tb_pipeline_layout *layout = tb_pipeline_layout_of(commands->device, handle);
+    const struct tb_set_layout *set_layout = tb_pipeline_layout_set(layout, set);
+    if (!set_layout)
+        return NULL;
+
+    const struct tb_slot *old = set < slots->count ? &slots->items[set] : NULL;
+    const bool adds_up =
+        old && old->kind == TB_SLOT_PUSHED &&
+        (old->layout == handle ||
+         tb_pipeline_layouts_are_compatible(layout, tb_pipeline_layout_of(commands->device, old->layout), set));
+    if (!adds_up) {
+        for (uint32_t i = 0; i < slots->count; i++)
+            if (slots->items[i].kind == TB_SLOT_PUSHED)
+                slots->items[i].kind = TB_SLOT_EMPTY;
+        if (!tb_reserve(commands->allocator, &state->pushed, &state->pushed_capacity, set_layout->descriptor_count,
+                        sizeof *state->pushed)) {
+            tb_commands_fail(commands, VK_ERROR_OUT_OF_HOST_MEMORY);
+            return NULL;
+        }
+        state->pushed_count = set_layout->descriptor_count;
+        for (uint32_t i = 0; i < state->pushed_count; i++)
+            state->pushed[i].is_written = false;
+    }
+    return claim(commands, TB_POINT_COMPUTE, TB_SLOT_PUSHED, handle, set, 1) ? set_layout : NULL;
+}
+
+static void push(struct tb_commands *commands, VkShaderStageFlags stages, VkPipelineLayout layout, uint32_t set,
+                 uint32_t count, const VkWriteDescriptorSet *writes)
+{
+    const struct tb_set_layout *set_layout = begin_push(commands, stages, layout, set);
+    for (uint32_t i = 0; set_layout && i < count; i++)
+        tb_descriptors_visit_write(set_layout, &writes[i], note_push, commands->parts.state);
+}
+
+void tb_state_before_CmdPushDescriptorSet(struct tb_commands *commands, VkPipelineBindPoint bind_point,
+                                          VkPipelineLayout layout, uint32_t set, uint32_t count,
+                                          const VkWriteDescriptorSet *writes)
+{
+    push(commands, stages_of(bind_point), layout, set, count, writes);
+}
+
+void tb_state_before_CmdPushDescriptorSet2(struct tb_commands *commands, const VkPushDescriptorSetInfo *info)
+{
+    push(commands, info->stageFlags, info->layout, info->set, info->descriptorWriteCount, info->pDescriptorWrites);
+}
+
+void tb_state_before_CmdPushDescriptorSetWithTemplate(struct tb_commands *commands, VkDescriptorUpdateTemplate handle,
+                                                      VkPipelineLayout layout, uint32_t set, const void *data)
+{
+    const struct tb_update_template *update = tb_update_template_of(commands->device, handle);
+    const struct tb_set_layout *set_layout =
+        update ? begin_push(commands, stages_of(update->bind_point), layout, set) : NULL;
+    if (set_layout)
+        tb_descriptors_visit_template(set_layout, update, data, note_push, commands->parts.state);
+}
+
+void tb_state_before_CmdPushDescriptorSetWithTemplate2(struct tb_commands *commands,
+                                                       const VkPushDescriptorSetWithTemplateInfo *info)
+{
+    tb_state_before_CmdPushDescriptorSetWithTemplate(commands, info->descriptorUpdateTemplate, info->layout, info->set,
+                                                     info->pData);
+}
+
+// Without indices and offsets, the slot gets embedded samplers.
+static void bind_buffer_slots(struct tb_commands *commands, VkShaderStageFlags stages, VkPipelineLayout layout,
+                              uint32_t first, uint32_t count, const uint32_t *indices, const VkDeviceSize *offsets)
+{
+    const enum tb_slot_kind kind = indices ? TB_SLOT_BUFFER : TB_SLOT_EMBEDDED_SAMPLERS;
+    for (enum tb_point point = 0; point < TB_POINT_COUNT; point++) {
+        struct tb_slot *slots =
+            stages & point_stages[point] ? claim(commands, point, kind, layout, first, count) : NULL;
+        for (uint32_t i = 0; slots && indices && i < count; i++) {
+            slots[i].buffer_index = indices[i];
+            slots[i].buffer_offset_bytes = offsets[i];
+        }
+    }
+}
+
+// VK_SHADER_STAGE_ALL names bind points that the queue or the device may not have.
+static VkShaderStageFlags usable_stages(const struct tb_commands *commands, VkShaderStageFlags stages)
+{
+    if (!(commands->device->physical->families[commands->family].queueFlags & VK_QUEUE_GRAPHICS_BIT))
+        stages &= ~GRAPHICS_STAGES;
+    if (stages & RAY_TRACING_STAGES && !tb_device_has(commands->device, 0, VK_KHR_RAY_TRACING_PIPELINE_EXTENSION_NAME))
+        stages &= ~RAY_TRACING_STAGES;
+    return stages;
+}
+
+void tb_state_before_CmdSetDescriptorBufferOffsetsEXT(struct tb_commands *commands, VkPipelineBindPoint bind_point,
+                                                      VkPipelineLayout layout, uint32_t first, uint32_t count,
+                                                      const uint32_t *indices, const VkDeviceSize *offsets)
+{
+    bind_buffer_slots(commands, stages_of(bind_point), layout, first, count, indices, offsets);
+}
+
+void tb_state_before_CmdSetDescriptorBufferOffsets2EXT(struct tb_commands *commands,
+                                                       const VkSetDescriptorBufferOffsetsInfoEXT *info)
+{
+    bind_buffer_slots(commands, usable_stages(commands, info->stageFlags), info->layout, info->firstSet, info->setCount,
+                      info->pBufferIndices, info->pOffsets);
+}
+
+void tb_state_before_CmdBindDescriptorBufferEmbeddedSamplersEXT(struct tb_commands *commands,
+                                                                VkPipelineBindPoint bind_point, VkPipelineLayout layout,
+                                                                uint32_t set)
+{
+    bind_buffer_slots(commands, stages_of(bind_point), layout, set, 1, NULL, NULL);
+}
+
+void tb_state_before_CmdBindDescriptorBufferEmbeddedSamplers2EXT(
+    struct tb_commands *commands, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT *info)
+{
+    bind_buffer_slots(commands, usable_stages(commands, info->stageFlags), info->layout, info->set, 1, NULL, NULL);
+}
+
+// New buffers make the offsets into the old ones invalid.
+void tb_state_before_CmdBindDescriptorBuffersEXT(struct tb_commands *commands, uint32_t count,
+                                                 const VkDescriptorBufferBindingInfoEXT *infos)
+{
+    for (size_t point = 0; point < TB_POINT_COUNT; point++) {
+        struct tb_slots *slots = &commands->parts.state->points[point];
+        for (uint32_t i = 0; i < slots->count; i++)
+            if (slots->items[i].kind == TB_SLOT_BUFFER)
+                slots->items[i].kind = TB_SLOT_EMPTY;
+    }
+}
+
+void tb_state_before_CmdBeginConditionalRenderingEXT(struct tb_commands *commands,
+                                                     const VkConditionalRenderingBeginInfoEXT *info)
+{
+    commands->parts.state->has_condition = true;
+    commands->parts.state->condition = *info;
+    commands->parts.state->condition.pNext = NULL;
+}
+
+void tb_state_before_CmdEndConditionalRenderingEXT(struct tb_commands *commands)
+{
+    commands->parts.state->has_condition = false;
+}

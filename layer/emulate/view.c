@@ -1,0 +1,83 @@
+// Views of emulated images: the format is mapped, and the swizzle composed with the substitute's.
+#include "core/chain.h"
+#include "core/message.h"
+#include "emulate/image.h"
+#include "generated/hooks.h"
+
+static VkComponentSwizzle compose(VkComponentSwizzle wanted, VkComponentSwizzle own, const VkComponentMapping *found)
+{
+    const VkComponentSwizzle channels[] = {found->r, found->g, found->b, found->a};
+    if (wanted == VK_COMPONENT_SWIZZLE_IDENTITY)
+        wanted = own;
+    if (wanted >= VK_COMPONENT_SWIZZLE_R && wanted <= VK_COMPONENT_SWIZZLE_A)
+        wanted = channels[wanted - VK_COMPONENT_SWIZZLE_R];
+    return wanted == own ? VK_COMPONENT_SWIZZLE_IDENTITY : wanted;
+}
+
+static VkComponentMapping compose_mapping(const VkComponentMapping *wanted, const VkComponentMapping *found)
+{
+    return (VkComponentMapping){
+        compose(wanted->r, VK_COMPONENT_SWIZZLE_R, found), compose(wanted->g, VK_COMPONENT_SWIZZLE_G, found),
+        compose(wanted->b, VK_COMPONENT_SWIZZLE_B, found), compose(wanted->a, VK_COMPONENT_SWIZZLE_A, found)};
+}
+
+// The image whose texels were decoded for a view format, or null.
+static VkImage image_for(const struct tb_plan *plan, const struct tb_image *image, VkFormat format)
+{
+    if (tb_format_info(format)->compatibility_class != tb_format_info(image->format)->compatibility_class)
+        return VK_NULL_HANDLE;
+    if (tb_image_plan_shares_texels(plan, image->format, format))
+        return image->handle;
+    for (uint32_t i = 0; image->extras && i < image->extras->twin_count; i++)
+        if (tb_image_plan_shares_texels(plan, image->extras->companions[i].decoded_as, format))
+            return image->extras->companions[i].handle;
+    return VK_NULL_HANDLE;
+}
+
+static bool rewrite(const struct tb_plan *plan, const struct tb_image *image, VkImageViewCreateInfo *info)
+{
+    const struct tb_format_info *format = tb_format_info(info->format);
+    VkImageSubresourceRange *range = &info->subresourceRange;
+    if (!format || range->baseMipLevel >= image->level_count)
+        return false;
+    if (tb_image_has_block_images(image) && !format->is_compressed) {
+        info->image = tb_image_block_image(image, range->baseMipLevel);
+        range->baseMipLevel = 0;
+        range->levelCount = 1;
+        return true;
+    }
+
+    info->image = image_for(plan, image, info->format);
+    if (!info->image)
+        return false;
+    const struct tb_substitute *substitute = tb_plan_format(plan, info->format)->substitute;
+    info->format = substitute->format;
+    info->components = compose_mapping(&info->components, &substitute->swizzle);
+    return true;
+}
+
+VkResult tb_emulate_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,
+                                    const VkAllocationCallbacks *allocator, VkImageView *handle)
+{
+    const struct tb_image *image = tb_image_of(device, info->image);
+    if (!image || !image->substitute)
+        return device->next.CreateImageView(device->handle, info, allocator, handle);
+
+    VkImageViewCreateInfo changed = *info;
+    if (!rewrite(device->plan, image, &changed)) {
+        tb_message(device->instance, TB_SEVERITY_ERROR, "texelbridge-unsupported-view", "vkCreateImageView",
+                   "An emulated %s image was not created for a view of level %u as %s. Check its levels, flags and "
+                   "format list, and that the view format's feature is enabled.",
+                   tb_format_name(image->format), info->subresourceRange.baseMipLevel, tb_format_name(info->format));
+        return VK_ERROR_FORMAT_NOT_SUPPORTED;
+    }
+
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    tb_chain_remove(&arena, &changed, VK_STRUCTURE_TYPE_IMAGE_VIEW_ASTC_DECODE_MODE_EXT);
+    const VkResult result = arena.has_failed
+                                ? VK_ERROR_OUT_OF_HOST_MEMORY
+                                : device->next.CreateImageView(device->handle, &changed, allocator, handle);
+    tb_arena_finish(&arena);
+    return result;
+}
