@@ -16,8 +16,10 @@ set_target_properties(tb_layer VkLayer_texelbridge PROPERTIES POSITION_INDEPENDE
 if(WIN32)
     set_target_properties(VkLayer_texelbridge PROPERTIES PREFIX "")
 else()
-    target_link_options(VkLayer_texelbridge PRIVATE LINKER:--exclude-libs,ALL
-                        $<$<NOT:$<BOOL:${TB_SANITIZE}>>:LINKER:--no-undefined>)
+    target_link_options(VkLayer_texelbridge PRIVATE LINKER:--exclude-libs,ALL)
+    if(NOT TB_SANITIZE)
+        target_link_options(VkLayer_texelbridge PRIVATE LINKER:--no-undefined)
+    endif()
 endif()
 
 # A folder names the libraries that it alone needs.

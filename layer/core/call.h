@@ -12,6 +12,7 @@ enum tb_need {
     TB_NEED_EMULATE = 1 << 2, // images of some format are substituted
     TB_NEED_RENDER = 1 << 3,  // ... and can be rendered to
     TB_NEED_VERTEX = 1 << 4,
+    TB_NEED_VERTEX_DYNAMIC = 1 << 5, // ... and vertex input can be set while recording; only ever a device's
 };
 
 // One call, as its checks see it.

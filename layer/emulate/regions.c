@@ -52,7 +52,7 @@ static bool check_inside(struct tb_device *device, const char *command, const st
         fits(place->y_blocks, extent.height, level.height) && fits(place->slice, extent.depth, level.depth))
         return true;
     tb_message(device->instance, TB_SEVERITY_ERROR, "texelbridge-region-outside-image", command,
-               "A region of %ux%ux%u blocks at (%u, %u, %u) of level %u is empty or does not lie in its %s image, "
+               "A region of %ux%ux%u blocks at (%u, %u, %u) of level %u is empty or reaches outside its %s image, "
                "which has %u levels and %ux%ux%u blocks there. The region is skipped.",
                extent.width, extent.height, extent.depth, place->x_blocks, place->y_blocks, place->slice, place->level,
                tb_format_name(image->format), image->level_count, level.width, level.height, level.depth);

@@ -87,15 +87,12 @@ static void plan_substitution(struct tb_plan *plan, const struct tb_settings *se
     plan->has_decoders |= entry->substitute->decoder != NULL;
 }
 
-static void make_plan(struct tb_physical *physical)
+void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings)
 {
-    struct tb_plan *plan = &physical->plan;
-    plan->has_flags2 = tb_physical_has_queries2(physical) &&
-                       tb_physical_has(physical, VK_API_VERSION_1_3, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME);
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
-        plan->formats[i].reported = plan->formats[i].native = read_features(physical, tb_format_infos[i].format);
+        plan->formats[i].reported = plan->formats[i].native;
     for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++)
-        plan_substitution(plan, &physical->instance->settings, &tb_substitutions[i]);
+        plan_substitution(plan, settings, &tb_substitutions[i]);
 
     if (!(plan->emulated_families & ~TB_FAMILY_VERTEX))
         plan->idle_needs |= TB_NEED_EMULATE;
@@ -103,6 +100,16 @@ static void make_plan(struct tb_physical *physical)
         plan->idle_needs |= TB_NEED_RENDER;
     if (!(plan->emulated_families & TB_FAMILY_VERTEX))
         plan->idle_needs |= TB_NEED_VERTEX;
+}
+
+static void make_plan(struct tb_physical *physical)
+{
+    struct tb_plan *plan = &physical->plan;
+    plan->has_flags2 = tb_physical_has_queries2(physical) &&
+                       tb_physical_has(physical, VK_API_VERSION_1_3, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME);
+    for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
+        plan->formats[i].native = read_features(physical, tb_format_infos[i].format);
+    tb_plan_complete(plan, &physical->instance->settings);
 }
 
 const struct tb_plan *tb_plan_of(struct tb_physical *physical)

@@ -34,6 +34,9 @@ struct tb_plan {
     struct tb_format_plan formats[TB_FORMAT_COUNT];
 };
 
+// Fills a zeroed plan whose `has_flags2` and native features are set. Asks no driver.
+void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings);
+
 // Made on first use.
 const struct tb_plan *tb_plan_of(struct tb_physical *physical);
 

@@ -3,30 +3,81 @@
 
 const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkAllocateCommandBuffers",
+    "vkAllocateDescriptorSets",
+    "vkAllocateMemory",
     "vkBeginCommandBuffer",
+    "vkBindBufferMemory",
+    "vkBindImageMemory",
+    "vkBindImageMemory2",
+    "vkCmdBeginConditionalRenderingEXT",
+    "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT",
+    "vkCmdBindDescriptorBufferEmbeddedSamplersEXT",
+    "vkCmdBindDescriptorBuffersEXT",
+    "vkCmdBindDescriptorSets",
+    "vkCmdBindDescriptorSets2",
+    "vkCmdBindPipeline",
+    "vkCmdBindShadersEXT",
+    "vkCmdCopyBuffer",
+    "vkCmdCopyBufferToImage",
+    "vkCmdCopyBufferToImage2",
+    "vkCmdCopyImage",
+    "vkCmdCopyImage2",
+    "vkCmdCopyImageToBuffer",
+    "vkCmdCopyImageToBuffer2",
+    "vkCmdDispatch",
+    "vkCmdEndConditionalRenderingEXT",
+    "vkCmdExecuteCommands",
+    "vkCmdPipelineBarrier",
+    "vkCmdPushDescriptorSet",
+    "vkCmdPushDescriptorSet2",
+    "vkCmdPushDescriptorSetWithTemplate",
+    "vkCmdPushDescriptorSetWithTemplate2",
+    "vkCmdSetDescriptorBufferOffsets2EXT",
+    "vkCmdSetDescriptorBufferOffsetsEXT",
+    "vkCmdUpdateBuffer",
+    "vkCreateBuffer",
+    "vkCreateBufferView",
     "vkCreateCommandPool",
+    "vkCreateComputePipelines",
     "vkCreateDebugReportCallbackEXT",
     "vkCreateDebugUtilsMessengerEXT",
+    "vkCreateDescriptorPool",
     "vkCreateDescriptorSetLayout",
     "vkCreateDescriptorUpdateTemplate",
     "vkCreateImage",
+    "vkCreateImageView",
+    "vkCreatePipelineCache",
     "vkCreatePipelineLayout",
+    "vkCreateShaderModule",
     "vkCreateSwapchainKHR",
+    "vkDestroyBuffer",
+    "vkDestroyBufferView",
     "vkDestroyCommandPool",
     "vkDestroyDebugReportCallbackEXT",
     "vkDestroyDebugUtilsMessengerEXT",
+    "vkDestroyDescriptorPool",
     "vkDestroyDescriptorSetLayout",
     "vkDestroyDescriptorUpdateTemplate",
     "vkDestroyDevice",
     "vkDestroyImage",
     "vkDestroyInstance",
+    "vkDestroyPipeline",
+    "vkDestroyPipelineCache",
     "vkDestroyPipelineLayout",
+    "vkDestroyShaderModule",
     "vkDestroySwapchainKHR",
     "vkEndCommandBuffer",
     "vkEnumerateDeviceExtensionProperties",
     "vkEnumeratePhysicalDeviceGroups",
     "vkEnumeratePhysicalDevices",
     "vkFreeCommandBuffers",
+    "vkFreeMemory",
+    "vkGetBufferMemoryRequirements",
+    "vkGetDeviceImageMemoryRequirements",
+    "vkGetDeviceImageSparseMemoryRequirements",
+    "vkGetDeviceImageSubresourceLayout",
+    "vkGetImageMemoryRequirements",
+    "vkGetImageSubresourceLayout2",
     "vkGetPhysicalDeviceExternalImageFormatPropertiesNV",
     "vkGetPhysicalDeviceFeatures",
     "vkGetPhysicalDeviceFeatures2",
@@ -42,9 +93,12 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetPhysicalDeviceSparseImageFormatProperties",
     "vkGetPhysicalDeviceSparseImageFormatProperties2",
     "vkGetPhysicalDeviceToolProperties",
+    "vkGetPipelineCacheData",
     "vkGetSwapchainImagesKHR",
+    "vkMapMemory",
     "vkResetCommandBuffer",
     "vkResetCommandPool",
+    "vkUpdateDescriptorSets",
 };
 
 void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle, uint32_t api_version)
@@ -111,8 +165,79 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
 {
     // Some drivers answer to core names above the application's version, where only the alias is legal.
     dispatch->AllocateCommandBuffers = (PFN_vkAllocateCommandBuffers)get(handle, "vkAllocateCommandBuffers");
+    dispatch->AllocateDescriptorSets = (PFN_vkAllocateDescriptorSets)get(handle, "vkAllocateDescriptorSets");
+    dispatch->AllocateMemory = (PFN_vkAllocateMemory)get(handle, "vkAllocateMemory");
     dispatch->BeginCommandBuffer = (PFN_vkBeginCommandBuffer)get(handle, "vkBeginCommandBuffer");
+    dispatch->BindBufferMemory = (PFN_vkBindBufferMemory)get(handle, "vkBindBufferMemory");
+    dispatch->BindImageMemory = (PFN_vkBindImageMemory)get(handle, "vkBindImageMemory");
+    dispatch->BindImageMemory2 = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2");
+    if (!dispatch->BindImageMemory2)
+        dispatch->BindImageMemory2 = (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2KHR");
+    if (!dispatch->BindImageMemory2)
+        dispatch->BindImageMemory2 = (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2");
+    dispatch->CmdBeginConditionalRenderingEXT = (PFN_vkCmdBeginConditionalRenderingEXT)get(handle, "vkCmdBeginConditionalRenderingEXT");
+    dispatch->CmdBindDescriptorBufferEmbeddedSamplers2EXT = (PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT)get(handle, "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT");
+    dispatch->CmdBindDescriptorBufferEmbeddedSamplersEXT = (PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT)get(handle, "vkCmdBindDescriptorBufferEmbeddedSamplersEXT");
+    dispatch->CmdBindDescriptorBuffersEXT = (PFN_vkCmdBindDescriptorBuffersEXT)get(handle, "vkCmdBindDescriptorBuffersEXT");
+    dispatch->CmdBindDescriptorSets = (PFN_vkCmdBindDescriptorSets)get(handle, "vkCmdBindDescriptorSets");
+    dispatch->CmdBindDescriptorSets2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdBindDescriptorSets2)get(handle, "vkCmdBindDescriptorSets2");
+    if (!dispatch->CmdBindDescriptorSets2)
+        dispatch->CmdBindDescriptorSets2 = (PFN_vkCmdBindDescriptorSets2)get(handle, "vkCmdBindDescriptorSets2KHR");
+    if (!dispatch->CmdBindDescriptorSets2)
+        dispatch->CmdBindDescriptorSets2 = (PFN_vkCmdBindDescriptorSets2)get(handle, "vkCmdBindDescriptorSets2");
+    dispatch->CmdBindPipeline = (PFN_vkCmdBindPipeline)get(handle, "vkCmdBindPipeline");
+    dispatch->CmdBindShadersEXT = (PFN_vkCmdBindShadersEXT)get(handle, "vkCmdBindShadersEXT");
+    dispatch->CmdCopyBuffer = (PFN_vkCmdCopyBuffer)get(handle, "vkCmdCopyBuffer");
+    dispatch->CmdCopyBufferToImage = (PFN_vkCmdCopyBufferToImage)get(handle, "vkCmdCopyBufferToImage");
+    dispatch->CmdCopyBufferToImage2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdCopyBufferToImage2)get(handle, "vkCmdCopyBufferToImage2");
+    if (!dispatch->CmdCopyBufferToImage2)
+        dispatch->CmdCopyBufferToImage2 = (PFN_vkCmdCopyBufferToImage2)get(handle, "vkCmdCopyBufferToImage2KHR");
+    if (!dispatch->CmdCopyBufferToImage2)
+        dispatch->CmdCopyBufferToImage2 = (PFN_vkCmdCopyBufferToImage2)get(handle, "vkCmdCopyBufferToImage2");
+    dispatch->CmdCopyImage = (PFN_vkCmdCopyImage)get(handle, "vkCmdCopyImage");
+    dispatch->CmdCopyImage2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdCopyImage2)get(handle, "vkCmdCopyImage2");
+    if (!dispatch->CmdCopyImage2)
+        dispatch->CmdCopyImage2 = (PFN_vkCmdCopyImage2)get(handle, "vkCmdCopyImage2KHR");
+    if (!dispatch->CmdCopyImage2)
+        dispatch->CmdCopyImage2 = (PFN_vkCmdCopyImage2)get(handle, "vkCmdCopyImage2");
+    dispatch->CmdCopyImageToBuffer = (PFN_vkCmdCopyImageToBuffer)get(handle, "vkCmdCopyImageToBuffer");
+    dispatch->CmdCopyImageToBuffer2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdCopyImageToBuffer2)get(handle, "vkCmdCopyImageToBuffer2");
+    if (!dispatch->CmdCopyImageToBuffer2)
+        dispatch->CmdCopyImageToBuffer2 = (PFN_vkCmdCopyImageToBuffer2)get(handle, "vkCmdCopyImageToBuffer2KHR");
+    if (!dispatch->CmdCopyImageToBuffer2)
+        dispatch->CmdCopyImageToBuffer2 = (PFN_vkCmdCopyImageToBuffer2)get(handle, "vkCmdCopyImageToBuffer2");
+    dispatch->CmdDispatch = (PFN_vkCmdDispatch)get(handle, "vkCmdDispatch");
+    dispatch->CmdEndConditionalRenderingEXT = (PFN_vkCmdEndConditionalRenderingEXT)get(handle, "vkCmdEndConditionalRenderingEXT");
+    dispatch->CmdExecuteCommands = (PFN_vkCmdExecuteCommands)get(handle, "vkCmdExecuteCommands");
+    dispatch->CmdPipelineBarrier = (PFN_vkCmdPipelineBarrier)get(handle, "vkCmdPipelineBarrier");
+    dispatch->CmdPushDescriptorSet = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdPushDescriptorSet)get(handle, "vkCmdPushDescriptorSet");
+    if (!dispatch->CmdPushDescriptorSet)
+        dispatch->CmdPushDescriptorSet = (PFN_vkCmdPushDescriptorSet)get(handle, "vkCmdPushDescriptorSetKHR");
+    if (!dispatch->CmdPushDescriptorSet)
+        dispatch->CmdPushDescriptorSet = (PFN_vkCmdPushDescriptorSet)get(handle, "vkCmdPushDescriptorSet");
+    dispatch->CmdPushDescriptorSet2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdPushDescriptorSet2)get(handle, "vkCmdPushDescriptorSet2");
+    if (!dispatch->CmdPushDescriptorSet2)
+        dispatch->CmdPushDescriptorSet2 = (PFN_vkCmdPushDescriptorSet2)get(handle, "vkCmdPushDescriptorSet2KHR");
+    if (!dispatch->CmdPushDescriptorSet2)
+        dispatch->CmdPushDescriptorSet2 = (PFN_vkCmdPushDescriptorSet2)get(handle, "vkCmdPushDescriptorSet2");
+    dispatch->CmdPushDescriptorSetWithTemplate = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdPushDescriptorSetWithTemplate)get(handle, "vkCmdPushDescriptorSetWithTemplate");
+    if (!dispatch->CmdPushDescriptorSetWithTemplate)
+        dispatch->CmdPushDescriptorSetWithTemplate = (PFN_vkCmdPushDescriptorSetWithTemplate)get(handle, "vkCmdPushDescriptorSetWithTemplateKHR");
+    if (!dispatch->CmdPushDescriptorSetWithTemplate)
+        dispatch->CmdPushDescriptorSetWithTemplate = (PFN_vkCmdPushDescriptorSetWithTemplate)get(handle, "vkCmdPushDescriptorSetWithTemplate");
+    dispatch->CmdPushDescriptorSetWithTemplate2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdPushDescriptorSetWithTemplate2)get(handle, "vkCmdPushDescriptorSetWithTemplate2");
+    if (!dispatch->CmdPushDescriptorSetWithTemplate2)
+        dispatch->CmdPushDescriptorSetWithTemplate2 = (PFN_vkCmdPushDescriptorSetWithTemplate2)get(handle, "vkCmdPushDescriptorSetWithTemplate2KHR");
+    if (!dispatch->CmdPushDescriptorSetWithTemplate2)
+        dispatch->CmdPushDescriptorSetWithTemplate2 = (PFN_vkCmdPushDescriptorSetWithTemplate2)get(handle, "vkCmdPushDescriptorSetWithTemplate2");
+    dispatch->CmdSetDescriptorBufferOffsets2EXT = (PFN_vkCmdSetDescriptorBufferOffsets2EXT)get(handle, "vkCmdSetDescriptorBufferOffsets2EXT");
+    dispatch->CmdSetDescriptorBufferOffsetsEXT = (PFN_vkCmdSetDescriptorBufferOffsetsEXT)get(handle, "vkCmdSetDescriptorBufferOffsetsEXT");
+    dispatch->CmdUpdateBuffer = (PFN_vkCmdUpdateBuffer)get(handle, "vkCmdUpdateBuffer");
+    dispatch->CreateBuffer = (PFN_vkCreateBuffer)get(handle, "vkCreateBuffer");
+    dispatch->CreateBufferView = (PFN_vkCreateBufferView)get(handle, "vkCreateBufferView");
     dispatch->CreateCommandPool = (PFN_vkCreateCommandPool)get(handle, "vkCreateCommandPool");
+    dispatch->CreateComputePipelines = (PFN_vkCreateComputePipelines)get(handle, "vkCreateComputePipelines");
+    dispatch->CreateDescriptorPool = (PFN_vkCreateDescriptorPool)get(handle, "vkCreateDescriptorPool");
     dispatch->CreateDescriptorSetLayout = (PFN_vkCreateDescriptorSetLayout)get(handle, "vkCreateDescriptorSetLayout");
     dispatch->CreateDescriptorUpdateTemplate = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkCreateDescriptorUpdateTemplate)get(handle, "vkCreateDescriptorUpdateTemplate");
     if (!dispatch->CreateDescriptorUpdateTemplate)
@@ -120,9 +245,15 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->CreateDescriptorUpdateTemplate)
         dispatch->CreateDescriptorUpdateTemplate = (PFN_vkCreateDescriptorUpdateTemplate)get(handle, "vkCreateDescriptorUpdateTemplate");
     dispatch->CreateImage = (PFN_vkCreateImage)get(handle, "vkCreateImage");
+    dispatch->CreateImageView = (PFN_vkCreateImageView)get(handle, "vkCreateImageView");
+    dispatch->CreatePipelineCache = (PFN_vkCreatePipelineCache)get(handle, "vkCreatePipelineCache");
     dispatch->CreatePipelineLayout = (PFN_vkCreatePipelineLayout)get(handle, "vkCreatePipelineLayout");
+    dispatch->CreateShaderModule = (PFN_vkCreateShaderModule)get(handle, "vkCreateShaderModule");
     dispatch->CreateSwapchainKHR = (PFN_vkCreateSwapchainKHR)get(handle, "vkCreateSwapchainKHR");
+    dispatch->DestroyBuffer = (PFN_vkDestroyBuffer)get(handle, "vkDestroyBuffer");
+    dispatch->DestroyBufferView = (PFN_vkDestroyBufferView)get(handle, "vkDestroyBufferView");
     dispatch->DestroyCommandPool = (PFN_vkDestroyCommandPool)get(handle, "vkDestroyCommandPool");
+    dispatch->DestroyDescriptorPool = (PFN_vkDestroyDescriptorPool)get(handle, "vkDestroyDescriptorPool");
     dispatch->DestroyDescriptorSetLayout = (PFN_vkDestroyDescriptorSetLayout)get(handle, "vkDestroyDescriptorSetLayout");
     dispatch->DestroyDescriptorUpdateTemplate = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkDestroyDescriptorUpdateTemplate)get(handle, "vkDestroyDescriptorUpdateTemplate");
     if (!dispatch->DestroyDescriptorUpdateTemplate)
@@ -131,11 +262,42 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->DestroyDescriptorUpdateTemplate = (PFN_vkDestroyDescriptorUpdateTemplate)get(handle, "vkDestroyDescriptorUpdateTemplate");
     dispatch->DestroyDevice = (PFN_vkDestroyDevice)get(handle, "vkDestroyDevice");
     dispatch->DestroyImage = (PFN_vkDestroyImage)get(handle, "vkDestroyImage");
+    dispatch->DestroyPipeline = (PFN_vkDestroyPipeline)get(handle, "vkDestroyPipeline");
+    dispatch->DestroyPipelineCache = (PFN_vkDestroyPipelineCache)get(handle, "vkDestroyPipelineCache");
     dispatch->DestroyPipelineLayout = (PFN_vkDestroyPipelineLayout)get(handle, "vkDestroyPipelineLayout");
+    dispatch->DestroyShaderModule = (PFN_vkDestroyShaderModule)get(handle, "vkDestroyShaderModule");
     dispatch->DestroySwapchainKHR = (PFN_vkDestroySwapchainKHR)get(handle, "vkDestroySwapchainKHR");
     dispatch->EndCommandBuffer = (PFN_vkEndCommandBuffer)get(handle, "vkEndCommandBuffer");
     dispatch->FreeCommandBuffers = (PFN_vkFreeCommandBuffers)get(handle, "vkFreeCommandBuffers");
+    dispatch->FreeMemory = (PFN_vkFreeMemory)get(handle, "vkFreeMemory");
+    dispatch->GetBufferMemoryRequirements = (PFN_vkGetBufferMemoryRequirements)get(handle, "vkGetBufferMemoryRequirements");
+    dispatch->GetDeviceImageMemoryRequirements = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirements");
+    if (!dispatch->GetDeviceImageMemoryRequirements)
+        dispatch->GetDeviceImageMemoryRequirements = (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirementsKHR");
+    if (!dispatch->GetDeviceImageMemoryRequirements)
+        dispatch->GetDeviceImageMemoryRequirements = (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirements");
+    dispatch->GetDeviceImageSparseMemoryRequirements = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkGetDeviceImageSparseMemoryRequirements)get(handle, "vkGetDeviceImageSparseMemoryRequirements");
+    if (!dispatch->GetDeviceImageSparseMemoryRequirements)
+        dispatch->GetDeviceImageSparseMemoryRequirements = (PFN_vkGetDeviceImageSparseMemoryRequirements)get(handle, "vkGetDeviceImageSparseMemoryRequirementsKHR");
+    if (!dispatch->GetDeviceImageSparseMemoryRequirements)
+        dispatch->GetDeviceImageSparseMemoryRequirements = (PFN_vkGetDeviceImageSparseMemoryRequirements)get(handle, "vkGetDeviceImageSparseMemoryRequirements");
+    dispatch->GetDeviceImageSubresourceLayout = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayout");
+    if (!dispatch->GetDeviceImageSubresourceLayout)
+        dispatch->GetDeviceImageSubresourceLayout = (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayoutKHR");
+    if (!dispatch->GetDeviceImageSubresourceLayout)
+        dispatch->GetDeviceImageSubresourceLayout = (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayout");
+    dispatch->GetImageMemoryRequirements = (PFN_vkGetImageMemoryRequirements)get(handle, "vkGetImageMemoryRequirements");
+    dispatch->GetImageSubresourceLayout2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");
+    if (!dispatch->GetImageSubresourceLayout2)
+        dispatch->GetImageSubresourceLayout2 = (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2KHR");
+    if (!dispatch->GetImageSubresourceLayout2)
+        dispatch->GetImageSubresourceLayout2 = (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2EXT");
+    if (!dispatch->GetImageSubresourceLayout2)
+        dispatch->GetImageSubresourceLayout2 = (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");
+    dispatch->GetPipelineCacheData = (PFN_vkGetPipelineCacheData)get(handle, "vkGetPipelineCacheData");
     dispatch->GetSwapchainImagesKHR = (PFN_vkGetSwapchainImagesKHR)get(handle, "vkGetSwapchainImagesKHR");
+    dispatch->MapMemory = (PFN_vkMapMemory)get(handle, "vkMapMemory");
     dispatch->ResetCommandBuffer = (PFN_vkResetCommandBuffer)get(handle, "vkResetCommandBuffer");
     dispatch->ResetCommandPool = (PFN_vkResetCommandPool)get(handle, "vkResetCommandPool");
+    dispatch->UpdateDescriptorSets = (PFN_vkUpdateDescriptorSets)get(handle, "vkUpdateDescriptorSets");
 }

@@ -5,30 +5,81 @@
 
 enum tb_command {
     TB_COMMAND_AllocateCommandBuffers,
+    TB_COMMAND_AllocateDescriptorSets,
+    TB_COMMAND_AllocateMemory,
     TB_COMMAND_BeginCommandBuffer,
+    TB_COMMAND_BindBufferMemory,
+    TB_COMMAND_BindImageMemory,
+    TB_COMMAND_BindImageMemory2,
+    TB_COMMAND_CmdBeginConditionalRenderingEXT,
+    TB_COMMAND_CmdBindDescriptorBufferEmbeddedSamplers2EXT,
+    TB_COMMAND_CmdBindDescriptorBufferEmbeddedSamplersEXT,
+    TB_COMMAND_CmdBindDescriptorBuffersEXT,
+    TB_COMMAND_CmdBindDescriptorSets,
+    TB_COMMAND_CmdBindDescriptorSets2,
+    TB_COMMAND_CmdBindPipeline,
+    TB_COMMAND_CmdBindShadersEXT,
+    TB_COMMAND_CmdCopyBuffer,
+    TB_COMMAND_CmdCopyBufferToImage,
+    TB_COMMAND_CmdCopyBufferToImage2,
+    TB_COMMAND_CmdCopyImage,
+    TB_COMMAND_CmdCopyImage2,
+    TB_COMMAND_CmdCopyImageToBuffer,
+    TB_COMMAND_CmdCopyImageToBuffer2,
+    TB_COMMAND_CmdDispatch,
+    TB_COMMAND_CmdEndConditionalRenderingEXT,
+    TB_COMMAND_CmdExecuteCommands,
+    TB_COMMAND_CmdPipelineBarrier,
+    TB_COMMAND_CmdPushDescriptorSet,
+    TB_COMMAND_CmdPushDescriptorSet2,
+    TB_COMMAND_CmdPushDescriptorSetWithTemplate,
+    TB_COMMAND_CmdPushDescriptorSetWithTemplate2,
+    TB_COMMAND_CmdSetDescriptorBufferOffsets2EXT,
+    TB_COMMAND_CmdSetDescriptorBufferOffsetsEXT,
+    TB_COMMAND_CmdUpdateBuffer,
+    TB_COMMAND_CreateBuffer,
+    TB_COMMAND_CreateBufferView,
     TB_COMMAND_CreateCommandPool,
+    TB_COMMAND_CreateComputePipelines,
     TB_COMMAND_CreateDebugReportCallbackEXT,
     TB_COMMAND_CreateDebugUtilsMessengerEXT,
+    TB_COMMAND_CreateDescriptorPool,
     TB_COMMAND_CreateDescriptorSetLayout,
     TB_COMMAND_CreateDescriptorUpdateTemplate,
     TB_COMMAND_CreateImage,
+    TB_COMMAND_CreateImageView,
+    TB_COMMAND_CreatePipelineCache,
     TB_COMMAND_CreatePipelineLayout,
+    TB_COMMAND_CreateShaderModule,
     TB_COMMAND_CreateSwapchainKHR,
+    TB_COMMAND_DestroyBuffer,
+    TB_COMMAND_DestroyBufferView,
     TB_COMMAND_DestroyCommandPool,
     TB_COMMAND_DestroyDebugReportCallbackEXT,
     TB_COMMAND_DestroyDebugUtilsMessengerEXT,
+    TB_COMMAND_DestroyDescriptorPool,
     TB_COMMAND_DestroyDescriptorSetLayout,
     TB_COMMAND_DestroyDescriptorUpdateTemplate,
     TB_COMMAND_DestroyDevice,
     TB_COMMAND_DestroyImage,
     TB_COMMAND_DestroyInstance,
+    TB_COMMAND_DestroyPipeline,
+    TB_COMMAND_DestroyPipelineCache,
     TB_COMMAND_DestroyPipelineLayout,
+    TB_COMMAND_DestroyShaderModule,
     TB_COMMAND_DestroySwapchainKHR,
     TB_COMMAND_EndCommandBuffer,
     TB_COMMAND_EnumerateDeviceExtensionProperties,
     TB_COMMAND_EnumeratePhysicalDeviceGroups,
     TB_COMMAND_EnumeratePhysicalDevices,
     TB_COMMAND_FreeCommandBuffers,
+    TB_COMMAND_FreeMemory,
+    TB_COMMAND_GetBufferMemoryRequirements,
+    TB_COMMAND_GetDeviceImageMemoryRequirements,
+    TB_COMMAND_GetDeviceImageSparseMemoryRequirements,
+    TB_COMMAND_GetDeviceImageSubresourceLayout,
+    TB_COMMAND_GetImageMemoryRequirements,
+    TB_COMMAND_GetImageSubresourceLayout2,
     TB_COMMAND_GetPhysicalDeviceExternalImageFormatPropertiesNV,
     TB_COMMAND_GetPhysicalDeviceFeatures,
     TB_COMMAND_GetPhysicalDeviceFeatures2,
@@ -44,9 +95,12 @@ enum tb_command {
     TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties,
     TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties2,
     TB_COMMAND_GetPhysicalDeviceToolProperties,
+    TB_COMMAND_GetPipelineCacheData,
     TB_COMMAND_GetSwapchainImagesKHR,
+    TB_COMMAND_MapMemory,
     TB_COMMAND_ResetCommandBuffer,
     TB_COMMAND_ResetCommandPool,
+    TB_COMMAND_UpdateDescriptorSets,
     TB_COMMAND_COUNT,
 };
 
@@ -84,25 +138,79 @@ void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetI
 // An alias, such as a KHR form, shares the member of its core name.
 struct tb_device_dispatch {
     PFN_vkAllocateCommandBuffers AllocateCommandBuffers;
+    PFN_vkAllocateDescriptorSets AllocateDescriptorSets;
+    PFN_vkAllocateMemory AllocateMemory;
     PFN_vkBeginCommandBuffer BeginCommandBuffer;
+    PFN_vkBindBufferMemory BindBufferMemory;
+    PFN_vkBindImageMemory BindImageMemory;
+    PFN_vkBindImageMemory2 BindImageMemory2;
+    PFN_vkCmdBeginConditionalRenderingEXT CmdBeginConditionalRenderingEXT;
+    PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT CmdBindDescriptorBufferEmbeddedSamplers2EXT;
+    PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT CmdBindDescriptorBufferEmbeddedSamplersEXT;
+    PFN_vkCmdBindDescriptorBuffersEXT CmdBindDescriptorBuffersEXT;
+    PFN_vkCmdBindDescriptorSets CmdBindDescriptorSets;
+    PFN_vkCmdBindDescriptorSets2 CmdBindDescriptorSets2;
+    PFN_vkCmdBindPipeline CmdBindPipeline;
+    PFN_vkCmdBindShadersEXT CmdBindShadersEXT;
+    PFN_vkCmdCopyBuffer CmdCopyBuffer;
+    PFN_vkCmdCopyBufferToImage CmdCopyBufferToImage;
+    PFN_vkCmdCopyBufferToImage2 CmdCopyBufferToImage2;
+    PFN_vkCmdCopyImage CmdCopyImage;
+    PFN_vkCmdCopyImage2 CmdCopyImage2;
+    PFN_vkCmdCopyImageToBuffer CmdCopyImageToBuffer;
+    PFN_vkCmdCopyImageToBuffer2 CmdCopyImageToBuffer2;
+    PFN_vkCmdDispatch CmdDispatch;
+    PFN_vkCmdEndConditionalRenderingEXT CmdEndConditionalRenderingEXT;
+    PFN_vkCmdExecuteCommands CmdExecuteCommands;
+    PFN_vkCmdPipelineBarrier CmdPipelineBarrier;
+    PFN_vkCmdPushDescriptorSet CmdPushDescriptorSet;
+    PFN_vkCmdPushDescriptorSet2 CmdPushDescriptorSet2;
+    PFN_vkCmdPushDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate;
+    PFN_vkCmdPushDescriptorSetWithTemplate2 CmdPushDescriptorSetWithTemplate2;
+    PFN_vkCmdSetDescriptorBufferOffsets2EXT CmdSetDescriptorBufferOffsets2EXT;
+    PFN_vkCmdSetDescriptorBufferOffsetsEXT CmdSetDescriptorBufferOffsetsEXT;
+    PFN_vkCmdUpdateBuffer CmdUpdateBuffer;
+    PFN_vkCreateBuffer CreateBuffer;
+    PFN_vkCreateBufferView CreateBufferView;
     PFN_vkCreateCommandPool CreateCommandPool;
+    PFN_vkCreateComputePipelines CreateComputePipelines;
+    PFN_vkCreateDescriptorPool CreateDescriptorPool;
     PFN_vkCreateDescriptorSetLayout CreateDescriptorSetLayout;
     PFN_vkCreateDescriptorUpdateTemplate CreateDescriptorUpdateTemplate;
     PFN_vkCreateImage CreateImage;
+    PFN_vkCreateImageView CreateImageView;
+    PFN_vkCreatePipelineCache CreatePipelineCache;
     PFN_vkCreatePipelineLayout CreatePipelineLayout;
+    PFN_vkCreateShaderModule CreateShaderModule;
     PFN_vkCreateSwapchainKHR CreateSwapchainKHR;
+    PFN_vkDestroyBuffer DestroyBuffer;
+    PFN_vkDestroyBufferView DestroyBufferView;
     PFN_vkDestroyCommandPool DestroyCommandPool;
+    PFN_vkDestroyDescriptorPool DestroyDescriptorPool;
     PFN_vkDestroyDescriptorSetLayout DestroyDescriptorSetLayout;
     PFN_vkDestroyDescriptorUpdateTemplate DestroyDescriptorUpdateTemplate;
     PFN_vkDestroyDevice DestroyDevice;
     PFN_vkDestroyImage DestroyImage;
+    PFN_vkDestroyPipeline DestroyPipeline;
+    PFN_vkDestroyPipelineCache DestroyPipelineCache;
     PFN_vkDestroyPipelineLayout DestroyPipelineLayout;
+    PFN_vkDestroyShaderModule DestroyShaderModule;
     PFN_vkDestroySwapchainKHR DestroySwapchainKHR;
     PFN_vkEndCommandBuffer EndCommandBuffer;
     PFN_vkFreeCommandBuffers FreeCommandBuffers;
+    PFN_vkFreeMemory FreeMemory;
+    PFN_vkGetBufferMemoryRequirements GetBufferMemoryRequirements;
+    PFN_vkGetDeviceImageMemoryRequirements GetDeviceImageMemoryRequirements;
+    PFN_vkGetDeviceImageSparseMemoryRequirements GetDeviceImageSparseMemoryRequirements;
+    PFN_vkGetDeviceImageSubresourceLayout GetDeviceImageSubresourceLayout;
+    PFN_vkGetImageMemoryRequirements GetImageMemoryRequirements;
+    PFN_vkGetImageSubresourceLayout2 GetImageSubresourceLayout2;
+    PFN_vkGetPipelineCacheData GetPipelineCacheData;
     PFN_vkGetSwapchainImagesKHR GetSwapchainImagesKHR;
+    PFN_vkMapMemory MapMemory;
     PFN_vkResetCommandBuffer ResetCommandBuffer;
     PFN_vkResetCommandPool ResetCommandPool;
+    PFN_vkUpdateDescriptorSets UpdateDescriptorSets;
 };
 
 void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDeviceProcAddr get, VkDevice handle, uint32_t api_version);
@@ -117,9 +225,12 @@ struct tb_instance_parts {
 // Each part's own state, which is NULL while the part is not needed.
 struct tb_device_parts {
     struct tb_objects_device *objects;
+    struct tb_emulate_device *emulate;
+    struct tb_state_device *state;
 };
 
 // Each part's own state, which is NULL while the part is not needed.
 struct tb_commands_parts {
-    char none;
+    struct tb_emulate_commands *emulate;
+    struct tb_state_commands *state;
 };

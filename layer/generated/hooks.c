@@ -3,12 +3,37 @@
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory(VkDevice handle, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory2(VkDevice handle, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplersEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBuffersEXT(VkCommandBuffer handle, uint32_t bufferCount, const VkDescriptorBufferBindingInfoEXT* pBindingInfos);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets, uint32_t dynamicOffsetCount, const uint32_t* pDynamicOffsets);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer handle, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage2(VkCommandBuffer handle, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, const VkCopyImageInfo2* pCopyImageInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBuffer handle);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugReportCallbackEXT(VkInstance handle, const VkDebugReportCallbackCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugReportCallbackEXT* pCallback);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugUtilsMessengerEXT(VkInstance handle, const VkDebugUtilsMessengerCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugUtilsMessengerEXT* pMessenger);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorSetLayout(VkDevice handle, const VkDescriptorSetLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorSetLayout* pSetLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorUpdateTemplate(VkDevice handle, const VkDescriptorUpdateTemplateCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pDescriptorUpdateTemplate);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyCommandPool(VkDevice handle, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
@@ -24,6 +49,10 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumerateDeviceExtensionProperties(Vk
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceGroups(VkInstance handle, uint32_t* pPhysicalDeviceGroupCount, VkPhysicalDeviceGroupProperties* pPhysicalDeviceGroupProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDevices(VkInstance handle, uint32_t* pPhysicalDeviceCount, VkPhysicalDevice* pPhysicalDevices);
 static VKAPI_ATTR void VKAPI_CALL hook_FreeCommandBuffers(VkDevice handle, VkCommandPool commandPool, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements);
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout);
+static VKAPI_ATTR void VKAPI_CALL hook_GetImageSubresourceLayout2(VkDevice handle, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceExternalImageFormatPropertiesNV(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkExternalMemoryHandleTypeFlagsNV externalHandleType, VkExternalImageFormatPropertiesNV* pExternalImageFormatProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFeatures(VkPhysicalDevice handle, VkPhysicalDeviceFeatures* pFeatures);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFeatures2(VkPhysicalDevice handle, VkPhysicalDeviceFeatures2* pFeatures);
@@ -62,10 +91,228 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_ALWAYS)))
         recorded = tb_core_after_BeginCommandBuffer(commands, pBeginInfo);
+    if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_state_after_BeginCommandBuffer(commands, pBeginInfo);
     if (recorded != VK_SUCCESS) {
         return recorded;
     }
     return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory(VkDevice handle, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    result = device->next.BindImageMemory(handle, image, memory, memoryOffset);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_emulate_after_BindImageMemory(device, image, memory, memoryOffset);
+    if (recorded != VK_SUCCESS) {
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory2(VkDevice handle, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    result = device->next.BindImageMemory2(handle, bindInfoCount, pBindInfos);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_emulate_after_BindImageMemory2(device, bindInfoCount, pBindInfos);
+    if (recorded != VK_SUCCESS) {
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdBeginConditionalRenderingEXT(commands, pConditionalRenderingBegin);
+    commands->device->next.CmdBeginConditionalRenderingEXT(handle, pConditionalRenderingBegin);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdBindDescriptorBufferEmbeddedSamplers2EXT(commands, pBindDescriptorBufferEmbeddedSamplersInfo);
+    commands->device->next.CmdBindDescriptorBufferEmbeddedSamplers2EXT(handle, pBindDescriptorBufferEmbeddedSamplersInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplersEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdBindDescriptorBufferEmbeddedSamplersEXT(commands, pipelineBindPoint, layout, set);
+    commands->device->next.CmdBindDescriptorBufferEmbeddedSamplersEXT(handle, pipelineBindPoint, layout, set);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBuffersEXT(VkCommandBuffer handle, uint32_t bufferCount, const VkDescriptorBufferBindingInfoEXT* pBindingInfos)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdBindDescriptorBuffersEXT(commands, bufferCount, pBindingInfos);
+    commands->device->next.CmdBindDescriptorBuffersEXT(handle, bufferCount, pBindingInfos);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets, uint32_t dynamicOffsetCount, const uint32_t* pDynamicOffsets)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
+    commands->device->next.CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdBindDescriptorSets2(commands, pBindDescriptorSetsInfo);
+    commands->device->next.CmdBindDescriptorSets2(handle, pBindDescriptorSetsInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdBindPipeline(commands, pipelineBindPoint, pipeline);
+    commands->device->next.CmdBindPipeline(handle, pipelineBindPoint, pipeline);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdBindShadersEXT(commands, stageCount, pStages, pShaders);
+    commands->device->next.CmdBindShadersEXT(handle, stageCount, pStages, pShaders);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer handle, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_CmdCopyBufferToImage(commands, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
+    else
+    commands->device->next.CmdCopyBufferToImage(handle, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage2(VkCommandBuffer handle, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_CmdCopyBufferToImage2(commands, pCopyBufferToImageInfo);
+    else
+    commands->device->next.CmdCopyBufferToImage2(handle, pCopyBufferToImageInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_CmdCopyImage(commands, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
+    else
+    commands->device->next.CmdCopyImage(handle, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, const VkCopyImageInfo2* pCopyImageInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_CmdCopyImage2(commands, pCopyImageInfo);
+    else
+    commands->device->next.CmdCopyImage2(handle, pCopyImageInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_CmdCopyImageToBuffer(commands, srcImage, srcImageLayout, dstBuffer, regionCount, pRegions);
+    else
+    commands->device->next.CmdCopyImageToBuffer(handle, srcImage, srcImageLayout, dstBuffer, regionCount, pRegions);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_CmdCopyImageToBuffer2(commands, pCopyImageToBufferInfo);
+    else
+    commands->device->next.CmdCopyImageToBuffer2(handle, pCopyImageToBufferInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBuffer handle)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdEndConditionalRenderingEXT(commands);
+    commands->device->next.CmdEndConditionalRenderingEXT(handle);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    commands->device->next.CmdExecuteCommands(handle, commandBufferCount, pCommandBuffers);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_forget(commands);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdPushDescriptorSet(commands, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
+    commands->device->next.CmdPushDescriptorSet(handle, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdPushDescriptorSet2(commands, pPushDescriptorSetInfo);
+    commands->device->next.CmdPushDescriptorSet2(handle, pPushDescriptorSetInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdPushDescriptorSetWithTemplate(commands, descriptorUpdateTemplate, layout, set, pData);
+    commands->device->next.CmdPushDescriptorSetWithTemplate(handle, descriptorUpdateTemplate, layout, set, pData);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdPushDescriptorSetWithTemplate2(commands, pPushDescriptorSetWithTemplateInfo);
+    commands->device->next.CmdPushDescriptorSetWithTemplate2(handle, pPushDescriptorSetWithTemplateInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdSetDescriptorBufferOffsets2EXT(commands, pSetDescriptorBufferOffsetsInfo);
+    commands->device->next.CmdSetDescriptorBufferOffsets2EXT(handle, pSetDescriptorBufferOffsetsInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_CmdSetDescriptorBufferOffsetsEXT(commands, pipelineBindPoint, layout, firstSet, setCount, pBufferIndices, pOffsets);
+    commands->device->next.CmdSetDescriptorBufferOffsetsEXT(handle, pipelineBindPoint, layout, firstSet, setCount, pBufferIndices, pOffsets);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool)
@@ -167,6 +414,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const Vk
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_emulate_CreateImage(device, pCreateInfo, pAllocator, pImage);
+    else
     result = device->next.CreateImage(handle, pCreateInfo, pAllocator, pImage);
     if (result < VK_SUCCESS)
         return result;
@@ -174,6 +424,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const Vk
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE)))
         recorded = tb_objects_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_emulate_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
     if (recorded != VK_SUCCESS) {
         hook_DestroyImage(handle, *pImage, pAllocator);
         *pImage = VK_NULL_HANDLE;
@@ -182,10 +434,24 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const Vk
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_emulate_CreateImageView(device, pCreateInfo, pAllocator, pView);
+    else
+    result = device->next.CreateImageView(handle, pCreateInfo, pAllocator, pView);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout)
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_state_CreatePipelineLayout(device, pCreateInfo, pAllocator, pPipelineLayout, device->next.CreatePipelineLayout);
+    else
     result = device->next.CreatePipelineLayout(handle, pCreateInfo, pAllocator, pPipelineLayout);
     if (result < VK_SUCCESS)
         return result;
@@ -193,6 +459,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle,
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE)))
         recorded = tb_objects_after_CreatePipelineLayout(device, pCreateInfo, pAllocator, pPipelineLayout);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_state_after_CreatePipelineLayout(device, pCreateInfo, pAllocator, pPipelineLayout);
     if (recorded != VK_SUCCESS) {
         hook_DestroyPipelineLayout(handle, *pPipelineLayout, pAllocator);
         *pPipelineLayout = VK_NULL_HANDLE;
@@ -263,15 +531,28 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorUpdateTemplate(VkDevice 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_emulate_before_DestroyImage(device, image, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_objects_before_DestroyImage(device, image, pAllocator);
     device->next.DestroyImage(handle, image, pAllocator);
 }
 
-static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator)
+static VKAPI_ATTR void VKAPI_CALL below_0_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
+        tb_objects_DestroyPipelineLayout(device, pipelineLayout, pAllocator);
+    else
+    device->next.DestroyPipelineLayout(handle, pipelineLayout, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_state_DestroyPipelineLayout(device, pipelineLayout, pAllocator, below_0_DestroyPipelineLayout);
+    else if (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_objects_DestroyPipelineLayout(device, pipelineLayout, pAllocator);
     else
     device->next.DestroyPipelineLayout(handle, pipelineLayout, pAllocator);
@@ -288,6 +569,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSw
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EndCommandBuffer(VkCommandBuffer handle)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_state_before_EndCommandBuffer(commands);
     VkResult result;
     result = commands->device->next.EndCommandBuffer(handle);
     if (result < VK_SUCCESS)
@@ -353,6 +636,41 @@ static VKAPI_ATTR void VKAPI_CALL hook_FreeCommandBuffers(VkDevice handle, VkCom
     if (device->needs & (TB_NEED_ALWAYS))
         tb_core_before_FreeCommandBuffers(device, commandPool, commandBufferCount, pCommandBuffers);
     device->next.FreeCommandBuffers(handle, commandPool, commandBufferCount, pCommandBuffers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_emulate_GetDeviceImageMemoryRequirements(device, pInfo, pMemoryRequirements);
+    else
+    device->next.GetDeviceImageMemoryRequirements(handle, pInfo, pMemoryRequirements);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_emulate_GetDeviceImageSparseMemoryRequirements(device, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
+    else
+    device->next.GetDeviceImageSparseMemoryRequirements(handle, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_emulate_GetDeviceImageSubresourceLayout(device, pInfo, pLayout);
+    else
+    device->next.GetDeviceImageSubresourceLayout(handle, pInfo, pLayout);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetImageSubresourceLayout2(VkDevice handle, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout)
+{
+    struct tb_device *device = tb_device_of(handle);
+    device->next.GetImageSubresourceLayout2(handle, image, pSubresource, pLayout);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_emulate_after_GetImageSubresourceLayout2(device, image, pSubresource, pLayout);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceExternalImageFormatPropertiesNV(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkExternalMemoryHandleTypeFlagsNV externalHandleType, VkExternalImageFormatPropertiesNV* pExternalImageFormatProperties)
@@ -520,15 +838,49 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkC
 
 const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkAllocateCommandBuffers", (PFN_vkVoidFunction)hook_AllocateCommandBuffers, TB_NEED_ALWAYS, true, false},
-    {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS, true, false},
+    {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
+    {"vkBindImageMemory", (PFN_vkVoidFunction)hook_BindImageMemory, TB_NEED_EMULATE, true, false},
+    {"vkBindImageMemory2", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE, true, false},
+    {"vkBindImageMemory2KHR", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdBindDescriptorBufferEmbeddedSamplersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplersEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdBindDescriptorBuffersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBuffersEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdBindDescriptorSets", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets, TB_NEED_EMULATE, true, false},
+    {"vkCmdBindDescriptorSets2", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE, true, false},
+    {"vkCmdBindDescriptorSets2KHR", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE, true, false},
+    {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_EMULATE, true, false},
+    {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyBufferToImage", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyBufferToImage2", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyBufferToImage2KHR", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyImage", (PFN_vkVoidFunction)hook_CmdCopyImage, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyImage2", (PFN_vkVoidFunction)hook_CmdCopyImage2, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyImage2KHR", (PFN_vkVoidFunction)hook_CmdCopyImage2, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyImageToBuffer", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyImageToBuffer2", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyImageToBuffer2KHR", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE, true, false},
+    {"vkCmdEndConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdEndConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_EMULATE, true, false},
+    {"vkCmdPushDescriptorSet", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE, true, false},
+    {"vkCmdPushDescriptorSet2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE, true, false},
+    {"vkCmdPushDescriptorSet2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE, true, false},
+    {"vkCmdPushDescriptorSetKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplate2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplate2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetDescriptorBufferOffsets2EXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsets2EXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetDescriptorBufferOffsetsEXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsetsEXT, TB_NEED_EMULATE, true, false},
     {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkCreateDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_CreateDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_CreateDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE, true, false},
+    {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyCommandPool", (PFN_vkVoidFunction)hook_DestroyCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkDestroyDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_DestroyDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
@@ -536,15 +888,24 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkDestroyDescriptorSetLayout", (PFN_vkVoidFunction)hook_DestroyDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroySwapchainKHR", (PFN_vkVoidFunction)hook_DestroySwapchainKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkEndCommandBuffer", (PFN_vkVoidFunction)hook_EndCommandBuffer, TB_NEED_ALWAYS, true, false},
+    {"vkEndCommandBuffer", (PFN_vkVoidFunction)hook_EndCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
     {"vkEnumerateDeviceExtensionProperties", (PFN_vkVoidFunction)hook_EnumerateDeviceExtensionProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkEnumeratePhysicalDeviceGroups", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
     {"vkEnumeratePhysicalDeviceGroupsKHR", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
     {"vkEnumeratePhysicalDevices", (PFN_vkVoidFunction)hook_EnumeratePhysicalDevices, TB_NEED_ALWAYS, false, false},
     {"vkFreeCommandBuffers", (PFN_vkVoidFunction)hook_FreeCommandBuffers, TB_NEED_ALWAYS, true, false},
+    {"vkGetDeviceImageMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
+    {"vkGetDeviceImageMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
+    {"vkGetDeviceImageSparseMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE, true, false},
+    {"vkGetDeviceImageSparseMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE, true, false},
+    {"vkGetDeviceImageSubresourceLayout", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE, true, false},
+    {"vkGetDeviceImageSubresourceLayoutKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE, true, false},
+    {"vkGetImageSubresourceLayout2", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
+    {"vkGetImageSubresourceLayout2EXT", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
+    {"vkGetImageSubresourceLayout2KHR", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
     {"vkGetPhysicalDeviceExternalImageFormatPropertiesNV", (PFN_vkVoidFunction)hook_GetPhysicalDeviceExternalImageFormatPropertiesNV, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceFeatures", (PFN_vkVoidFunction)hook_GetPhysicalDeviceFeatures, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceFeatures2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceFeatures2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
@@ -595,11 +956,19 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
     VkResult result = VK_SUCCESS;
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE)))
         result = tb_objects_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        result = tb_emulate_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        result = tb_state_device_init(device, info);
     return result;
 }
 
 void tb_device_parts_finish(struct tb_device *device)
 {
+    if (device->parts.state)
+        tb_state_device_finish(device);
+    if (device->parts.emulate)
+        tb_emulate_device_finish(device);
     if (device->parts.objects)
         tb_objects_device_finish(device);
 }
@@ -607,13 +976,25 @@ void tb_device_parts_finish(struct tb_device *device)
 VkResult tb_commands_parts_init(struct tb_commands *commands)
 {
     VkResult result = VK_SUCCESS;
+    if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
+        result = tb_emulate_commands_init(commands);
+    if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
+        result = tb_state_commands_init(commands);
     return result;
 }
 
 void tb_commands_parts_finish(struct tb_commands *commands)
 {
+    if (commands->parts.state)
+        tb_state_commands_finish(commands);
+    if (commands->parts.emulate)
+        tb_emulate_commands_finish(commands);
 }
 
 void tb_commands_parts_reset(struct tb_commands *commands)
 {
+    if (commands->parts.state)
+        tb_state_commands_reset(commands);
+    if (commands->parts.emulate)
+        tb_emulate_commands_reset(commands);
 }

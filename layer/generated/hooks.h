@@ -15,7 +15,7 @@ struct tb_hook {
     bool is_offered; // even if the layers below lack the command
 };
 
-#define TB_HOOK_COUNT 47
+#define TB_HOOK_COUNT 90
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
@@ -33,10 +33,20 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
 void tb_device_parts_finish(struct tb_device *device);
 VkResult tb_objects_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_objects_device_finish(struct tb_device *device);
+VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_emulate_device_finish(struct tb_device *device);
+VkResult tb_state_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_state_device_finish(struct tb_device *device);
 
 VkResult tb_commands_parts_init(struct tb_commands *commands);
 void tb_commands_parts_finish(struct tb_commands *commands);
 void tb_commands_parts_reset(struct tb_commands *commands);
+VkResult tb_emulate_commands_init(struct tb_commands *commands);
+void tb_emulate_commands_finish(struct tb_commands *commands);
+void tb_emulate_commands_reset(struct tb_commands *commands);
+VkResult tb_state_commands_init(struct tb_commands *commands);
+void tb_state_commands_finish(struct tb_commands *commands);
+void tb_state_commands_reset(struct tb_commands *commands);
 
 VkResult tb_core_AllocateCommandBuffers(struct tb_device *device, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers);
 VkResult tb_core_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
@@ -46,6 +56,11 @@ VkResult tb_core_after_EnumeratePhysicalDeviceGroups(struct tb_instance *instanc
 VkResult tb_core_after_EnumeratePhysicalDevices(struct tb_instance *instance, uint32_t* pPhysicalDeviceCount, VkPhysicalDevice* pPhysicalDevices);
 VkResult tb_core_after_ResetCommandBuffer(struct tb_commands *commands, VkCommandBufferResetFlags flags);
 VkResult tb_core_after_ResetCommandPool(struct tb_device *device, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
+VkResult tb_emulate_CreateImage(struct tb_device *device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
+VkResult tb_emulate_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
+VkResult tb_emulate_after_BindImageMemory(struct tb_device *device, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset);
+VkResult tb_emulate_after_BindImageMemory2(struct tb_device *device, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
+VkResult tb_emulate_after_CreateImage(struct tb_device *device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 VkResult tb_formats_EnumerateDeviceExtensionProperties(struct tb_physical *physical, const char* pLayerName, uint32_t* pPropertyCount, VkExtensionProperties* pProperties);
 VkResult tb_formats_GetPhysicalDeviceExternalImageFormatPropertiesNV(struct tb_physical *physical, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkExternalMemoryHandleTypeFlagsNV externalHandleType, VkExternalImageFormatPropertiesNV* pExternalImageFormatProperties);
 VkResult tb_formats_GetPhysicalDeviceImageFormatProperties(struct tb_physical *physical, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkImageFormatProperties* pImageFormatProperties);
@@ -58,9 +73,23 @@ VkResult tb_objects_after_CreateImage(struct tb_device *device, const VkImageCre
 VkResult tb_objects_after_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 VkResult tb_objects_after_CreateSwapchainKHR(struct tb_device *device, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
 VkResult tb_objects_after_GetSwapchainImagesKHR(struct tb_device *device, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
+VkResult tb_state_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout, PFN_vkCreatePipelineLayout down);
+VkResult tb_state_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
+VkResult tb_state_after_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 VkResult tb_tool_GetPhysicalDeviceToolProperties(struct tb_physical *physical, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
 void tb_core_before_DestroyCommandPool(struct tb_device *device, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
 void tb_core_before_FreeCommandBuffers(struct tb_device *device, VkCommandPool commandPool, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
+void tb_emulate_CmdCopyBufferToImage(struct tb_commands *commands, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
+void tb_emulate_CmdCopyBufferToImage2(struct tb_commands *commands, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);
+void tb_emulate_CmdCopyImage(struct tb_commands *commands, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions);
+void tb_emulate_CmdCopyImage2(struct tb_commands *commands, const VkCopyImageInfo2* pCopyImageInfo);
+void tb_emulate_CmdCopyImageToBuffer(struct tb_commands *commands, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions);
+void tb_emulate_CmdCopyImageToBuffer2(struct tb_commands *commands, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo);
+void tb_emulate_GetDeviceImageMemoryRequirements(struct tb_device *device, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+void tb_emulate_GetDeviceImageSparseMemoryRequirements(struct tb_device *device, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements);
+void tb_emulate_GetDeviceImageSubresourceLayout(struct tb_device *device, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout);
+void tb_emulate_after_GetImageSubresourceLayout2(struct tb_device *device, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout);
+void tb_emulate_before_DestroyImage(struct tb_device *device, VkImage image, const VkAllocationCallbacks* pAllocator);
 void tb_formats_GetPhysicalDeviceFormatProperties(struct tb_physical *physical, VkFormat format, VkFormatProperties* pFormatProperties);
 void tb_formats_GetPhysicalDeviceFormatProperties2(struct tb_physical *physical, VkFormat format, VkFormatProperties2* pFormatProperties);
 void tb_formats_GetPhysicalDeviceSparseImageFormatProperties(struct tb_physical *physical, VkFormat format, VkImageType type, VkSampleCountFlagBits samples, VkImageUsageFlags usage, VkImageTiling tiling, uint32_t* pPropertyCount, VkSparseImageFormatProperties* pProperties);
@@ -76,3 +105,21 @@ void tb_objects_before_DestroyDescriptorSetLayout(struct tb_device *device, VkDe
 void tb_objects_before_DestroyDescriptorUpdateTemplate(struct tb_device *device, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
 void tb_objects_before_DestroyImage(struct tb_device *device, VkImage image, const VkAllocationCallbacks* pAllocator);
 void tb_objects_before_DestroySwapchainKHR(struct tb_device *device, VkSwapchainKHR swapchain, const VkAllocationCallbacks* pAllocator);
+void tb_state_DestroyPipelineLayout(struct tb_device *device, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyPipelineLayout down);
+void tb_state_before_CmdBeginConditionalRenderingEXT(struct tb_commands *commands, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin);
+void tb_state_before_CmdBindDescriptorBufferEmbeddedSamplers2EXT(struct tb_commands *commands, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo);
+void tb_state_before_CmdBindDescriptorBufferEmbeddedSamplersEXT(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set);
+void tb_state_before_CmdBindDescriptorBuffersEXT(struct tb_commands *commands, uint32_t bufferCount, const VkDescriptorBufferBindingInfoEXT* pBindingInfos);
+void tb_state_before_CmdBindDescriptorSets(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets, uint32_t dynamicOffsetCount, const uint32_t* pDynamicOffsets);
+void tb_state_before_CmdBindDescriptorSets2(struct tb_commands *commands, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
+void tb_state_before_CmdBindPipeline(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
+void tb_state_before_CmdBindShadersEXT(struct tb_commands *commands, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
+void tb_state_before_CmdEndConditionalRenderingEXT(struct tb_commands *commands);
+void tb_state_before_CmdPushDescriptorSet(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
+void tb_state_before_CmdPushDescriptorSet2(struct tb_commands *commands, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
+void tb_state_before_CmdPushDescriptorSetWithTemplate(struct tb_commands *commands, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
+void tb_state_before_CmdPushDescriptorSetWithTemplate2(struct tb_commands *commands, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
+void tb_state_before_CmdSetDescriptorBufferOffsets2EXT(struct tb_commands *commands, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
+void tb_state_before_CmdSetDescriptorBufferOffsetsEXT(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
+void tb_state_before_EndCommandBuffer(struct tb_commands *commands);
+void tb_state_forget(struct tb_commands *commands);
