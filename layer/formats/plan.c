@@ -1,6 +1,7 @@
 #include "formats/plan.h"
 
 #include "core/physical.h"
+#include "formats/vertex.h"
 
 #define TRANSFER_FEATURES (VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT)
 
@@ -93,6 +94,7 @@ void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings)
         plan->formats[i].reported = plan->formats[i].native;
     for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++)
         plan_substitution(plan, settings, &tb_substitutions[i]);
+    tb_vertex_plan(plan, settings);
 
     if (!(plan->emulated_families & ~TB_FAMILY_VERTEX))
         plan->idle_needs |= TB_NEED_EMULATE;

@@ -10,6 +10,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkBindImageMemory",
     "vkBindImageMemory2",
     "vkCmdBeginConditionalRenderingEXT",
+    "vkCmdBeginTransformFeedbackEXT",
     "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT",
     "vkCmdBindDescriptorBufferEmbeddedSamplersEXT",
     "vkCmdBindDescriptorBuffersEXT",
@@ -17,6 +18,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdBindDescriptorSets2",
     "vkCmdBindPipeline",
     "vkCmdBindShadersEXT",
+    "vkCmdBindVertexBuffers2",
     "vkCmdCopyBuffer",
     "vkCmdCopyBufferToImage",
     "vkCmdCopyBufferToImage2",
@@ -25,8 +27,20 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdCopyImageToBuffer",
     "vkCmdCopyImageToBuffer2",
     "vkCmdDispatch",
+    "vkCmdDraw",
+    "vkCmdDrawIndexed",
+    "vkCmdDrawIndexedIndirect",
+    "vkCmdDrawIndexedIndirectCount",
+    "vkCmdDrawIndirect",
+    "vkCmdDrawIndirectByteCountEXT",
+    "vkCmdDrawIndirectCount",
+    "vkCmdDrawMultiEXT",
+    "vkCmdDrawMultiIndexedEXT",
     "vkCmdEndConditionalRenderingEXT",
+    "vkCmdEndTransformFeedbackEXT",
     "vkCmdExecuteCommands",
+    "vkCmdExecuteGeneratedCommandsEXT",
+    "vkCmdExecuteGeneratedCommandsNV",
     "vkCmdPipelineBarrier",
     "vkCmdPushDescriptorSet",
     "vkCmdPushDescriptorSet2",
@@ -34,6 +48,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdPushDescriptorSetWithTemplate2",
     "vkCmdSetDescriptorBufferOffsets2EXT",
     "vkCmdSetDescriptorBufferOffsetsEXT",
+    "vkCmdSetVertexInputEXT",
     "vkCmdUpdateBuffer",
     "vkCreateBuffer",
     "vkCreateBufferView",
@@ -44,11 +59,15 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreateDescriptorPool",
     "vkCreateDescriptorSetLayout",
     "vkCreateDescriptorUpdateTemplate",
+    "vkCreateGraphicsPipelines",
     "vkCreateImage",
     "vkCreateImageView",
     "vkCreatePipelineCache",
     "vkCreatePipelineLayout",
+    "vkCreateRenderPass",
+    "vkCreateRenderPass2",
     "vkCreateShaderModule",
+    "vkCreateShadersEXT",
     "vkCreateSwapchainKHR",
     "vkDestroyBuffer",
     "vkDestroyBufferView",
@@ -64,6 +83,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkDestroyPipeline",
     "vkDestroyPipelineCache",
     "vkDestroyPipelineLayout",
+    "vkDestroyRenderPass",
+    "vkDestroyShaderEXT",
     "vkDestroyShaderModule",
     "vkDestroySwapchainKHR",
     "vkEndCommandBuffer",
@@ -176,6 +197,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->BindImageMemory2)
         dispatch->BindImageMemory2 = (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2");
     dispatch->CmdBeginConditionalRenderingEXT = (PFN_vkCmdBeginConditionalRenderingEXT)get(handle, "vkCmdBeginConditionalRenderingEXT");
+    dispatch->CmdBeginTransformFeedbackEXT = (PFN_vkCmdBeginTransformFeedbackEXT)get(handle, "vkCmdBeginTransformFeedbackEXT");
     dispatch->CmdBindDescriptorBufferEmbeddedSamplers2EXT = (PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT)get(handle, "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT");
     dispatch->CmdBindDescriptorBufferEmbeddedSamplersEXT = (PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT)get(handle, "vkCmdBindDescriptorBufferEmbeddedSamplersEXT");
     dispatch->CmdBindDescriptorBuffersEXT = (PFN_vkCmdBindDescriptorBuffersEXT)get(handle, "vkCmdBindDescriptorBuffersEXT");
@@ -187,6 +209,11 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdBindDescriptorSets2 = (PFN_vkCmdBindDescriptorSets2)get(handle, "vkCmdBindDescriptorSets2");
     dispatch->CmdBindPipeline = (PFN_vkCmdBindPipeline)get(handle, "vkCmdBindPipeline");
     dispatch->CmdBindShadersEXT = (PFN_vkCmdBindShadersEXT)get(handle, "vkCmdBindShadersEXT");
+    dispatch->CmdBindVertexBuffers2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdBindVertexBuffers2)get(handle, "vkCmdBindVertexBuffers2");
+    if (!dispatch->CmdBindVertexBuffers2)
+        dispatch->CmdBindVertexBuffers2 = (PFN_vkCmdBindVertexBuffers2)get(handle, "vkCmdBindVertexBuffers2EXT");
+    if (!dispatch->CmdBindVertexBuffers2)
+        dispatch->CmdBindVertexBuffers2 = (PFN_vkCmdBindVertexBuffers2)get(handle, "vkCmdBindVertexBuffers2");
     dispatch->CmdCopyBuffer = (PFN_vkCmdCopyBuffer)get(handle, "vkCmdCopyBuffer");
     dispatch->CmdCopyBufferToImage = (PFN_vkCmdCopyBufferToImage)get(handle, "vkCmdCopyBufferToImage");
     dispatch->CmdCopyBufferToImage2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdCopyBufferToImage2)get(handle, "vkCmdCopyBufferToImage2");
@@ -207,8 +234,32 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->CmdCopyImageToBuffer2)
         dispatch->CmdCopyImageToBuffer2 = (PFN_vkCmdCopyImageToBuffer2)get(handle, "vkCmdCopyImageToBuffer2");
     dispatch->CmdDispatch = (PFN_vkCmdDispatch)get(handle, "vkCmdDispatch");
+    dispatch->CmdDraw = (PFN_vkCmdDraw)get(handle, "vkCmdDraw");
+    dispatch->CmdDrawIndexed = (PFN_vkCmdDrawIndexed)get(handle, "vkCmdDrawIndexed");
+    dispatch->CmdDrawIndexedIndirect = (PFN_vkCmdDrawIndexedIndirect)get(handle, "vkCmdDrawIndexedIndirect");
+    dispatch->CmdDrawIndexedIndirectCount = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdDrawIndexedIndirectCount)get(handle, "vkCmdDrawIndexedIndirectCount");
+    if (!dispatch->CmdDrawIndexedIndirectCount)
+        dispatch->CmdDrawIndexedIndirectCount = (PFN_vkCmdDrawIndexedIndirectCount)get(handle, "vkCmdDrawIndexedIndirectCountKHR");
+    if (!dispatch->CmdDrawIndexedIndirectCount)
+        dispatch->CmdDrawIndexedIndirectCount = (PFN_vkCmdDrawIndexedIndirectCount)get(handle, "vkCmdDrawIndexedIndirectCountAMD");
+    if (!dispatch->CmdDrawIndexedIndirectCount)
+        dispatch->CmdDrawIndexedIndirectCount = (PFN_vkCmdDrawIndexedIndirectCount)get(handle, "vkCmdDrawIndexedIndirectCount");
+    dispatch->CmdDrawIndirect = (PFN_vkCmdDrawIndirect)get(handle, "vkCmdDrawIndirect");
+    dispatch->CmdDrawIndirectByteCountEXT = (PFN_vkCmdDrawIndirectByteCountEXT)get(handle, "vkCmdDrawIndirectByteCountEXT");
+    dispatch->CmdDrawIndirectCount = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdDrawIndirectCount)get(handle, "vkCmdDrawIndirectCount");
+    if (!dispatch->CmdDrawIndirectCount)
+        dispatch->CmdDrawIndirectCount = (PFN_vkCmdDrawIndirectCount)get(handle, "vkCmdDrawIndirectCountKHR");
+    if (!dispatch->CmdDrawIndirectCount)
+        dispatch->CmdDrawIndirectCount = (PFN_vkCmdDrawIndirectCount)get(handle, "vkCmdDrawIndirectCountAMD");
+    if (!dispatch->CmdDrawIndirectCount)
+        dispatch->CmdDrawIndirectCount = (PFN_vkCmdDrawIndirectCount)get(handle, "vkCmdDrawIndirectCount");
+    dispatch->CmdDrawMultiEXT = (PFN_vkCmdDrawMultiEXT)get(handle, "vkCmdDrawMultiEXT");
+    dispatch->CmdDrawMultiIndexedEXT = (PFN_vkCmdDrawMultiIndexedEXT)get(handle, "vkCmdDrawMultiIndexedEXT");
     dispatch->CmdEndConditionalRenderingEXT = (PFN_vkCmdEndConditionalRenderingEXT)get(handle, "vkCmdEndConditionalRenderingEXT");
+    dispatch->CmdEndTransformFeedbackEXT = (PFN_vkCmdEndTransformFeedbackEXT)get(handle, "vkCmdEndTransformFeedbackEXT");
     dispatch->CmdExecuteCommands = (PFN_vkCmdExecuteCommands)get(handle, "vkCmdExecuteCommands");
+    dispatch->CmdExecuteGeneratedCommandsEXT = (PFN_vkCmdExecuteGeneratedCommandsEXT)get(handle, "vkCmdExecuteGeneratedCommandsEXT");
+    dispatch->CmdExecuteGeneratedCommandsNV = (PFN_vkCmdExecuteGeneratedCommandsNV)get(handle, "vkCmdExecuteGeneratedCommandsNV");
     dispatch->CmdPipelineBarrier = (PFN_vkCmdPipelineBarrier)get(handle, "vkCmdPipelineBarrier");
     dispatch->CmdPushDescriptorSet = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdPushDescriptorSet)get(handle, "vkCmdPushDescriptorSet");
     if (!dispatch->CmdPushDescriptorSet)
@@ -232,6 +283,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdPushDescriptorSetWithTemplate2 = (PFN_vkCmdPushDescriptorSetWithTemplate2)get(handle, "vkCmdPushDescriptorSetWithTemplate2");
     dispatch->CmdSetDescriptorBufferOffsets2EXT = (PFN_vkCmdSetDescriptorBufferOffsets2EXT)get(handle, "vkCmdSetDescriptorBufferOffsets2EXT");
     dispatch->CmdSetDescriptorBufferOffsetsEXT = (PFN_vkCmdSetDescriptorBufferOffsetsEXT)get(handle, "vkCmdSetDescriptorBufferOffsetsEXT");
+    dispatch->CmdSetVertexInputEXT = (PFN_vkCmdSetVertexInputEXT)get(handle, "vkCmdSetVertexInputEXT");
     dispatch->CmdUpdateBuffer = (PFN_vkCmdUpdateBuffer)get(handle, "vkCmdUpdateBuffer");
     dispatch->CreateBuffer = (PFN_vkCreateBuffer)get(handle, "vkCreateBuffer");
     dispatch->CreateBufferView = (PFN_vkCreateBufferView)get(handle, "vkCreateBufferView");
@@ -244,11 +296,19 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CreateDescriptorUpdateTemplate = (PFN_vkCreateDescriptorUpdateTemplate)get(handle, "vkCreateDescriptorUpdateTemplateKHR");
     if (!dispatch->CreateDescriptorUpdateTemplate)
         dispatch->CreateDescriptorUpdateTemplate = (PFN_vkCreateDescriptorUpdateTemplate)get(handle, "vkCreateDescriptorUpdateTemplate");
+    dispatch->CreateGraphicsPipelines = (PFN_vkCreateGraphicsPipelines)get(handle, "vkCreateGraphicsPipelines");
     dispatch->CreateImage = (PFN_vkCreateImage)get(handle, "vkCreateImage");
     dispatch->CreateImageView = (PFN_vkCreateImageView)get(handle, "vkCreateImageView");
     dispatch->CreatePipelineCache = (PFN_vkCreatePipelineCache)get(handle, "vkCreatePipelineCache");
     dispatch->CreatePipelineLayout = (PFN_vkCreatePipelineLayout)get(handle, "vkCreatePipelineLayout");
+    dispatch->CreateRenderPass = (PFN_vkCreateRenderPass)get(handle, "vkCreateRenderPass");
+    dispatch->CreateRenderPass2 = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCreateRenderPass2)get(handle, "vkCreateRenderPass2");
+    if (!dispatch->CreateRenderPass2)
+        dispatch->CreateRenderPass2 = (PFN_vkCreateRenderPass2)get(handle, "vkCreateRenderPass2KHR");
+    if (!dispatch->CreateRenderPass2)
+        dispatch->CreateRenderPass2 = (PFN_vkCreateRenderPass2)get(handle, "vkCreateRenderPass2");
     dispatch->CreateShaderModule = (PFN_vkCreateShaderModule)get(handle, "vkCreateShaderModule");
+    dispatch->CreateShadersEXT = (PFN_vkCreateShadersEXT)get(handle, "vkCreateShadersEXT");
     dispatch->CreateSwapchainKHR = (PFN_vkCreateSwapchainKHR)get(handle, "vkCreateSwapchainKHR");
     dispatch->DestroyBuffer = (PFN_vkDestroyBuffer)get(handle, "vkDestroyBuffer");
     dispatch->DestroyBufferView = (PFN_vkDestroyBufferView)get(handle, "vkDestroyBufferView");
@@ -265,6 +325,8 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->DestroyPipeline = (PFN_vkDestroyPipeline)get(handle, "vkDestroyPipeline");
     dispatch->DestroyPipelineCache = (PFN_vkDestroyPipelineCache)get(handle, "vkDestroyPipelineCache");
     dispatch->DestroyPipelineLayout = (PFN_vkDestroyPipelineLayout)get(handle, "vkDestroyPipelineLayout");
+    dispatch->DestroyRenderPass = (PFN_vkDestroyRenderPass)get(handle, "vkDestroyRenderPass");
+    dispatch->DestroyShaderEXT = (PFN_vkDestroyShaderEXT)get(handle, "vkDestroyShaderEXT");
     dispatch->DestroyShaderModule = (PFN_vkDestroyShaderModule)get(handle, "vkDestroyShaderModule");
     dispatch->DestroySwapchainKHR = (PFN_vkDestroySwapchainKHR)get(handle, "vkDestroySwapchainKHR");
     dispatch->EndCommandBuffer = (PFN_vkEndCommandBuffer)get(handle, "vkEndCommandBuffer");

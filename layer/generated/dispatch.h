@@ -12,6 +12,7 @@ enum tb_command {
     TB_COMMAND_BindImageMemory,
     TB_COMMAND_BindImageMemory2,
     TB_COMMAND_CmdBeginConditionalRenderingEXT,
+    TB_COMMAND_CmdBeginTransformFeedbackEXT,
     TB_COMMAND_CmdBindDescriptorBufferEmbeddedSamplers2EXT,
     TB_COMMAND_CmdBindDescriptorBufferEmbeddedSamplersEXT,
     TB_COMMAND_CmdBindDescriptorBuffersEXT,
@@ -19,6 +20,7 @@ enum tb_command {
     TB_COMMAND_CmdBindDescriptorSets2,
     TB_COMMAND_CmdBindPipeline,
     TB_COMMAND_CmdBindShadersEXT,
+    TB_COMMAND_CmdBindVertexBuffers2,
     TB_COMMAND_CmdCopyBuffer,
     TB_COMMAND_CmdCopyBufferToImage,
     TB_COMMAND_CmdCopyBufferToImage2,
@@ -27,8 +29,20 @@ enum tb_command {
     TB_COMMAND_CmdCopyImageToBuffer,
     TB_COMMAND_CmdCopyImageToBuffer2,
     TB_COMMAND_CmdDispatch,
+    TB_COMMAND_CmdDraw,
+    TB_COMMAND_CmdDrawIndexed,
+    TB_COMMAND_CmdDrawIndexedIndirect,
+    TB_COMMAND_CmdDrawIndexedIndirectCount,
+    TB_COMMAND_CmdDrawIndirect,
+    TB_COMMAND_CmdDrawIndirectByteCountEXT,
+    TB_COMMAND_CmdDrawIndirectCount,
+    TB_COMMAND_CmdDrawMultiEXT,
+    TB_COMMAND_CmdDrawMultiIndexedEXT,
     TB_COMMAND_CmdEndConditionalRenderingEXT,
+    TB_COMMAND_CmdEndTransformFeedbackEXT,
     TB_COMMAND_CmdExecuteCommands,
+    TB_COMMAND_CmdExecuteGeneratedCommandsEXT,
+    TB_COMMAND_CmdExecuteGeneratedCommandsNV,
     TB_COMMAND_CmdPipelineBarrier,
     TB_COMMAND_CmdPushDescriptorSet,
     TB_COMMAND_CmdPushDescriptorSet2,
@@ -36,6 +50,7 @@ enum tb_command {
     TB_COMMAND_CmdPushDescriptorSetWithTemplate2,
     TB_COMMAND_CmdSetDescriptorBufferOffsets2EXT,
     TB_COMMAND_CmdSetDescriptorBufferOffsetsEXT,
+    TB_COMMAND_CmdSetVertexInputEXT,
     TB_COMMAND_CmdUpdateBuffer,
     TB_COMMAND_CreateBuffer,
     TB_COMMAND_CreateBufferView,
@@ -46,11 +61,15 @@ enum tb_command {
     TB_COMMAND_CreateDescriptorPool,
     TB_COMMAND_CreateDescriptorSetLayout,
     TB_COMMAND_CreateDescriptorUpdateTemplate,
+    TB_COMMAND_CreateGraphicsPipelines,
     TB_COMMAND_CreateImage,
     TB_COMMAND_CreateImageView,
     TB_COMMAND_CreatePipelineCache,
     TB_COMMAND_CreatePipelineLayout,
+    TB_COMMAND_CreateRenderPass,
+    TB_COMMAND_CreateRenderPass2,
     TB_COMMAND_CreateShaderModule,
+    TB_COMMAND_CreateShadersEXT,
     TB_COMMAND_CreateSwapchainKHR,
     TB_COMMAND_DestroyBuffer,
     TB_COMMAND_DestroyBufferView,
@@ -66,6 +85,8 @@ enum tb_command {
     TB_COMMAND_DestroyPipeline,
     TB_COMMAND_DestroyPipelineCache,
     TB_COMMAND_DestroyPipelineLayout,
+    TB_COMMAND_DestroyRenderPass,
+    TB_COMMAND_DestroyShaderEXT,
     TB_COMMAND_DestroyShaderModule,
     TB_COMMAND_DestroySwapchainKHR,
     TB_COMMAND_EndCommandBuffer,
@@ -145,6 +166,7 @@ struct tb_device_dispatch {
     PFN_vkBindImageMemory BindImageMemory;
     PFN_vkBindImageMemory2 BindImageMemory2;
     PFN_vkCmdBeginConditionalRenderingEXT CmdBeginConditionalRenderingEXT;
+    PFN_vkCmdBeginTransformFeedbackEXT CmdBeginTransformFeedbackEXT;
     PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT CmdBindDescriptorBufferEmbeddedSamplers2EXT;
     PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT CmdBindDescriptorBufferEmbeddedSamplersEXT;
     PFN_vkCmdBindDescriptorBuffersEXT CmdBindDescriptorBuffersEXT;
@@ -152,6 +174,7 @@ struct tb_device_dispatch {
     PFN_vkCmdBindDescriptorSets2 CmdBindDescriptorSets2;
     PFN_vkCmdBindPipeline CmdBindPipeline;
     PFN_vkCmdBindShadersEXT CmdBindShadersEXT;
+    PFN_vkCmdBindVertexBuffers2 CmdBindVertexBuffers2;
     PFN_vkCmdCopyBuffer CmdCopyBuffer;
     PFN_vkCmdCopyBufferToImage CmdCopyBufferToImage;
     PFN_vkCmdCopyBufferToImage2 CmdCopyBufferToImage2;
@@ -160,8 +183,20 @@ struct tb_device_dispatch {
     PFN_vkCmdCopyImageToBuffer CmdCopyImageToBuffer;
     PFN_vkCmdCopyImageToBuffer2 CmdCopyImageToBuffer2;
     PFN_vkCmdDispatch CmdDispatch;
+    PFN_vkCmdDraw CmdDraw;
+    PFN_vkCmdDrawIndexed CmdDrawIndexed;
+    PFN_vkCmdDrawIndexedIndirect CmdDrawIndexedIndirect;
+    PFN_vkCmdDrawIndexedIndirectCount CmdDrawIndexedIndirectCount;
+    PFN_vkCmdDrawIndirect CmdDrawIndirect;
+    PFN_vkCmdDrawIndirectByteCountEXT CmdDrawIndirectByteCountEXT;
+    PFN_vkCmdDrawIndirectCount CmdDrawIndirectCount;
+    PFN_vkCmdDrawMultiEXT CmdDrawMultiEXT;
+    PFN_vkCmdDrawMultiIndexedEXT CmdDrawMultiIndexedEXT;
     PFN_vkCmdEndConditionalRenderingEXT CmdEndConditionalRenderingEXT;
+    PFN_vkCmdEndTransformFeedbackEXT CmdEndTransformFeedbackEXT;
     PFN_vkCmdExecuteCommands CmdExecuteCommands;
+    PFN_vkCmdExecuteGeneratedCommandsEXT CmdExecuteGeneratedCommandsEXT;
+    PFN_vkCmdExecuteGeneratedCommandsNV CmdExecuteGeneratedCommandsNV;
     PFN_vkCmdPipelineBarrier CmdPipelineBarrier;
     PFN_vkCmdPushDescriptorSet CmdPushDescriptorSet;
     PFN_vkCmdPushDescriptorSet2 CmdPushDescriptorSet2;
@@ -169,6 +204,7 @@ struct tb_device_dispatch {
     PFN_vkCmdPushDescriptorSetWithTemplate2 CmdPushDescriptorSetWithTemplate2;
     PFN_vkCmdSetDescriptorBufferOffsets2EXT CmdSetDescriptorBufferOffsets2EXT;
     PFN_vkCmdSetDescriptorBufferOffsetsEXT CmdSetDescriptorBufferOffsetsEXT;
+    PFN_vkCmdSetVertexInputEXT CmdSetVertexInputEXT;
     PFN_vkCmdUpdateBuffer CmdUpdateBuffer;
     PFN_vkCreateBuffer CreateBuffer;
     PFN_vkCreateBufferView CreateBufferView;
@@ -177,11 +213,15 @@ struct tb_device_dispatch {
     PFN_vkCreateDescriptorPool CreateDescriptorPool;
     PFN_vkCreateDescriptorSetLayout CreateDescriptorSetLayout;
     PFN_vkCreateDescriptorUpdateTemplate CreateDescriptorUpdateTemplate;
+    PFN_vkCreateGraphicsPipelines CreateGraphicsPipelines;
     PFN_vkCreateImage CreateImage;
     PFN_vkCreateImageView CreateImageView;
     PFN_vkCreatePipelineCache CreatePipelineCache;
     PFN_vkCreatePipelineLayout CreatePipelineLayout;
+    PFN_vkCreateRenderPass CreateRenderPass;
+    PFN_vkCreateRenderPass2 CreateRenderPass2;
     PFN_vkCreateShaderModule CreateShaderModule;
+    PFN_vkCreateShadersEXT CreateShadersEXT;
     PFN_vkCreateSwapchainKHR CreateSwapchainKHR;
     PFN_vkDestroyBuffer DestroyBuffer;
     PFN_vkDestroyBufferView DestroyBufferView;
@@ -194,6 +234,8 @@ struct tb_device_dispatch {
     PFN_vkDestroyPipeline DestroyPipeline;
     PFN_vkDestroyPipelineCache DestroyPipelineCache;
     PFN_vkDestroyPipelineLayout DestroyPipelineLayout;
+    PFN_vkDestroyRenderPass DestroyRenderPass;
+    PFN_vkDestroyShaderEXT DestroyShaderEXT;
     PFN_vkDestroyShaderModule DestroyShaderModule;
     PFN_vkDestroySwapchainKHR DestroySwapchainKHR;
     PFN_vkEndCommandBuffer EndCommandBuffer;
@@ -227,10 +269,12 @@ struct tb_device_parts {
     struct tb_objects_device *objects;
     struct tb_emulate_device *emulate;
     struct tb_state_device *state;
+    struct tb_vertex_device *vertex;
 };
 
 // Each part's own state, which is NULL while the part is not needed.
 struct tb_commands_parts {
     struct tb_emulate_commands *emulate;
     struct tb_state_commands *state;
+    struct tb_vertex_dynamic_commands *vertex_dynamic;
 };

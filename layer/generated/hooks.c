@@ -6,6 +6,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory(VkDevice handle, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory2(VkDevice handle, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplersEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBuffersEXT(VkCommandBuffer handle, uint32_t bufferCount, const VkDescriptorBufferBindingInfoEXT* pBindingInfos);
@@ -13,28 +14,47 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer han
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer handle, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage2(VkCommandBuffer handle, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, const VkCopyImageInfo2* pCopyImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCountEXT(VkCommandBuffer handle, uint32_t instanceCount, uint32_t firstInstance, VkBuffer counterBuffer, VkDeviceSize counterBufferOffset, uint32_t counterOffset, uint32_t vertexStride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawInfoEXT* pVertexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawIndexedInfoEXT* pIndexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride, const int32_t* pVertexOffset);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBuffer handle);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoNV* pGeneratedCommandsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugReportCallbackEXT(VkInstance handle, const VkDebugReportCallbackCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugReportCallbackEXT* pCallback);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugUtilsMessengerEXT(VkInstance handle, const VkDebugUtilsMessengerCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugUtilsMessengerEXT* pMessenger);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorSetLayout(VkDevice handle, const VkDescriptorSetLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorSetLayout* pSetLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorUpdateTemplate(VkDevice handle, const VkDescriptorUpdateTemplateCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pDescriptorUpdateTemplate);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass2(VkDevice handle, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShaderModule(VkDevice handle, const VkShaderModuleCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkShaderModule* pShaderModule);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyCommandPool(VkDevice handle, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugReportCallbackEXT(VkInstance handle, VkDebugReportCallbackEXT callback, const VkAllocationCallbacks* pAllocator);
@@ -42,7 +62,11 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugUtilsMessengerEXT(VkInstance 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorSetLayout(VkDevice handle, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorUpdateTemplate(VkDevice handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderModule(VkDevice handle, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSwapchainKHR swapchain, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EndCommandBuffer(VkCommandBuffer handle);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumerateDeviceExtensionProperties(VkPhysicalDevice handle, const char* pLayerName, uint32_t* pPropertyCount, VkExtensionProperties* pProperties);
@@ -141,6 +165,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommand
     commands->device->next.CmdBeginConditionalRenderingEXT(handle, pConditionalRenderingBegin);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(commands, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
+    commands->device->next.CmdBeginTransformFeedbackEXT(handle, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -184,6 +216,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer ha
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_before_CmdBindPipeline(commands, pipelineBindPoint, pipeline);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindPipeline(commands, pipelineBindPoint, pipeline);
     commands->device->next.CmdBindPipeline(handle, pipelineBindPoint, pipeline);
@@ -192,9 +226,19 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, V
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_before_CmdBindShadersEXT(commands, stageCount, pStages, pShaders);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindShadersEXT(commands, stageCount, pStages, pShaders);
     commands->device->next.CmdBindShadersEXT(handle, stageCount, pStages, pShaders);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_before_CmdBindVertexBuffers2(commands, firstBinding, bindingCount, pBuffers, pOffsets, pSizes, pStrides);
+    commands->device->next.CmdBindVertexBuffers2(handle, firstBinding, bindingCount, pBuffers, pOffsets, pSizes, pStrides);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer handle, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions)
@@ -251,6 +295,123 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer han
     commands->device->next.CmdCopyImageToBuffer2(handle, pCopyImageToBufferInfo);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDraw};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexed};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawIndexed(handle, indexCount, instanceCount, firstIndex, vertexOffset, firstInstance);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirect};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawIndexedIndirect(handle, buffer, offset, drawCount, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirectCount};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawIndexedIndirectCount(handle, buffer, offset, countBuffer, countBufferOffset, maxDrawCount, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirect};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawIndirect(handle, buffer, offset, drawCount, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCountEXT(VkCommandBuffer handle, uint32_t instanceCount, uint32_t firstInstance, VkBuffer counterBuffer, VkDeviceSize counterBufferOffset, uint32_t counterOffset, uint32_t vertexStride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectByteCountEXT};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawIndirectByteCountEXT(handle, instanceCount, firstInstance, counterBuffer, counterBufferOffset, counterOffset, vertexStride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectCount};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawIndirectCount(handle, buffer, offset, countBuffer, countBufferOffset, maxDrawCount, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawInfoEXT* pVertexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMultiEXT};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawMultiEXT(handle, drawCount, pVertexInfo, instanceCount, firstInstance, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawIndexedInfoEXT* pIndexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride, const int32_t* pVertexOffset)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMultiIndexedEXT};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawMultiIndexedEXT(handle, drawCount, pIndexInfo, instanceCount, firstInstance, stride, pVertexOffset);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBuffer handle)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -259,12 +420,46 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBu
     commands->device->next.CmdEndConditionalRenderingEXT(handle);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_before_CmdEndTransformFeedbackEXT(commands, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
+    commands->device->next.CmdEndTransformFeedbackEXT(handle, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     commands->device->next.CmdExecuteCommands(handle, commandBufferCount, pCommandBuffers);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_forget(commands);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdExecuteGeneratedCommandsEXT};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_generated_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdExecuteGeneratedCommandsEXT(handle, isPreprocessed, pGeneratedCommandsInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoNV* pGeneratedCommandsInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdExecuteGeneratedCommandsNV};
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_generated_draw(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdExecuteGeneratedCommandsNV(handle, isPreprocessed, pGeneratedCommandsInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites)
@@ -313,6 +508,15 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkComman
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdSetDescriptorBufferOffsetsEXT(commands, pipelineBindPoint, layout, firstSet, setCount, pBufferIndices, pOffsets);
     commands->device->next.CmdSetDescriptorBufferOffsetsEXT(handle, pipelineBindPoint, layout, firstSet, setCount, pBufferIndices, pOffsets);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_CmdSetVertexInputEXT(commands, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions, commands->device->next.CmdSetVertexInputEXT);
+    else
+    commands->device->next.CmdSetVertexInputEXT(handle, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool)
@@ -410,6 +614,17 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorUpdateTemplate(VkDevi
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_VERTEX))
+        result = tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
+    else
+    result = device->next.CreateGraphicsPipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -469,6 +684,74 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle,
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    result = device->next.CreateRenderPass(handle, pCreateInfo, pAllocator, pRenderPass);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
+        recorded = tb_vertex_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyRenderPass(handle, *pRenderPass, pAllocator);
+        *pRenderPass = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass2(VkDevice handle, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    result = device->next.CreateRenderPass2(handle, pCreateInfo, pAllocator, pRenderPass);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
+        recorded = tb_vertex_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyRenderPass(handle, *pRenderPass, pAllocator);
+        *pRenderPass = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShaderModule(VkDevice handle, const VkShaderModuleCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkShaderModule* pShaderModule)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    result = device->next.CreateShaderModule(handle, pCreateInfo, pAllocator, pShaderModule);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
+        recorded = tb_vertex_after_CreateShaderModule(device, pCreateInfo, pAllocator, pShaderModule);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyShaderModule(handle, *pShaderModule, pAllocator);
+        *pShaderModule = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_VERTEX))
+        result = tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
+    else
+    result = device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -517,6 +800,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorSetLayout(VkDevice handl
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_objects_before_DestroyDescriptorSetLayout(device, descriptorSetLayout, pAllocator);
+    if (device->needs & (TB_NEED_VERTEX))
+        tb_vertex_DestroyDescriptorSetLayout(device, descriptorSetLayout, pAllocator, device->next.DestroyDescriptorSetLayout);
+    else
     device->next.DestroyDescriptorSetLayout(handle, descriptorSetLayout, pAllocator);
 }
 
@@ -538,10 +824,30 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage ima
     device->next.DestroyImage(handle, image, pAllocator);
 }
 
-static VKAPI_ATTR void VKAPI_CALL below_0_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator)
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX))
+        tb_vertex_DestroyPipeline(device, pipeline, pAllocator, device->next.DestroyPipeline);
+    else
+    device->next.DestroyPipeline(handle, pipeline, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_1_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
+        tb_objects_DestroyPipelineLayout(device, pipelineLayout, pAllocator);
+    else
+    device->next.DestroyPipelineLayout(handle, pipelineLayout, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX))
+        tb_vertex_DestroyPipelineLayout(device, pipelineLayout, pAllocator, below_1_DestroyPipelineLayout);
+    else if (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_objects_DestroyPipelineLayout(device, pipelineLayout, pAllocator);
     else
     device->next.DestroyPipelineLayout(handle, pipelineLayout, pAllocator);
@@ -552,10 +858,39 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, Vk
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
         tb_state_DestroyPipelineLayout(device, pipelineLayout, pAllocator, below_0_DestroyPipelineLayout);
+    else if (device->needs & (TB_NEED_VERTEX))
+        tb_vertex_DestroyPipelineLayout(device, pipelineLayout, pAllocator, below_1_DestroyPipelineLayout);
     else if (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_objects_DestroyPipelineLayout(device, pipelineLayout, pAllocator);
     else
     device->next.DestroyPipelineLayout(handle, pipelineLayout, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX))
+        tb_vertex_DestroyRenderPass(device, renderPass, pAllocator, device->next.DestroyRenderPass);
+    else
+    device->next.DestroyRenderPass(handle, renderPass, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX))
+        tb_vertex_DestroyShaderEXT(device, shader, pAllocator, device->next.DestroyShaderEXT);
+    else
+    device->next.DestroyShaderEXT(handle, shader, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderModule(VkDevice handle, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX))
+        tb_vertex_DestroyShaderModule(device, shaderModule, pAllocator, device->next.DestroyShaderModule);
+    else
+    device->next.DestroyShaderModule(handle, shaderModule, pAllocator);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSwapchainKHR swapchain, const VkAllocationCallbacks* pAllocator)
@@ -843,14 +1178,17 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkBindImageMemory2", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE, true, false},
     {"vkBindImageMemory2KHR", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE, true, false},
     {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplersEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBuffersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBuffersEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorSets", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorSets2", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorSets2KHR", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE, true, false},
-    {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_EMULATE, true, false},
-    {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindVertexBuffers2", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindVertexBuffers2EXT", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdCopyBufferToImage", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage, TB_NEED_EMULATE, true, false},
     {"vkCmdCopyBufferToImage2", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE, true, false},
     {"vkCmdCopyBufferToImage2KHR", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE, true, false},
@@ -860,8 +1198,24 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdCopyImageToBuffer", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer, TB_NEED_EMULATE, true, false},
     {"vkCmdCopyImageToBuffer2", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE, true, false},
     {"vkCmdCopyImageToBuffer2KHR", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE, true, false},
+    {"vkCmdDraw", (PFN_vkVoidFunction)hook_CmdDraw, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexed", (PFN_vkVoidFunction)hook_CmdDrawIndexed, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndirect, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectByteCountEXT", (PFN_vkVoidFunction)hook_CmdDrawIndirectByteCountEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawMultiEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawMultiIndexedEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiIndexedEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdEndConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdEndConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdEndTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_EMULATE, true, false},
+    {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdPushDescriptorSet", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSet2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSet2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE, true, false},
@@ -872,24 +1226,35 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdPushDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
     {"vkCmdSetDescriptorBufferOffsets2EXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsets2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdSetDescriptorBufferOffsetsEXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsetsEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetVertexInputEXT", (PFN_vkVoidFunction)hook_CmdSetVertexInputEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkCreateDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_CreateDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_CreateDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_VERTEX, true, false},
     {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_VERTEX, true, false},
+    {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_VERTEX, true, false},
+    {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_VERTEX, true, false},
     {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyCommandPool", (PFN_vkVoidFunction)hook_DestroyCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkDestroyDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_DestroyDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkDestroyDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_DestroyDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
-    {"vkDestroyDescriptorSetLayout", (PFN_vkVoidFunction)hook_DestroyDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroyDescriptorSetLayout", (PFN_vkVoidFunction)hook_DestroyDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VERTEX, true, false},
+    {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
+    {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_VERTEX, true, false},
+    {"vkDestroyShaderEXT", (PFN_vkVoidFunction)hook_DestroyShaderEXT, TB_NEED_VERTEX, true, false},
+    {"vkDestroyShaderModule", (PFN_vkVoidFunction)hook_DestroyShaderModule, TB_NEED_VERTEX, true, false},
     {"vkDestroySwapchainKHR", (PFN_vkVoidFunction)hook_DestroySwapchainKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkEndCommandBuffer", (PFN_vkVoidFunction)hook_EndCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
     {"vkEnumerateDeviceExtensionProperties", (PFN_vkVoidFunction)hook_EnumerateDeviceExtensionProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
@@ -960,11 +1325,15 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
         result = tb_emulate_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_state_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
+        result = tb_vertex_device_init(device, info);
     return result;
 }
 
 void tb_device_parts_finish(struct tb_device *device)
 {
+    if (device->parts.vertex)
+        tb_vertex_device_finish(device);
     if (device->parts.state)
         tb_state_device_finish(device);
     if (device->parts.emulate)
@@ -980,11 +1349,15 @@ VkResult tb_commands_parts_init(struct tb_commands *commands)
         result = tb_emulate_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
         result = tb_state_commands_init(commands);
+    if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC)))
+        result = tb_vertex_dynamic_commands_init(commands);
     return result;
 }
 
 void tb_commands_parts_finish(struct tb_commands *commands)
 {
+    if (commands->parts.vertex_dynamic)
+        tb_vertex_dynamic_commands_finish(commands);
     if (commands->parts.state)
         tb_state_commands_finish(commands);
     if (commands->parts.emulate)
@@ -993,6 +1366,8 @@ void tb_commands_parts_finish(struct tb_commands *commands)
 
 void tb_commands_parts_reset(struct tb_commands *commands)
 {
+    if (commands->parts.vertex_dynamic)
+        tb_vertex_dynamic_commands_reset(commands);
     if (commands->parts.state)
         tb_state_commands_reset(commands);
     if (commands->parts.emulate)

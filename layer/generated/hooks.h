@@ -15,7 +15,7 @@ struct tb_hook {
     bool is_offered; // even if the layers below lack the command
 };
 
-#define TB_HOOK_COUNT 90
+#define TB_HOOK_COUNT 120
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
@@ -37,6 +37,8 @@ VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateIn
 void tb_emulate_device_finish(struct tb_device *device);
 VkResult tb_state_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_state_device_finish(struct tb_device *device);
+VkResult tb_vertex_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_vertex_device_finish(struct tb_device *device);
 
 VkResult tb_commands_parts_init(struct tb_commands *commands);
 void tb_commands_parts_finish(struct tb_commands *commands);
@@ -47,6 +49,9 @@ void tb_emulate_commands_reset(struct tb_commands *commands);
 VkResult tb_state_commands_init(struct tb_commands *commands);
 void tb_state_commands_finish(struct tb_commands *commands);
 void tb_state_commands_reset(struct tb_commands *commands);
+VkResult tb_vertex_dynamic_commands_init(struct tb_commands *commands);
+void tb_vertex_dynamic_commands_finish(struct tb_commands *commands);
+void tb_vertex_dynamic_commands_reset(struct tb_commands *commands);
 
 VkResult tb_core_AllocateCommandBuffers(struct tb_device *device, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers);
 VkResult tb_core_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
@@ -77,6 +82,11 @@ VkResult tb_state_CreatePipelineLayout(struct tb_device *device, const VkPipelin
 VkResult tb_state_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
 VkResult tb_state_after_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 VkResult tb_tool_GetPhysicalDeviceToolProperties(struct tb_physical *physical, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
+VkResult tb_vertex_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateGraphicsPipelines down);
+VkResult tb_vertex_CreateShadersEXT(struct tb_device *device, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders, PFN_vkCreateShadersEXT down);
+VkResult tb_vertex_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+VkResult tb_vertex_after_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+VkResult tb_vertex_after_CreateShaderModule(struct tb_device *device, const VkShaderModuleCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkShaderModule* pShaderModule);
 void tb_core_before_DestroyCommandPool(struct tb_device *device, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
 void tb_core_before_FreeCommandBuffers(struct tb_device *device, VkCommandPool commandPool, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
 void tb_emulate_CmdCopyBufferToImage(struct tb_commands *commands, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
@@ -123,3 +133,17 @@ void tb_state_before_CmdSetDescriptorBufferOffsets2EXT(struct tb_commands *comma
 void tb_state_before_CmdSetDescriptorBufferOffsetsEXT(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
 void tb_state_before_EndCommandBuffer(struct tb_commands *commands);
 void tb_state_forget(struct tb_commands *commands);
+void tb_vertex_DestroyDescriptorSetLayout(struct tb_device *device, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyDescriptorSetLayout down);
+void tb_vertex_DestroyPipeline(struct tb_device *device, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyPipeline down);
+void tb_vertex_DestroyPipelineLayout(struct tb_device *device, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyPipelineLayout down);
+void tb_vertex_DestroyRenderPass(struct tb_device *device, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyRenderPass down);
+void tb_vertex_DestroyShaderEXT(struct tb_device *device, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyShaderEXT down);
+void tb_vertex_DestroyShaderModule(struct tb_device *device, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyShaderModule down);
+void tb_vertex_dynamic_CmdSetVertexInputEXT(struct tb_commands *commands, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions, PFN_vkCmdSetVertexInputEXT down);
+void tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(struct tb_commands *commands, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
+void tb_vertex_dynamic_before_CmdBindPipeline(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
+void tb_vertex_dynamic_before_CmdBindShadersEXT(struct tb_commands *commands, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
+void tb_vertex_dynamic_before_CmdBindVertexBuffers2(struct tb_commands *commands, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides);
+void tb_vertex_dynamic_before_CmdEndTransformFeedbackEXT(struct tb_commands *commands, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
+void tb_vertex_dynamic_draw(struct tb_call *call, struct tb_commands *commands);
+void tb_vertex_dynamic_generated_draw(struct tb_call *call, struct tb_commands *commands);

@@ -1,0 +1,256 @@
+// Creates graphics pipelines. The shader is patched where it meets emulated attributes: at once, when libraries are
+// linked, or at a draw.
+#include "core/chain.h"
+#include "emulate/vertex/pipeline_info.h"
+#include "generated/hooks.h"
+
+// A create info on its way to the driver.
+struct edit {
+    VkGraphicsPipelineCreateInfo info;
+    VkPipelineVertexInputStateCreateInfo input;
+    VkShaderModule module;
+    struct tb_arena arena;
+};
+
+static void edit_init(struct edit *edit, const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info)
+{
+    edit->info = *info;
+    edit->module = VK_NULL_HANDLE;
+    tb_arena_init(&edit->arena, device->allocator);
+}
+
+static void edit_finish(struct edit *edit, const struct tb_device *device)
+{
+    if (edit->module)
+        device->next.DestroyShaderModule(device->handle, edit->module, device->allocator);
+    tb_arena_finish(&edit->arena);
+}
+
+static void replace_attributes(struct edit *edit, const VkVertexInputAttributeDescription *attributes, uint32_t count)
+{
+    edit->input = *edit->info.pVertexInputState;
+    edit->input.pVertexAttributeDescriptions = tb_arena_copy(&edit->arena, attributes, count, sizeof *attributes);
+    edit->input.vertexAttributeDescriptionCount = count;
+    edit->info.pVertexInputState = &edit->input;
+}
+
+static VkResult replace_shader(struct edit *edit, struct tb_vertex_job *job, const struct tb_vertex_shader *shader)
+{
+    const struct tb_device *device = job->device;
+    VkPipelineShaderStageCreateInfo *stages =
+        tb_arena_copy(&edit->arena, edit->info.pStages, edit->info.stageCount, sizeof *stages);
+    if (!stages)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    uint32_t *code = NULL;
+    VkShaderModuleCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO};
+    VkResult result =
+        tb_vertex_shader_patch(shader, &job->plan.patch, device->allocator, &code, &info.codeSize, &job->reason);
+    info.pCode = code;
+    VkShaderModule module = VK_NULL_HANDLE;
+    if (result == VK_SUCCESS)
+        result = device->next.CreateShaderModule(device->handle, &info, device->allocator, &module);
+    tb_free(code);
+    if (result != VK_SUCCESS)
+        return result;
+
+    VkPipelineShaderStageCreateInfo *stage = stages + (tb_pipeline_info_vertex_stage(&edit->info) - edit->info.pStages);
+    tb_chain_remove(&edit->arena, stage, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
+    stage->module = edit->module = module;
+    edit->info.pStages = stages;
+    return VK_SUCCESS;
+}
+
+// The record of a library that the edited pipeline links. The application may have destroyed those of a `source`.
+static struct tb_vertex_source *library_source(const struct tb_device *device, const struct tb_vertex_source *source,
+                                               VkPipeline library)
+{
+    if (!source)
+        return tb_held_source(device, TB_HELD_PIPELINE, TB_KEY(library));
+    for (uint32_t i = 0; i < source->held_count; i++)
+        if (source->held[i]->type == TB_HELD_PIPELINE && source->held[i]->handle.pipeline == library)
+            return source->held[i]->source;
+    return NULL;
+}
+
+static VkResult replace_libraries(struct edit *edit, struct tb_vertex_job *job, const struct tb_vertex_source *source)
+{
+    VkPipelineLibraryCreateInfoKHR *info =
+        tb_chain_edit(&edit->arena, &edit->info, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
+    if (!info)
+        return VK_SUCCESS;
+    VkPipeline *libraries = tb_arena_copy(&edit->arena, info->pLibraries, info->libraryCount, sizeof(VkPipeline));
+    info->pLibraries = libraries;
+    VkResult result = VK_SUCCESS;
+    for (uint32_t i = 0; libraries && result == VK_SUCCESS && i < info->libraryCount; i++) {
+        struct tb_vertex_source *library = library_source(job->device, source, libraries[i]);
+        const struct tb_vertex_program *program = NULL;
+        if (library) {
+            result = tb_vertex_source_program(library, job, &program);
+            libraries[i] = program->pipeline;
+        }
+    }
+    return result;
+}
+
+// Makes the info follow the job's plan. `source` is where the info is kept, or NULL if it is the application's.
+static VkResult apply_plan(struct edit *edit, struct tb_vertex_job *job, const struct tb_vertex_source *source)
+{
+    const struct tb_vertex_halves own = tb_pipeline_info_own_halves(job->device, &edit->info);
+    VkResult result = replace_libraries(edit, job, source);
+    if (own.emulated)
+        replace_attributes(edit, job->plan.attributes, job->plan.attribute_count);
+    if (result == VK_SUCCESS && own.has_shader && job->plan.patch.converted)
+        result = replace_shader(edit, job, source ? &source->halves.shader : &own.shader);
+    return edit->arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
+}
+
+VkResult tb_vertex_pipeline_variant(const struct tb_vertex_source *source, struct tb_vertex_job *job,
+                                    VkPipeline *pipeline)
+{
+    const struct tb_device *device = job->device;
+    struct edit edit;
+    edit_init(&edit, device, &source->pipeline_info);
+    VkResult result = apply_plan(&edit, job, source);
+    if (result == VK_SUCCESS)
+        result = device->next.CreateGraphicsPipelines(device->handle, job->cache, 1, &edit.info, device->allocator,
+                                                      pipeline);
+    edit_finish(&edit, device);
+    return result;
+}
+
+static VkResult join_halves(struct edit *edit, struct tb_device *device, VkPipelineCache cache,
+                            const struct tb_vertex_halves *halves)
+{
+    const VkVertexInputAttributeDescription *attributes = halves->emulated->pVertexAttributeDescriptions;
+    const uint32_t count = halves->emulated->vertexAttributeDescriptionCount;
+    struct tb_vertex_job job = {
+        .device = device,
+        .cache = cache,
+        .must_not_compile =
+            tb_pipeline_info_flags(&edit->info) & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT,
+    };
+    struct tb_vertex_inputs inputs;
+    VkResult result = tb_vertex_job_read_inputs(&job, &halves->shader, &inputs);
+    if (result == VK_SUCCESS)
+        result = tb_fetch_plan_init(&job.plan, device, &inputs, attributes, count, &job.reason);
+    if (result == VK_SUCCESS)
+        result = apply_plan(edit, &job, NULL);
+    if (result == VK_ERROR_FORMAT_NOT_SUPPORTED && job.reason)
+        tb_vertex_report(device, "vkCreateGraphicsPipelines", "the pipeline is not created",
+                         tb_vertex_first_emulated(device, attributes, count), job.reason);
+    return result;
+}
+
+// Only the pipeline's own shader and vertex input are ever patched, not those of its shader groups.
+static VkFormat emulated_in_shader_groups(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkGraphicsPipelineShaderGroupsCreateInfoNV *groups =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_SHADER_GROUPS_CREATE_INFO_NV);
+    VkFormat format = VK_FORMAT_UNDEFINED;
+    for (uint32_t i = 0; groups && !format && i < groups->groupCount; i++) {
+        const VkPipelineVertexInputStateCreateInfo *input = groups->pGroups[i].pVertexInputState;
+        if (input)
+            format = tb_vertex_first_emulated(device, input->pVertexAttributeDescriptions,
+                                              input->vertexAttributeDescriptionCount);
+    }
+    return format;
+}
+
+// Whether a later link or draw can bring the other half.
+static bool needs_keeping(const VkGraphicsPipelineCreateInfo *info, const struct tb_vertex_halves *halves)
+{
+    if (!(tb_pipeline_info_flags(info) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR))
+        return halves->has_shader && halves->is_dynamic;
+    const bool has_input = tb_pipeline_info_subsets(info) & VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT;
+    return halves->is_dynamic || (halves->emulated ? !halves->has_shader : halves->has_shader && !has_input);
+}
+
+static VkResult create_pipeline(struct edit *edit, struct tb_device *device, VkPipelineCache cache,
+                                const VkAllocationCallbacks *allocator, VkPipeline *pipeline,
+                                PFN_vkCreateGraphicsPipelines down)
+{
+    const VkFormat in_groups = emulated_in_shader_groups(device, &edit->info);
+    if (in_groups) {
+        tb_vertex_report(device, "vkCreateGraphicsPipelines", "the pipeline is not created", in_groups,
+                         "shader groups cannot be patched. Use separate pipelines");
+        return VK_ERROR_FORMAT_NOT_SUPPORTED;
+    }
+
+    const struct tb_vertex_halves halves = tb_pipeline_info_halves(device, &edit->info);
+    struct tb_vertex_source *source = NULL;
+    VkResult result = VK_SUCCESS;
+    if (needs_keeping(&edit->info, &halves)) {
+        source = tb_pipeline_info_keep(device, &edit->info);
+        result = source ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    if (halves.emulated && halves.has_shader)
+        result = join_halves(edit, device, cache, &halves);
+    else if (halves.emulated && halves.emulated == edit->info.pVertexInputState)
+        replace_attributes(edit, NULL, 0); // a stand-in, which a variant replaces in every link with a shader
+
+    if (edit->arena.has_failed)
+        result = VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (result == VK_SUCCESS)
+        result = down(device->handle, cache, 1, &edit->info, allocator, pipeline);
+    if (result != VK_SUCCESS || !source) {
+        tb_vertex_source_destroy(source);
+        return result;
+    }
+
+    source->original.pipeline = *pipeline;
+    result = tb_held_add_source(device, TB_HELD_PIPELINE, (union tb_held_handle){.pipeline = *pipeline}, source);
+    if (result != VK_SUCCESS) {
+        device->next.DestroyPipeline(device->handle, *pipeline, allocator);
+        *pipeline = VK_NULL_HANDLE;
+    }
+    return result;
+}
+
+// An index into the batch means nothing once its pipelines are created one by one.
+static void name_base_by_handle(struct edit *edit, const VkPipeline *created, uint32_t created_count)
+{
+    const int32_t index = edit->info.basePipelineIndex;
+    if (!(tb_pipeline_info_flags(&edit->info) & VK_PIPELINE_CREATE_DERIVATIVE_BIT) || (uint32_t)index >= created_count)
+        return;
+    edit->info.basePipelineIndex = -1;
+    edit->info.basePipelineHandle = created[index];
+    if (!created[index])
+        tb_pipeline_info_clear_flags(&edit->arena, &edit->info, VK_PIPELINE_CREATE_DERIVATIVE_BIT);
+}
+
+static bool concerns_us(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info)
+{
+    const struct tb_vertex_halves halves = tb_pipeline_info_halves(device, info);
+    return halves.emulated || needs_keeping(info, &halves) || emulated_in_shader_groups(device, info);
+}
+
+VkResult tb_vertex_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache cache, uint32_t count,
+                                           const VkGraphicsPipelineCreateInfo *infos,
+                                           const VkAllocationCallbacks *allocator, VkPipeline *pipelines,
+                                           PFN_vkCreateGraphicsPipelines down)
+{
+    uint32_t first = 0;
+    while (first < count && !concerns_us(device, &infos[first]))
+        first++;
+    if (first == count)
+        return down(device->handle, cache, count, infos, allocator, pipelines);
+
+    for (uint32_t i = 0; i < count; i++)
+        pipelines[i] = VK_NULL_HANDLE;
+    VkResult worst = VK_SUCCESS;
+    for (uint32_t i = 0; i < count; i++) {
+        struct edit edit;
+        edit_init(&edit, device, &infos[i]);
+        name_base_by_handle(&edit, pipelines, i);
+        const VkResult result = create_pipeline(&edit, device, cache, allocator, &pipelines[i], down);
+        edit_finish(&edit, device);
+        if (result == VK_SUCCESS)
+            continue;
+        if (worst >= VK_SUCCESS)
+            worst = result;
+        if (tb_pipeline_info_flags(&infos[i]) & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT)
+            break;
+    }
+    return worst;
+}

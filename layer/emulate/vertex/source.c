@@ -1,0 +1,127 @@
+#include "emulate/vertex/source.h"
+
+#include <string.h>
+
+struct tb_vertex_source *tb_vertex_source_create(struct tb_device *device)
+{
+    struct tb_vertex_source *source = tb_alloc(device->allocator, sizeof *source);
+    if (source) {
+        source->device = device;
+        tb_mutex_init(&source->mutex);
+        tb_arena_init(&source->arena, device->allocator);
+    }
+    return source;
+}
+
+static void destroy_variant(const struct tb_vertex_source *source, struct tb_vertex_variant *variant)
+{
+    const struct tb_device *device = source->device;
+    if (variant->program.pipeline)
+        device->next.DestroyPipeline(device->handle, variant->program.pipeline, device->allocator);
+    for (uint32_t i = 0; i < source->shader_count; i++)
+        if (variant->program.shaders[i])
+            device->next.DestroyShaderEXT(device->handle, variant->program.shaders[i], device->allocator);
+    tb_free(variant);
+}
+
+void tb_vertex_source_destroy(struct tb_vertex_source *source)
+{
+    if (!source)
+        return;
+    while (source->variants) {
+        struct tb_vertex_variant *variant = source->variants;
+        source->variants = variant->next;
+        destroy_variant(source, variant);
+    }
+    for (uint32_t i = 0; i < source->held_count; i++)
+        tb_held_release(source->held[i]);
+    tb_free(source->held);
+    tb_arena_finish(&source->arena);
+    tb_free(source);
+}
+
+void tb_vertex_source_hold(struct tb_vertex_source *source, enum tb_held_type type, union tb_held_handle handle)
+{
+    if (!handle.module)
+        return;
+    struct tb_held *held = NULL;
+    if (tb_reserve(source->device->allocator, &source->held, &source->held_capacity, source->held_count + 1,
+                   sizeof(struct tb_held *)))
+        held = tb_held_retain(source->device, type, handle);
+    if (held)
+        source->held[source->held_count++] = held;
+    else
+        source->arena.has_failed = true;
+}
+
+VkResult tb_vertex_job_read_inputs(struct tb_vertex_job *job, const struct tb_vertex_shader *shader,
+                                   struct tb_vertex_inputs *inputs)
+{
+    if (shader->code)
+        return tb_vertex_inputs_read(shader, job->device->allocator, inputs, &job->reason);
+    job->reason = "the vertex shader was not given as SPIR-V, so it cannot be patched. Create it from SPIR-V rather "
+                  "than from a binary or an identifier";
+    return job->must_not_compile ? VK_PIPELINE_COMPILE_REQUIRED : VK_ERROR_FORMAT_NOT_SUPPORTED;
+}
+
+VkResult tb_vertex_source_inputs(struct tb_vertex_source *source, struct tb_vertex_job *job,
+                                 struct tb_vertex_inputs *inputs)
+{
+    VkResult result = VK_SUCCESS;
+    tb_mutex_lock(&source->mutex);
+    if (!source->has_inputs) {
+        result = tb_vertex_job_read_inputs(job, &source->halves.shader, &source->inputs);
+        source->has_inputs = result == VK_SUCCESS;
+    }
+    *inputs = source->inputs;
+    tb_mutex_unlock(&source->mutex);
+    return result;
+}
+
+static VkResult add_variant(struct tb_vertex_source *source, struct tb_vertex_job *job)
+{
+    if (source->has_unknown_struct) {
+        job->reason = "the shader would have to be compiled again, and its create info has a struct that the layer "
+                      "cannot keep. Give the vertex input and the shader in one pipeline";
+        return VK_ERROR_FORMAT_NOT_SUPPORTED;
+    }
+    if (job->must_not_compile && source->halves.has_shader)
+        return VK_PIPELINE_COMPILE_REQUIRED;
+
+    struct tb_vertex_variant *variant = tb_alloc(source->device->allocator, sizeof *variant);
+    if (!variant)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    const VkResult result = source->shader_count ? tb_vertex_shaders_variant(source, job, variant->program.shaders)
+                                                 : tb_vertex_pipeline_variant(source, job, &variant->program.pipeline);
+    if (result != VK_SUCCESS) {
+        destroy_variant(source, variant);
+        return result;
+    }
+    variant->patch = job->plan.patch;
+    variant->next = source->variants;
+    source->variants = variant;
+    return VK_SUCCESS;
+}
+
+VkResult tb_vertex_source_program(struct tb_vertex_source *source, struct tb_vertex_job *job,
+                                  const struct tb_vertex_program **program)
+{
+    *program = &source->original;
+    if (!source->halves.emulated && !(source->halves.has_shader && job->plan.patch.converted))
+        return VK_SUCCESS;
+
+    // The patch also settles what becomes of a source's own attributes.
+    VkResult result = VK_SUCCESS;
+    tb_mutex_lock(&source->mutex);
+    const struct tb_vertex_variant *variant = source->variants;
+    while (variant && memcmp(&variant->patch, &job->plan.patch, sizeof variant->patch) != 0)
+        variant = variant->next;
+    if (!variant) {
+        result = add_variant(source, job);
+        variant = source->variants;
+    }
+    tb_mutex_unlock(&source->mutex);
+    if (result == VK_SUCCESS)
+        *program = &variant->program;
+    return result;
+}
