@@ -56,8 +56,8 @@ static void warn_of_value(struct tb_settings_reader *reader, struct tb_setting_o
     const char *lead = setting->type == TB_SETTING_BOOL    ? "true or false"
                        : setting->type == TB_SETTING_FLAGS ? "all, none, or a list of: "
                                                            : "one of: ";
-    tb_settings_warn(reader, origin, "\"%.*s\" is not a value of %s, so this setting is ignored. Use %s%s.",
-                     quoted_length(word), word.start, setting->key, lead, choices);
+    tb_settings_warn(reader, origin, "\"%.*s\" is not a value of %s. Use %s%s.", quoted_length(word), word.start,
+                     setting->key, lead, choices);
 }
 
 const struct tb_setting *tb_settings_find(struct tb_settings_reader *reader, struct tb_setting_origin origin,
@@ -167,7 +167,7 @@ void tb_settings_set(struct tb_settings_reader *reader, struct tb_setting_origin
         return;
 
     void *member = (char *)&reader->settings + setting->offset_bytes;
-    if (setting->type == TB_SETTING_TEXT) {
+    if (setting->type == TB_SETTING_TEXT || setting->type == TB_SETTING_PATH) {
         char *text = replace_memory(reader, setting, value.length + 1);
         if (text)
             *(const char **)member = memcpy(text, value.start, value.length);

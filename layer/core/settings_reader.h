@@ -13,6 +13,7 @@ enum tb_setting_type {
     TB_SETTING_FLAGS,
     TB_SETTING_NAMES,
     TB_SETTING_TEXT,
+    TB_SETTING_PATH,
 };
 
 struct tb_setting {

@@ -38,10 +38,20 @@ VkResult tb_tool_GetPhysicalDeviceToolProperties(struct tb_physical *physical, u
     if (pToolProperties)
         describe(physical, pToolProperties);
 
-    const PFN_vkGetPhysicalDeviceToolProperties next = physical->instance->next.GetPhysicalDeviceToolProperties;
-    uint32_t count_below = next && pToolProperties ? *pToolCount - 1 : 0;
+    // Older layers answer only to the extension's name.
+    const struct tb_instance *instance = physical->instance;
+    PFN_vkGetPhysicalDeviceToolProperties next = (PFN_vkGetPhysicalDeviceToolProperties)instance->next_get_proc_addr(
+        instance->handle, "vkGetPhysicalDeviceToolPropertiesEXT");
+    if (!next)
+        next = instance->next.GetPhysicalDeviceToolProperties;
+
+    // Khronos validation writes its entry even into an array without room, so it is never given one.
+    const bool has_room = pToolProperties && *pToolCount > 1;
+    uint32_t count_below = next && has_room ? *pToolCount - 1 : 0;
     const VkResult result =
-        next ? next(physical->handle, &count_below, pToolProperties ? pToolProperties + 1 : NULL) : VK_SUCCESS;
+        next ? next(physical->handle, &count_below, has_room ? pToolProperties + 1 : NULL) : VK_SUCCESS;
+    if (pToolProperties && !has_room && count_below)
+        return VK_INCOMPLETE;
     *pToolCount = count_below + 1;
     return result;
 }

@@ -29,10 +29,10 @@ const struct tb_setting tb_setting_table[TB_SETTING_COUNT] = {
     {"astc_precision", TB_SETTING_CHOICE, offsetof(struct tb_settings, astc_precision), "unorm8", astc_precision_choices},
     {"pipeline_cache", TB_SETTING_BOOL, offsetof(struct tb_settings, pipeline_cache), "true", NULL},
     {"validate", TB_SETTING_BOOL, offsetof(struct tb_settings, validate), "true", NULL},
-    {"target", TB_SETTING_TEXT, offsetof(struct tb_settings, target), "", NULL},
+    {"target", TB_SETTING_PATH, offsetof(struct tb_settings, target), "", NULL},
     {"target_profile", TB_SETTING_TEXT, offsetof(struct tb_settings, target_profile), "", NULL},
     {"on_error", TB_SETTING_CHOICE, offsetof(struct tb_settings, on_error), "log", on_error_choices},
     {"mute", TB_SETTING_NAMES, offsetof(struct tb_settings, mute), "", NULL},
-    {"log_file", TB_SETTING_TEXT, offsetof(struct tb_settings, log_file), "", NULL},
-    {"report", TB_SETTING_TEXT, offsetof(struct tb_settings, report), "", NULL},
+    {"log_file", TB_SETTING_PATH, offsetof(struct tb_settings, log_file), "", NULL},
+    {"report", TB_SETTING_PATH, offsetof(struct tb_settings, report), "", NULL},
 };
