@@ -219,6 +219,8 @@ void isolate_environment()
     const std::string cache_folder = cache.empty() ? build_path("tests/cache") : cache;
     std::filesystem::create_directories(cache_folder);
     setenv("XDG_CACHE_HOME", cache_folder.c_str(), 1);
+    // Mesa's stays there even when a test gives the layer a cache folder of its own.
+    setenv("MESA_SHADER_CACHE_DIR", cache_folder.c_str(), 1);
 }
 
 } // namespace tb_test

@@ -26,6 +26,18 @@ class SharedContexts : public testing::Environment
 
 } // namespace
 
+// Khronos validation leaks on its own. It is below the layer, so it is not in the
+// stack of anything that the layer does. The sanitizers look these functions up by name.
+extern "C" const char *__lsan_default_suppressions()
+{
+    return "leak:libVkLayer_khronos_validation.so\n";
+}
+
+extern "C" const char *__lsan_default_options()
+{
+    return "print_suppressions=0";
+}
+
 int main(int argc, char **argv)
 {
     tb_test::isolate_environment();
