@@ -1,6 +1,11 @@
 // What the layer costs an application while it decodes nothing.
+#include <cstdlib>
 #include <future>
 #include <optional>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "workloads.h"
 
@@ -9,10 +14,29 @@ namespace bench
 namespace
 {
 
+// Lavapipe calls malloc for each command, so the state of the heap would decide the result. Each run gets the same one:
+// its pages stay mapped, and what the last run freed is merged.
+void keep_heap_mapped()
+{
+#ifdef __GLIBC__
+    mallopt(M_TRIM_THRESHOLD, 1 << 30);
+#endif
+}
+
+void merge_free_memory()
+{
+    void *volatile large = std::malloc(1 << 16);
+    std::free(large);
+}
+
 template <typename Work>
 Contender recording(const std::string &name, const Work &work)
 {
-    return {name, 1, [&work] { work.record(); }, [&work] { work.reset(); }};
+    return {name, 1, [&work] { work.record(); },
+            [&work] {
+                work.reset();
+                merge_free_memory();
+            }};
 }
 
 // With CPU time, two threads that do not hinder each other take twice as long as one.
@@ -27,6 +51,7 @@ Contender recording_both(const Session &session, const std::string &name, const 
     const auto reset = [&works] {
         for (const Work &work : works)
             work.reset();
+        merge_free_memory();
     };
     return {name, session.uses_cpu_time ? 4.0 : 2.0, record, reset};
 }
@@ -94,6 +119,7 @@ void creation(const Session &session, const std::string &name, const Device & /*
 
 void measure_overhead(const Session &session)
 {
+    keep_heap_mapped();
     const Device plain_device(Layers::none);
     for (const auto &[name, measure] : {std::pair{"create/device", creation},
                                         {"record/idle", idle_recording},

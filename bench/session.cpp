@@ -61,9 +61,9 @@ void Session::compare(const std::string &name, int default_repeats, const std::v
         for (size_t turn = 0; turn < contenders.size(); turn++) {
             // Going first may help or hurt, so the contenders take turns at it.
             const size_t index = (round + turn) % contenders.size();
-            if (contenders[index].prepare)
-                contenders[index].prepare();
             const double seconds = seconds_of(contenders[index].run);
+            if (contenders[index].clean_up)
+                contenders[index].clean_up();
             if (round > 0)
                 all_series[index].seconds.push_back(seconds);
         }

@@ -13,7 +13,7 @@ struct Contender {
     std::string name;
     double amount; // of work in one run, in the measurement's own unit
     std::function<void()> run;
-    std::function<void()> prepare = {}; // before each run, and not timed
+    std::function<void()> clean_up = {}; // after each run, and not timed
 };
 
 class Session
