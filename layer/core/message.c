@@ -1,10 +1,13 @@
 #include "core/message.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "core/chain.h"
+#include "core/os_files.h"
 #include "core/print.h"
+#include "core/report.h"
 #include "generated/hooks.h"
 
 // A debug-utils messenger or a debug-report callback: one of the two functions is set.
@@ -22,6 +25,7 @@ struct tb_messages_instance {
     uint32_t listener_count;
     uint32_t listener_capacity;
     struct listener *listeners;
+    FILE *log; // NULL without `log_file`
 };
 
 const char *const tb_severity_names[] = {"notice", "warning", "error"};
@@ -92,6 +96,9 @@ VkResult tb_messages_instance_init(struct tb_instance *instance, const VkInstanc
 
 void tb_messages_instance_finish(struct tb_instance *instance)
 {
+    FILE *log = instance->parts.messages->log;
+    if (log && log != stderr && log != stdout)
+        fclose(log);
     tb_free(instance->parts.messages->listeners);
     tb_free(instance->parts.messages);
     instance->parts.messages = NULL;
@@ -185,6 +192,11 @@ static bool tell_listeners(struct tb_instance *instance, const struct tb_deliver
     return is_taken;
 }
 
+static bool print(FILE *stream, const char *text)
+{
+    return fprintf(stream, "%s\n", text) >= 0 && fflush(stream) == 0;
+}
+
 void tb_message_deliver(struct tb_instance *instance, const struct tb_delivery *message)
 {
     struct tb_string whole = TB_STRING(TB_MESSAGE_BYTES + 512);
@@ -194,15 +206,37 @@ void tb_message_deliver(struct tb_instance *instance, const struct tb_delivery *
         tb_string_add(&whole, "\n  %.*s", length, line);
         line += length;
     }
-    if (!tell_listeners(instance, message, whole.text)) {
-        fprintf(stderr, "%s\n", whole.text);
-        fflush(stderr);
-    }
+
+    // The log comes first, as a callback may end the process.
+    FILE *log = instance->parts.messages ? instance->parts.messages->log : NULL;
+    const bool is_logged = log && print(log, whole.text);
+    if (!tell_listeners(instance, message, whole.text) && !is_logged)
+        print(stderr, whole.text);
+}
+
+void tb_message_open_log(struct tb_instance *instance)
+{
+    const char *path = instance->settings.log_file;
+    if (!path)
+        return;
+    FILE *log = strcmp(path, "stderr") == 0 ? stderr : strcmp(path, "stdout") == 0 ? stdout : tb_os_open_log(path);
+    instance->parts.messages->log = log;
+    if (!log)
+        tb_message(instance, TB_SEVERITY_WARNING, "texelbridge-log-file", "vkCreateInstance",
+                   "cannot open the log file %s: %s", path, strerror(errno));
+}
+
+bool tb_message_is_muted(const struct tb_instance *instance, const char *id)
+{
+    const struct tb_names *mute = &instance->settings.mute;
+    return tb_names_have(mute, id) || (strncmp(id, "VUID-", 5) == 0 && tb_names_have(mute, strrchr(id, '-') + 1));
 }
 
 void tb_message(struct tb_instance *instance, enum tb_severity severity, const char *id, const char *command,
                 const char *format, ...)
 {
+    if (tb_message_is_muted(instance, id))
+        return;
     char raw[TB_MESSAGE_BYTES];
     va_list arguments;
     va_start(arguments, format);
@@ -211,6 +245,8 @@ void tb_message(struct tb_instance *instance, enum tb_severity severity, const c
 
     struct tb_string text = TB_STRING(TB_MESSAGE_BYTES);
     tb_string_add_printable(&text, raw, strlen(raw), "");
+    if (severity != TB_SEVERITY_INFO)
+        tb_report_message(instance, severity, id, command, text.text);
     const struct tb_delivery message = {
         .severity = severity,
         .type = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,

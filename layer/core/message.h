@@ -1,5 +1,5 @@
 // What the layer tells the user. A message goes to each of the application's debug callbacks that asks for its kind,
-// and to stderr if none does.
+// and to the log file. If neither takes it, it goes to stderr.
 #pragma once
 
 #include "core/instance.h"
@@ -33,3 +33,9 @@ struct tb_delivery {
 
 // Calls into the application, so the caller holds no lock.
 void tb_message_deliver(struct tb_instance *instance, const struct tb_delivery *message);
+
+// `mute` names a whole ID, or the number that all forms of a rule share.
+bool tb_message_is_muted(const struct tb_instance *instance, const char *id);
+
+// Once the settings are read.
+void tb_message_open_log(struct tb_instance *instance);

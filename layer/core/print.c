@@ -1,33 +1,17 @@
 #include "core/print.h"
 
 #include <stdio.h>
-#include <string.h>
 
-// The number of bytes of the character at `text`, or 0 if there is no valid one.
-static size_t decode_character(const char *text, size_t length, uint32_t *character)
-{
-    static const uint32_t lowest[] = {0, 0, 0x80, 0x800, 0x10000};
-    const uint8_t first = (uint8_t)text[0];
-    const size_t size = first < 0x80 ? 1 : first < 0xc0 ? 0 : first < 0xe0 ? 2 : first < 0xf0 ? 3 : 4;
-    if (!size || size > length || first >= 0xf8)
-        return 0;
-    uint32_t value = size == 1 ? first : first & (0x7fu >> size);
-    for (size_t i = 1; i < size; i++) {
-        if (((uint8_t)text[i] & 0xc0) != 0x80)
-            return 0;
-        value = value << 6 | ((uint8_t)text[i] & 0x3f);
-    }
-    *character = value;
-    return value < lowest[size] || value > 0x10ffff || (value >= 0xd800 && value <= 0xdfff) ? 0 : size;
-}
+#include "core/text.h"
 
 static void drop_half_character(struct tb_string *string)
 {
+    string->text[string->length] = '\0';
     size_t start = string->length;
     while (start > 0 && ((uint8_t)string->text[--start] & 0xc0) == 0x80)
         continue;
-    uint32_t character;
-    if (start < string->length && !decode_character(string->text + start, string->length - start, &character))
+    const char *last = string->text + start;
+    if (*last && tb_text_next_character(&last) == TB_TEXT_INVALID)
         string->length = start;
     string->text[string->length] = '\0';
 }
@@ -65,16 +49,16 @@ static bool is_printable(uint32_t character)
 
 void tb_string_add_printable(struct tb_string *string, const char *text, size_t length, const char *also)
 {
-    for (size_t at = 0; at < length && string->length + 1 < string->capacity;) {
-        uint32_t character;
-        const size_t size = decode_character(text + at, length - at, &character);
-        if (size && is_printable(character) && !(size == 1 && strchr(also, text[at])))
-            tb_string_add(string, "%.*s", (int)size, text + at);
+    for (const char *next = text; (size_t)(next - text) < length && *next && string->length + 1 < string->capacity;) {
+        const char *start = next;
+        const uint32_t character = tb_text_next_character(&next);
+        const int size = (int)(next - start);
+        if (character != TB_TEXT_INVALID && is_printable(character) && !strchr(also, *start))
+            tb_string_add(string, "%.*s", size, start);
         else if (size > 1)
             tb_string_add(string, "\\u%04x", (unsigned)character);
         else
-            tb_string_add(string, "\\x%02x", (uint8_t)text[at]);
-        at += TB_MAX(size, 1);
+            tb_string_add(string, "\\x%02x", (uint8_t)*start);
     }
 }
 

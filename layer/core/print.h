@@ -26,6 +26,7 @@ void tb_string_add_list(struct tb_string *string, const char *format, va_list ar
 
 // Adds someone else's text as valid UTF-8 on one line. Bytes that are not UTF-8, control characters, line separators
 // and the controls of writing direction are spelled out, as \x1b or \u202e. So are the ASCII characters in `also`.
+// The text ends in a zero byte, and no character that starts past `length` bytes is taken.
 void tb_string_add_printable(struct tb_string *string, const char *text, size_t length, const char *also);
 
 // Adds valid UTF-8 as a JSON string, with its quotes.

@@ -7,9 +7,14 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkAllocateMemory",
     "vkBeginCommandBuffer",
     "vkBindBufferMemory",
+    "vkBindBufferMemory2",
     "vkBindImageMemory",
     "vkBindImageMemory2",
+    "vkBuildAccelerationStructuresKHR",
     "vkCmdBeginConditionalRenderingEXT",
+    "vkCmdBeginRenderPass",
+    "vkCmdBeginRenderPass2",
+    "vkCmdBeginRendering",
     "vkCmdBeginTransformFeedbackEXT",
     "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT",
     "vkCmdBindDescriptorBufferEmbeddedSamplersEXT",
@@ -19,6 +24,13 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdBindPipeline",
     "vkCmdBindShadersEXT",
     "vkCmdBindVertexBuffers2",
+    "vkCmdBlitImage",
+    "vkCmdBlitImage2",
+    "vkCmdBuildAccelerationStructuresIndirectKHR",
+    "vkCmdBuildAccelerationStructuresKHR",
+    "vkCmdBuildClusterAccelerationStructureIndirectNV",
+    "vkCmdClearColorImage",
+    "vkCmdClearDepthStencilImage",
     "vkCmdCopyBuffer",
     "vkCmdCopyBufferToImage",
     "vkCmdCopyBufferToImage2",
@@ -46,6 +58,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdPushDescriptorSet2",
     "vkCmdPushDescriptorSetWithTemplate",
     "vkCmdPushDescriptorSetWithTemplate2",
+    "vkCmdResolveImage",
+    "vkCmdResolveImage2",
     "vkCmdSetDescriptorBufferOffsets2EXT",
     "vkCmdSetDescriptorBufferOffsetsEXT",
     "vkCmdSetVertexInputEXT",
@@ -59,6 +73,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreateDescriptorPool",
     "vkCreateDescriptorSetLayout",
     "vkCreateDescriptorUpdateTemplate",
+    "vkCreateFramebuffer",
     "vkCreateGraphicsPipelines",
     "vkCreateImage",
     "vkCreateImageView",
@@ -66,9 +81,13 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreatePipelineLayout",
     "vkCreateRenderPass",
     "vkCreateRenderPass2",
+    "vkCreateSampler",
+    "vkCreateSamplerYcbcrConversion",
     "vkCreateShaderModule",
     "vkCreateShadersEXT",
+    "vkCreateSharedSwapchainsKHR",
     "vkCreateSwapchainKHR",
+    "vkDebugMarkerSetObjectNameEXT",
     "vkDestroyBuffer",
     "vkDestroyBufferView",
     "vkDestroyCommandPool",
@@ -79,11 +98,13 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkDestroyDescriptorUpdateTemplate",
     "vkDestroyDevice",
     "vkDestroyImage",
+    "vkDestroyImageView",
     "vkDestroyInstance",
     "vkDestroyPipeline",
     "vkDestroyPipelineCache",
     "vkDestroyPipelineLayout",
     "vkDestroyRenderPass",
+    "vkDestroySamplerYcbcrConversion",
     "vkDestroyShaderEXT",
     "vkDestroyShaderModule",
     "vkDestroySwapchainKHR",
@@ -93,12 +114,16 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkEnumeratePhysicalDevices",
     "vkFreeCommandBuffers",
     "vkFreeMemory",
+    "vkGetAccelerationStructureBuildSizesKHR",
     "vkGetBufferMemoryRequirements",
+    "vkGetClusterAccelerationStructureBuildSizesNV",
     "vkGetDeviceImageMemoryRequirements",
     "vkGetDeviceImageSparseMemoryRequirements",
     "vkGetDeviceImageSubresourceLayout",
+    "vkGetImageDrmFormatModifierPropertiesEXT",
     "vkGetImageMemoryRequirements",
     "vkGetImageSubresourceLayout2",
+    "vkGetPhysicalDeviceExternalBufferProperties",
     "vkGetPhysicalDeviceExternalImageFormatPropertiesNV",
     "vkGetPhysicalDeviceFeatures",
     "vkGetPhysicalDeviceFeatures2",
@@ -119,6 +144,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkMapMemory",
     "vkResetCommandBuffer",
     "vkResetCommandPool",
+    "vkSetDebugUtilsObjectNameEXT",
     "vkUpdateDescriptorSets",
 };
 
@@ -137,6 +163,11 @@ void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetI
     if (!dispatch->EnumeratePhysicalDeviceGroups)
         dispatch->EnumeratePhysicalDeviceGroups = (PFN_vkEnumeratePhysicalDeviceGroups)get(handle, "vkEnumeratePhysicalDeviceGroups");
     dispatch->EnumeratePhysicalDevices = (PFN_vkEnumeratePhysicalDevices)get(handle, "vkEnumeratePhysicalDevices");
+    dispatch->GetPhysicalDeviceExternalBufferProperties = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkGetPhysicalDeviceExternalBufferProperties)get(handle, "vkGetPhysicalDeviceExternalBufferProperties");
+    if (!dispatch->GetPhysicalDeviceExternalBufferProperties)
+        dispatch->GetPhysicalDeviceExternalBufferProperties = (PFN_vkGetPhysicalDeviceExternalBufferProperties)get(handle, "vkGetPhysicalDeviceExternalBufferPropertiesKHR");
+    if (!dispatch->GetPhysicalDeviceExternalBufferProperties)
+        dispatch->GetPhysicalDeviceExternalBufferProperties = (PFN_vkGetPhysicalDeviceExternalBufferProperties)get(handle, "vkGetPhysicalDeviceExternalBufferProperties");
     dispatch->GetPhysicalDeviceExternalImageFormatPropertiesNV = (PFN_vkGetPhysicalDeviceExternalImageFormatPropertiesNV)get(handle, "vkGetPhysicalDeviceExternalImageFormatPropertiesNV");
     dispatch->GetPhysicalDeviceFeatures = (PFN_vkGetPhysicalDeviceFeatures)get(handle, "vkGetPhysicalDeviceFeatures");
     dispatch->GetPhysicalDeviceFeatures2 = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkGetPhysicalDeviceFeatures2)get(handle, "vkGetPhysicalDeviceFeatures2");
@@ -190,13 +221,30 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->AllocateMemory = (PFN_vkAllocateMemory)get(handle, "vkAllocateMemory");
     dispatch->BeginCommandBuffer = (PFN_vkBeginCommandBuffer)get(handle, "vkBeginCommandBuffer");
     dispatch->BindBufferMemory = (PFN_vkBindBufferMemory)get(handle, "vkBindBufferMemory");
+    dispatch->BindBufferMemory2 = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkBindBufferMemory2)get(handle, "vkBindBufferMemory2");
+    if (!dispatch->BindBufferMemory2)
+        dispatch->BindBufferMemory2 = (PFN_vkBindBufferMemory2)get(handle, "vkBindBufferMemory2KHR");
+    if (!dispatch->BindBufferMemory2)
+        dispatch->BindBufferMemory2 = (PFN_vkBindBufferMemory2)get(handle, "vkBindBufferMemory2");
     dispatch->BindImageMemory = (PFN_vkBindImageMemory)get(handle, "vkBindImageMemory");
     dispatch->BindImageMemory2 = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2");
     if (!dispatch->BindImageMemory2)
         dispatch->BindImageMemory2 = (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2KHR");
     if (!dispatch->BindImageMemory2)
         dispatch->BindImageMemory2 = (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2");
+    dispatch->BuildAccelerationStructuresKHR = (PFN_vkBuildAccelerationStructuresKHR)get(handle, "vkBuildAccelerationStructuresKHR");
     dispatch->CmdBeginConditionalRenderingEXT = (PFN_vkCmdBeginConditionalRenderingEXT)get(handle, "vkCmdBeginConditionalRenderingEXT");
+    dispatch->CmdBeginRenderPass = (PFN_vkCmdBeginRenderPass)get(handle, "vkCmdBeginRenderPass");
+    dispatch->CmdBeginRenderPass2 = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdBeginRenderPass2)get(handle, "vkCmdBeginRenderPass2");
+    if (!dispatch->CmdBeginRenderPass2)
+        dispatch->CmdBeginRenderPass2 = (PFN_vkCmdBeginRenderPass2)get(handle, "vkCmdBeginRenderPass2KHR");
+    if (!dispatch->CmdBeginRenderPass2)
+        dispatch->CmdBeginRenderPass2 = (PFN_vkCmdBeginRenderPass2)get(handle, "vkCmdBeginRenderPass2");
+    dispatch->CmdBeginRendering = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdBeginRendering)get(handle, "vkCmdBeginRendering");
+    if (!dispatch->CmdBeginRendering)
+        dispatch->CmdBeginRendering = (PFN_vkCmdBeginRendering)get(handle, "vkCmdBeginRenderingKHR");
+    if (!dispatch->CmdBeginRendering)
+        dispatch->CmdBeginRendering = (PFN_vkCmdBeginRendering)get(handle, "vkCmdBeginRendering");
     dispatch->CmdBeginTransformFeedbackEXT = (PFN_vkCmdBeginTransformFeedbackEXT)get(handle, "vkCmdBeginTransformFeedbackEXT");
     dispatch->CmdBindDescriptorBufferEmbeddedSamplers2EXT = (PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT)get(handle, "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT");
     dispatch->CmdBindDescriptorBufferEmbeddedSamplersEXT = (PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT)get(handle, "vkCmdBindDescriptorBufferEmbeddedSamplersEXT");
@@ -214,6 +262,17 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdBindVertexBuffers2 = (PFN_vkCmdBindVertexBuffers2)get(handle, "vkCmdBindVertexBuffers2EXT");
     if (!dispatch->CmdBindVertexBuffers2)
         dispatch->CmdBindVertexBuffers2 = (PFN_vkCmdBindVertexBuffers2)get(handle, "vkCmdBindVertexBuffers2");
+    dispatch->CmdBlitImage = (PFN_vkCmdBlitImage)get(handle, "vkCmdBlitImage");
+    dispatch->CmdBlitImage2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdBlitImage2)get(handle, "vkCmdBlitImage2");
+    if (!dispatch->CmdBlitImage2)
+        dispatch->CmdBlitImage2 = (PFN_vkCmdBlitImage2)get(handle, "vkCmdBlitImage2KHR");
+    if (!dispatch->CmdBlitImage2)
+        dispatch->CmdBlitImage2 = (PFN_vkCmdBlitImage2)get(handle, "vkCmdBlitImage2");
+    dispatch->CmdBuildAccelerationStructuresIndirectKHR = (PFN_vkCmdBuildAccelerationStructuresIndirectKHR)get(handle, "vkCmdBuildAccelerationStructuresIndirectKHR");
+    dispatch->CmdBuildAccelerationStructuresKHR = (PFN_vkCmdBuildAccelerationStructuresKHR)get(handle, "vkCmdBuildAccelerationStructuresKHR");
+    dispatch->CmdBuildClusterAccelerationStructureIndirectNV = (PFN_vkCmdBuildClusterAccelerationStructureIndirectNV)get(handle, "vkCmdBuildClusterAccelerationStructureIndirectNV");
+    dispatch->CmdClearColorImage = (PFN_vkCmdClearColorImage)get(handle, "vkCmdClearColorImage");
+    dispatch->CmdClearDepthStencilImage = (PFN_vkCmdClearDepthStencilImage)get(handle, "vkCmdClearDepthStencilImage");
     dispatch->CmdCopyBuffer = (PFN_vkCmdCopyBuffer)get(handle, "vkCmdCopyBuffer");
     dispatch->CmdCopyBufferToImage = (PFN_vkCmdCopyBufferToImage)get(handle, "vkCmdCopyBufferToImage");
     dispatch->CmdCopyBufferToImage2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdCopyBufferToImage2)get(handle, "vkCmdCopyBufferToImage2");
@@ -281,6 +340,12 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdPushDescriptorSetWithTemplate2 = (PFN_vkCmdPushDescriptorSetWithTemplate2)get(handle, "vkCmdPushDescriptorSetWithTemplate2KHR");
     if (!dispatch->CmdPushDescriptorSetWithTemplate2)
         dispatch->CmdPushDescriptorSetWithTemplate2 = (PFN_vkCmdPushDescriptorSetWithTemplate2)get(handle, "vkCmdPushDescriptorSetWithTemplate2");
+    dispatch->CmdResolveImage = (PFN_vkCmdResolveImage)get(handle, "vkCmdResolveImage");
+    dispatch->CmdResolveImage2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdResolveImage2)get(handle, "vkCmdResolveImage2");
+    if (!dispatch->CmdResolveImage2)
+        dispatch->CmdResolveImage2 = (PFN_vkCmdResolveImage2)get(handle, "vkCmdResolveImage2KHR");
+    if (!dispatch->CmdResolveImage2)
+        dispatch->CmdResolveImage2 = (PFN_vkCmdResolveImage2)get(handle, "vkCmdResolveImage2");
     dispatch->CmdSetDescriptorBufferOffsets2EXT = (PFN_vkCmdSetDescriptorBufferOffsets2EXT)get(handle, "vkCmdSetDescriptorBufferOffsets2EXT");
     dispatch->CmdSetDescriptorBufferOffsetsEXT = (PFN_vkCmdSetDescriptorBufferOffsetsEXT)get(handle, "vkCmdSetDescriptorBufferOffsetsEXT");
     dispatch->CmdSetVertexInputEXT = (PFN_vkCmdSetVertexInputEXT)get(handle, "vkCmdSetVertexInputEXT");
@@ -296,6 +361,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CreateDescriptorUpdateTemplate = (PFN_vkCreateDescriptorUpdateTemplate)get(handle, "vkCreateDescriptorUpdateTemplateKHR");
     if (!dispatch->CreateDescriptorUpdateTemplate)
         dispatch->CreateDescriptorUpdateTemplate = (PFN_vkCreateDescriptorUpdateTemplate)get(handle, "vkCreateDescriptorUpdateTemplate");
+    dispatch->CreateFramebuffer = (PFN_vkCreateFramebuffer)get(handle, "vkCreateFramebuffer");
     dispatch->CreateGraphicsPipelines = (PFN_vkCreateGraphicsPipelines)get(handle, "vkCreateGraphicsPipelines");
     dispatch->CreateImage = (PFN_vkCreateImage)get(handle, "vkCreateImage");
     dispatch->CreateImageView = (PFN_vkCreateImageView)get(handle, "vkCreateImageView");
@@ -307,9 +373,17 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CreateRenderPass2 = (PFN_vkCreateRenderPass2)get(handle, "vkCreateRenderPass2KHR");
     if (!dispatch->CreateRenderPass2)
         dispatch->CreateRenderPass2 = (PFN_vkCreateRenderPass2)get(handle, "vkCreateRenderPass2");
+    dispatch->CreateSampler = (PFN_vkCreateSampler)get(handle, "vkCreateSampler");
+    dispatch->CreateSamplerYcbcrConversion = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkCreateSamplerYcbcrConversion)get(handle, "vkCreateSamplerYcbcrConversion");
+    if (!dispatch->CreateSamplerYcbcrConversion)
+        dispatch->CreateSamplerYcbcrConversion = (PFN_vkCreateSamplerYcbcrConversion)get(handle, "vkCreateSamplerYcbcrConversionKHR");
+    if (!dispatch->CreateSamplerYcbcrConversion)
+        dispatch->CreateSamplerYcbcrConversion = (PFN_vkCreateSamplerYcbcrConversion)get(handle, "vkCreateSamplerYcbcrConversion");
     dispatch->CreateShaderModule = (PFN_vkCreateShaderModule)get(handle, "vkCreateShaderModule");
     dispatch->CreateShadersEXT = (PFN_vkCreateShadersEXT)get(handle, "vkCreateShadersEXT");
+    dispatch->CreateSharedSwapchainsKHR = (PFN_vkCreateSharedSwapchainsKHR)get(handle, "vkCreateSharedSwapchainsKHR");
     dispatch->CreateSwapchainKHR = (PFN_vkCreateSwapchainKHR)get(handle, "vkCreateSwapchainKHR");
+    dispatch->DebugMarkerSetObjectNameEXT = (PFN_vkDebugMarkerSetObjectNameEXT)get(handle, "vkDebugMarkerSetObjectNameEXT");
     dispatch->DestroyBuffer = (PFN_vkDestroyBuffer)get(handle, "vkDestroyBuffer");
     dispatch->DestroyBufferView = (PFN_vkDestroyBufferView)get(handle, "vkDestroyBufferView");
     dispatch->DestroyCommandPool = (PFN_vkDestroyCommandPool)get(handle, "vkDestroyCommandPool");
@@ -322,17 +396,25 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->DestroyDescriptorUpdateTemplate = (PFN_vkDestroyDescriptorUpdateTemplate)get(handle, "vkDestroyDescriptorUpdateTemplate");
     dispatch->DestroyDevice = (PFN_vkDestroyDevice)get(handle, "vkDestroyDevice");
     dispatch->DestroyImage = (PFN_vkDestroyImage)get(handle, "vkDestroyImage");
+    dispatch->DestroyImageView = (PFN_vkDestroyImageView)get(handle, "vkDestroyImageView");
     dispatch->DestroyPipeline = (PFN_vkDestroyPipeline)get(handle, "vkDestroyPipeline");
     dispatch->DestroyPipelineCache = (PFN_vkDestroyPipelineCache)get(handle, "vkDestroyPipelineCache");
     dispatch->DestroyPipelineLayout = (PFN_vkDestroyPipelineLayout)get(handle, "vkDestroyPipelineLayout");
     dispatch->DestroyRenderPass = (PFN_vkDestroyRenderPass)get(handle, "vkDestroyRenderPass");
+    dispatch->DestroySamplerYcbcrConversion = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkDestroySamplerYcbcrConversion)get(handle, "vkDestroySamplerYcbcrConversion");
+    if (!dispatch->DestroySamplerYcbcrConversion)
+        dispatch->DestroySamplerYcbcrConversion = (PFN_vkDestroySamplerYcbcrConversion)get(handle, "vkDestroySamplerYcbcrConversionKHR");
+    if (!dispatch->DestroySamplerYcbcrConversion)
+        dispatch->DestroySamplerYcbcrConversion = (PFN_vkDestroySamplerYcbcrConversion)get(handle, "vkDestroySamplerYcbcrConversion");
     dispatch->DestroyShaderEXT = (PFN_vkDestroyShaderEXT)get(handle, "vkDestroyShaderEXT");
     dispatch->DestroyShaderModule = (PFN_vkDestroyShaderModule)get(handle, "vkDestroyShaderModule");
     dispatch->DestroySwapchainKHR = (PFN_vkDestroySwapchainKHR)get(handle, "vkDestroySwapchainKHR");
     dispatch->EndCommandBuffer = (PFN_vkEndCommandBuffer)get(handle, "vkEndCommandBuffer");
     dispatch->FreeCommandBuffers = (PFN_vkFreeCommandBuffers)get(handle, "vkFreeCommandBuffers");
     dispatch->FreeMemory = (PFN_vkFreeMemory)get(handle, "vkFreeMemory");
+    dispatch->GetAccelerationStructureBuildSizesKHR = (PFN_vkGetAccelerationStructureBuildSizesKHR)get(handle, "vkGetAccelerationStructureBuildSizesKHR");
     dispatch->GetBufferMemoryRequirements = (PFN_vkGetBufferMemoryRequirements)get(handle, "vkGetBufferMemoryRequirements");
+    dispatch->GetClusterAccelerationStructureBuildSizesNV = (PFN_vkGetClusterAccelerationStructureBuildSizesNV)get(handle, "vkGetClusterAccelerationStructureBuildSizesNV");
     dispatch->GetDeviceImageMemoryRequirements = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirements");
     if (!dispatch->GetDeviceImageMemoryRequirements)
         dispatch->GetDeviceImageMemoryRequirements = (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirementsKHR");
@@ -348,6 +430,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->GetDeviceImageSubresourceLayout = (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayoutKHR");
     if (!dispatch->GetDeviceImageSubresourceLayout)
         dispatch->GetDeviceImageSubresourceLayout = (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayout");
+    dispatch->GetImageDrmFormatModifierPropertiesEXT = (PFN_vkGetImageDrmFormatModifierPropertiesEXT)get(handle, "vkGetImageDrmFormatModifierPropertiesEXT");
     dispatch->GetImageMemoryRequirements = (PFN_vkGetImageMemoryRequirements)get(handle, "vkGetImageMemoryRequirements");
     dispatch->GetImageSubresourceLayout2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");
     if (!dispatch->GetImageSubresourceLayout2)
@@ -361,5 +444,6 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->MapMemory = (PFN_vkMapMemory)get(handle, "vkMapMemory");
     dispatch->ResetCommandBuffer = (PFN_vkResetCommandBuffer)get(handle, "vkResetCommandBuffer");
     dispatch->ResetCommandPool = (PFN_vkResetCommandPool)get(handle, "vkResetCommandPool");
+    dispatch->SetDebugUtilsObjectNameEXT = (PFN_vkSetDebugUtilsObjectNameEXT)get(handle, "vkSetDebugUtilsObjectNameEXT");
     dispatch->UpdateDescriptorSets = (PFN_vkUpdateDescriptorSets)get(handle, "vkUpdateDescriptorSets");
 }

@@ -9,9 +9,14 @@ enum tb_command {
     TB_COMMAND_AllocateMemory,
     TB_COMMAND_BeginCommandBuffer,
     TB_COMMAND_BindBufferMemory,
+    TB_COMMAND_BindBufferMemory2,
     TB_COMMAND_BindImageMemory,
     TB_COMMAND_BindImageMemory2,
+    TB_COMMAND_BuildAccelerationStructuresKHR,
     TB_COMMAND_CmdBeginConditionalRenderingEXT,
+    TB_COMMAND_CmdBeginRenderPass,
+    TB_COMMAND_CmdBeginRenderPass2,
+    TB_COMMAND_CmdBeginRendering,
     TB_COMMAND_CmdBeginTransformFeedbackEXT,
     TB_COMMAND_CmdBindDescriptorBufferEmbeddedSamplers2EXT,
     TB_COMMAND_CmdBindDescriptorBufferEmbeddedSamplersEXT,
@@ -21,6 +26,13 @@ enum tb_command {
     TB_COMMAND_CmdBindPipeline,
     TB_COMMAND_CmdBindShadersEXT,
     TB_COMMAND_CmdBindVertexBuffers2,
+    TB_COMMAND_CmdBlitImage,
+    TB_COMMAND_CmdBlitImage2,
+    TB_COMMAND_CmdBuildAccelerationStructuresIndirectKHR,
+    TB_COMMAND_CmdBuildAccelerationStructuresKHR,
+    TB_COMMAND_CmdBuildClusterAccelerationStructureIndirectNV,
+    TB_COMMAND_CmdClearColorImage,
+    TB_COMMAND_CmdClearDepthStencilImage,
     TB_COMMAND_CmdCopyBuffer,
     TB_COMMAND_CmdCopyBufferToImage,
     TB_COMMAND_CmdCopyBufferToImage2,
@@ -48,6 +60,8 @@ enum tb_command {
     TB_COMMAND_CmdPushDescriptorSet2,
     TB_COMMAND_CmdPushDescriptorSetWithTemplate,
     TB_COMMAND_CmdPushDescriptorSetWithTemplate2,
+    TB_COMMAND_CmdResolveImage,
+    TB_COMMAND_CmdResolveImage2,
     TB_COMMAND_CmdSetDescriptorBufferOffsets2EXT,
     TB_COMMAND_CmdSetDescriptorBufferOffsetsEXT,
     TB_COMMAND_CmdSetVertexInputEXT,
@@ -61,6 +75,7 @@ enum tb_command {
     TB_COMMAND_CreateDescriptorPool,
     TB_COMMAND_CreateDescriptorSetLayout,
     TB_COMMAND_CreateDescriptorUpdateTemplate,
+    TB_COMMAND_CreateFramebuffer,
     TB_COMMAND_CreateGraphicsPipelines,
     TB_COMMAND_CreateImage,
     TB_COMMAND_CreateImageView,
@@ -68,9 +83,13 @@ enum tb_command {
     TB_COMMAND_CreatePipelineLayout,
     TB_COMMAND_CreateRenderPass,
     TB_COMMAND_CreateRenderPass2,
+    TB_COMMAND_CreateSampler,
+    TB_COMMAND_CreateSamplerYcbcrConversion,
     TB_COMMAND_CreateShaderModule,
     TB_COMMAND_CreateShadersEXT,
+    TB_COMMAND_CreateSharedSwapchainsKHR,
     TB_COMMAND_CreateSwapchainKHR,
+    TB_COMMAND_DebugMarkerSetObjectNameEXT,
     TB_COMMAND_DestroyBuffer,
     TB_COMMAND_DestroyBufferView,
     TB_COMMAND_DestroyCommandPool,
@@ -81,11 +100,13 @@ enum tb_command {
     TB_COMMAND_DestroyDescriptorUpdateTemplate,
     TB_COMMAND_DestroyDevice,
     TB_COMMAND_DestroyImage,
+    TB_COMMAND_DestroyImageView,
     TB_COMMAND_DestroyInstance,
     TB_COMMAND_DestroyPipeline,
     TB_COMMAND_DestroyPipelineCache,
     TB_COMMAND_DestroyPipelineLayout,
     TB_COMMAND_DestroyRenderPass,
+    TB_COMMAND_DestroySamplerYcbcrConversion,
     TB_COMMAND_DestroyShaderEXT,
     TB_COMMAND_DestroyShaderModule,
     TB_COMMAND_DestroySwapchainKHR,
@@ -95,12 +116,16 @@ enum tb_command {
     TB_COMMAND_EnumeratePhysicalDevices,
     TB_COMMAND_FreeCommandBuffers,
     TB_COMMAND_FreeMemory,
+    TB_COMMAND_GetAccelerationStructureBuildSizesKHR,
     TB_COMMAND_GetBufferMemoryRequirements,
+    TB_COMMAND_GetClusterAccelerationStructureBuildSizesNV,
     TB_COMMAND_GetDeviceImageMemoryRequirements,
     TB_COMMAND_GetDeviceImageSparseMemoryRequirements,
     TB_COMMAND_GetDeviceImageSubresourceLayout,
+    TB_COMMAND_GetImageDrmFormatModifierPropertiesEXT,
     TB_COMMAND_GetImageMemoryRequirements,
     TB_COMMAND_GetImageSubresourceLayout2,
+    TB_COMMAND_GetPhysicalDeviceExternalBufferProperties,
     TB_COMMAND_GetPhysicalDeviceExternalImageFormatPropertiesNV,
     TB_COMMAND_GetPhysicalDeviceFeatures,
     TB_COMMAND_GetPhysicalDeviceFeatures2,
@@ -121,6 +146,7 @@ enum tb_command {
     TB_COMMAND_MapMemory,
     TB_COMMAND_ResetCommandBuffer,
     TB_COMMAND_ResetCommandPool,
+    TB_COMMAND_SetDebugUtilsObjectNameEXT,
     TB_COMMAND_UpdateDescriptorSets,
     TB_COMMAND_COUNT,
 };
@@ -137,6 +163,7 @@ struct tb_instance_dispatch {
     PFN_vkEnumerateDeviceExtensionProperties EnumerateDeviceExtensionProperties;
     PFN_vkEnumeratePhysicalDeviceGroups EnumeratePhysicalDeviceGroups;
     PFN_vkEnumeratePhysicalDevices EnumeratePhysicalDevices;
+    PFN_vkGetPhysicalDeviceExternalBufferProperties GetPhysicalDeviceExternalBufferProperties;
     PFN_vkGetPhysicalDeviceExternalImageFormatPropertiesNV GetPhysicalDeviceExternalImageFormatPropertiesNV;
     PFN_vkGetPhysicalDeviceFeatures GetPhysicalDeviceFeatures;
     PFN_vkGetPhysicalDeviceFeatures2 GetPhysicalDeviceFeatures2;
@@ -163,9 +190,14 @@ struct tb_device_dispatch {
     PFN_vkAllocateMemory AllocateMemory;
     PFN_vkBeginCommandBuffer BeginCommandBuffer;
     PFN_vkBindBufferMemory BindBufferMemory;
+    PFN_vkBindBufferMemory2 BindBufferMemory2;
     PFN_vkBindImageMemory BindImageMemory;
     PFN_vkBindImageMemory2 BindImageMemory2;
+    PFN_vkBuildAccelerationStructuresKHR BuildAccelerationStructuresKHR;
     PFN_vkCmdBeginConditionalRenderingEXT CmdBeginConditionalRenderingEXT;
+    PFN_vkCmdBeginRenderPass CmdBeginRenderPass;
+    PFN_vkCmdBeginRenderPass2 CmdBeginRenderPass2;
+    PFN_vkCmdBeginRendering CmdBeginRendering;
     PFN_vkCmdBeginTransformFeedbackEXT CmdBeginTransformFeedbackEXT;
     PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT CmdBindDescriptorBufferEmbeddedSamplers2EXT;
     PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT CmdBindDescriptorBufferEmbeddedSamplersEXT;
@@ -175,6 +207,13 @@ struct tb_device_dispatch {
     PFN_vkCmdBindPipeline CmdBindPipeline;
     PFN_vkCmdBindShadersEXT CmdBindShadersEXT;
     PFN_vkCmdBindVertexBuffers2 CmdBindVertexBuffers2;
+    PFN_vkCmdBlitImage CmdBlitImage;
+    PFN_vkCmdBlitImage2 CmdBlitImage2;
+    PFN_vkCmdBuildAccelerationStructuresIndirectKHR CmdBuildAccelerationStructuresIndirectKHR;
+    PFN_vkCmdBuildAccelerationStructuresKHR CmdBuildAccelerationStructuresKHR;
+    PFN_vkCmdBuildClusterAccelerationStructureIndirectNV CmdBuildClusterAccelerationStructureIndirectNV;
+    PFN_vkCmdClearColorImage CmdClearColorImage;
+    PFN_vkCmdClearDepthStencilImage CmdClearDepthStencilImage;
     PFN_vkCmdCopyBuffer CmdCopyBuffer;
     PFN_vkCmdCopyBufferToImage CmdCopyBufferToImage;
     PFN_vkCmdCopyBufferToImage2 CmdCopyBufferToImage2;
@@ -202,6 +241,8 @@ struct tb_device_dispatch {
     PFN_vkCmdPushDescriptorSet2 CmdPushDescriptorSet2;
     PFN_vkCmdPushDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate;
     PFN_vkCmdPushDescriptorSetWithTemplate2 CmdPushDescriptorSetWithTemplate2;
+    PFN_vkCmdResolveImage CmdResolveImage;
+    PFN_vkCmdResolveImage2 CmdResolveImage2;
     PFN_vkCmdSetDescriptorBufferOffsets2EXT CmdSetDescriptorBufferOffsets2EXT;
     PFN_vkCmdSetDescriptorBufferOffsetsEXT CmdSetDescriptorBufferOffsetsEXT;
     PFN_vkCmdSetVertexInputEXT CmdSetVertexInputEXT;
@@ -213,6 +254,7 @@ struct tb_device_dispatch {
     PFN_vkCreateDescriptorPool CreateDescriptorPool;
     PFN_vkCreateDescriptorSetLayout CreateDescriptorSetLayout;
     PFN_vkCreateDescriptorUpdateTemplate CreateDescriptorUpdateTemplate;
+    PFN_vkCreateFramebuffer CreateFramebuffer;
     PFN_vkCreateGraphicsPipelines CreateGraphicsPipelines;
     PFN_vkCreateImage CreateImage;
     PFN_vkCreateImageView CreateImageView;
@@ -220,9 +262,13 @@ struct tb_device_dispatch {
     PFN_vkCreatePipelineLayout CreatePipelineLayout;
     PFN_vkCreateRenderPass CreateRenderPass;
     PFN_vkCreateRenderPass2 CreateRenderPass2;
+    PFN_vkCreateSampler CreateSampler;
+    PFN_vkCreateSamplerYcbcrConversion CreateSamplerYcbcrConversion;
     PFN_vkCreateShaderModule CreateShaderModule;
     PFN_vkCreateShadersEXT CreateShadersEXT;
+    PFN_vkCreateSharedSwapchainsKHR CreateSharedSwapchainsKHR;
     PFN_vkCreateSwapchainKHR CreateSwapchainKHR;
+    PFN_vkDebugMarkerSetObjectNameEXT DebugMarkerSetObjectNameEXT;
     PFN_vkDestroyBuffer DestroyBuffer;
     PFN_vkDestroyBufferView DestroyBufferView;
     PFN_vkDestroyCommandPool DestroyCommandPool;
@@ -231,20 +277,25 @@ struct tb_device_dispatch {
     PFN_vkDestroyDescriptorUpdateTemplate DestroyDescriptorUpdateTemplate;
     PFN_vkDestroyDevice DestroyDevice;
     PFN_vkDestroyImage DestroyImage;
+    PFN_vkDestroyImageView DestroyImageView;
     PFN_vkDestroyPipeline DestroyPipeline;
     PFN_vkDestroyPipelineCache DestroyPipelineCache;
     PFN_vkDestroyPipelineLayout DestroyPipelineLayout;
     PFN_vkDestroyRenderPass DestroyRenderPass;
+    PFN_vkDestroySamplerYcbcrConversion DestroySamplerYcbcrConversion;
     PFN_vkDestroyShaderEXT DestroyShaderEXT;
     PFN_vkDestroyShaderModule DestroyShaderModule;
     PFN_vkDestroySwapchainKHR DestroySwapchainKHR;
     PFN_vkEndCommandBuffer EndCommandBuffer;
     PFN_vkFreeCommandBuffers FreeCommandBuffers;
     PFN_vkFreeMemory FreeMemory;
+    PFN_vkGetAccelerationStructureBuildSizesKHR GetAccelerationStructureBuildSizesKHR;
     PFN_vkGetBufferMemoryRequirements GetBufferMemoryRequirements;
+    PFN_vkGetClusterAccelerationStructureBuildSizesNV GetClusterAccelerationStructureBuildSizesNV;
     PFN_vkGetDeviceImageMemoryRequirements GetDeviceImageMemoryRequirements;
     PFN_vkGetDeviceImageSparseMemoryRequirements GetDeviceImageSparseMemoryRequirements;
     PFN_vkGetDeviceImageSubresourceLayout GetDeviceImageSubresourceLayout;
+    PFN_vkGetImageDrmFormatModifierPropertiesEXT GetImageDrmFormatModifierPropertiesEXT;
     PFN_vkGetImageMemoryRequirements GetImageMemoryRequirements;
     PFN_vkGetImageSubresourceLayout2 GetImageSubresourceLayout2;
     PFN_vkGetPipelineCacheData GetPipelineCacheData;
@@ -252,6 +303,7 @@ struct tb_device_dispatch {
     PFN_vkMapMemory MapMemory;
     PFN_vkResetCommandBuffer ResetCommandBuffer;
     PFN_vkResetCommandPool ResetCommandPool;
+    PFN_vkSetDebugUtilsObjectNameEXT SetDebugUtilsObjectNameEXT;
     PFN_vkUpdateDescriptorSets UpdateDescriptorSets;
 };
 
@@ -261,12 +313,16 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
 struct tb_instance_parts {
     struct tb_messages_instance *messages;
     struct tb_settings_instance *settings;
+    struct tb_report_instance *report;
     struct tb_tool_instance *tool;
+    struct tb_validate_instance *validate;
 };
 
 // Each part's own state, which is NULL while the part is not needed.
 struct tb_device_parts {
+    struct tb_report_device *report;
     struct tb_objects_device *objects;
+    struct tb_validate_device *validate;
     struct tb_emulate_device *emulate;
     struct tb_state_device *state;
     struct tb_vertex_device *vertex;

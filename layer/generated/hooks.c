@@ -2,10 +2,17 @@
 #include "generated/hooks.h"
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateMemory(VkDevice handle, const VkMemoryAllocateInfo* pAllocateInfo, const VkAllocationCallbacks* pAllocator, VkDeviceMemory* pMemory);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BindBufferMemory(VkDevice handle, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize memoryOffset);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BindBufferMemory2(VkDevice handle, uint32_t bindInfoCount, const VkBindBufferMemoryInfo* pBindInfos);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory(VkDevice handle, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory2(VkDevice handle, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BuildAccelerationStructuresKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkAccelerationStructureBuildRangeInfoKHR* const* ppBuildRangeInfos);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* pRenderingInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplersEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set);
@@ -15,6 +22,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer ha
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit* pRegions, VkFilter filter);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage2(VkCommandBuffer handle, const VkBlitImageInfo2* pBlitImageInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildAccelerationStructuresIndirectKHR(VkCommandBuffer handle, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkDeviceAddress* pIndirectDeviceAddresses, const uint32_t* pIndirectStrides, const uint32_t* const* ppMaxPrimitiveCounts);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildAccelerationStructuresKHR(VkCommandBuffer handle, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkAccelerationStructureBuildRangeInfoKHR* const* ppBuildRangeInfos);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildClusterAccelerationStructureIndirectNV(VkCommandBuffer handle, const VkClusterAccelerationStructureCommandsInfoNV* pCommandInfos);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdClearColorImage(VkCommandBuffer handle, VkImage image, VkImageLayout imageLayout, const VkClearColorValue* pColor, uint32_t rangeCount, const VkImageSubresourceRange* pRanges);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdClearDepthStencilImage(VkCommandBuffer handle, VkImage image, VkImageLayout imageLayout, const VkClearDepthStencilValue* pDepthStencil, uint32_t rangeCount, const VkImageSubresourceRange* pRanges);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer handle, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage2(VkCommandBuffer handle, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions);
@@ -39,32 +53,45 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer hand
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageResolve* pRegions);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, const VkResolveImageInfo2* pResolveImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBuffer(VkDevice handle, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBufferView(VkDevice handle, const VkBufferViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBufferView* pView);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugReportCallbackEXT(VkInstance handle, const VkDebugReportCallbackCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugReportCallbackEXT* pCallback);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugUtilsMessengerEXT(VkInstance handle, const VkDebugUtilsMessengerCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugUtilsMessengerEXT* pMessenger);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorSetLayout(VkDevice handle, const VkDescriptorSetLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorSetLayout* pSetLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorUpdateTemplate(VkDevice handle, const VkDescriptorUpdateTemplateCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pDescriptorUpdateTemplate);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass2(VkDevice handle, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSampler(VkDevice handle, const VkSamplerCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSampler* pSampler);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSamplerYcbcrConversion(VkDevice handle, const VkSamplerYcbcrConversionCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSamplerYcbcrConversion* pYcbcrConversion);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShaderModule(VkDevice handle, const VkShaderModuleCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkShaderModule* pShaderModule);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSharedSwapchainsKHR(VkDevice handle, uint32_t swapchainCount, const VkSwapchainCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchains);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_DebugMarkerSetObjectNameEXT(VkDevice handle, const VkDebugMarkerObjectNameInfoEXT* pNameInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyBuffer(VkDevice handle, VkBuffer buffer, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyBufferView(VkDevice handle, VkBufferView bufferView, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyCommandPool(VkDevice handle, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugReportCallbackEXT(VkInstance handle, VkDebugReportCallbackEXT callback, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugUtilsMessengerEXT(VkInstance handle, VkDebugUtilsMessengerEXT messenger, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorSetLayout(VkDevice handle, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorUpdateTemplate(VkDevice handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroySamplerYcbcrConversion(VkDevice handle, VkSamplerYcbcrConversion ycbcrConversion, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderModule(VkDevice handle, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSwapchainKHR swapchain, const VkAllocationCallbacks* pAllocator);
@@ -73,6 +100,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumerateDeviceExtensionProperties(Vk
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceGroups(VkInstance handle, uint32_t* pPhysicalDeviceGroupCount, VkPhysicalDeviceGroupProperties* pPhysicalDeviceGroupProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDevices(VkInstance handle, uint32_t* pPhysicalDeviceCount, VkPhysicalDevice* pPhysicalDevices);
 static VKAPI_ATTR void VKAPI_CALL hook_FreeCommandBuffers(VkDevice handle, VkCommandPool commandPool, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
+static VKAPI_ATTR void VKAPI_CALL hook_FreeMemory(VkDevice handle, VkDeviceMemory memory, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_GetAccelerationStructureBuildSizesKHR(VkDevice handle, VkAccelerationStructureBuildTypeKHR buildType, const VkAccelerationStructureBuildGeometryInfoKHR* pBuildInfo, const uint32_t* pMaxPrimitiveCounts, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_GetClusterAccelerationStructureBuildSizesNV(VkDevice handle, const VkClusterAccelerationStructureInputInfoNV* pInfo, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout);
@@ -92,6 +122,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhy
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* pNameInfo);
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers)
 {
@@ -104,9 +135,39 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handl
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateMemory(VkDevice handle, const VkMemoryAllocateInfo* pAllocateInfo, const VkAllocationCallbacks* pAllocator, VkDeviceMemory* pMemory)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_AllocateMemory};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_AllocateMemory(&call, device, pAllocateInfo, pAllocator, pMemory);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.AllocateMemory(handle, pAllocateInfo, pAllocator, pMemory);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_validate_after_AllocateMemory(device, pAllocateInfo, pAllocator, pMemory);
+    if (recorded != VK_SUCCESS) {
+        return recorded;
+    }
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_BeginCommandBuffer};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_BeginCommandBuffer(&call, commands, pBeginInfo);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     result = commands->device->next.BeginCommandBuffer(handle, pBeginInfo);
     if (result < VK_SUCCESS)
@@ -123,9 +184,43 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BindBufferMemory(VkDevice handle, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize memoryOffset)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_BindBufferMemory};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_BindBufferMemory(&call, device, buffer, memory, memoryOffset);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.BindBufferMemory(handle, buffer, memory, memoryOffset);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BindBufferMemory2(VkDevice handle, uint32_t bindInfoCount, const VkBindBufferMemoryInfo* pBindInfos)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_BindBufferMemory2};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_BindBufferMemory2(&call, device, bindInfoCount, pBindInfos);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.BindBufferMemory2(handle, bindInfoCount, pBindInfos);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory(VkDevice handle, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_BindImageMemory};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_BindImageMemory(&call, device, image, memory, memoryOffset);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     result = device->next.BindImageMemory(handle, image, memory, memoryOffset);
     if (result < VK_SUCCESS)
@@ -143,6 +238,12 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory(VkDevice handle, VkIm
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory2(VkDevice handle, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_BindImageMemory2};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_BindImageMemory2(&call, device, bindInfoCount, pBindInfos);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     result = device->next.BindImageMemory2(handle, bindInfoCount, pBindInfos);
     if (result < VK_SUCCESS)
@@ -157,12 +258,65 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory2(VkDevice handle, uin
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_BuildAccelerationStructuresKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkAccelerationStructureBuildRangeInfoKHR* const* ppBuildRangeInfos)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_BuildAccelerationStructuresKHR};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_BuildAccelerationStructuresKHR(&call, device, deferredOperation, infoCount, pInfos, ppBuildRangeInfos);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.BuildAccelerationStructuresKHR(handle, deferredOperation, infoCount, pInfos, ppBuildRangeInfos);
+    return result;
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBeginConditionalRenderingEXT(commands, pConditionalRenderingBegin);
     commands->device->next.CmdBeginConditionalRenderingEXT(handle, pConditionalRenderingBegin);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBeginRenderPass};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdBeginRenderPass(&call, commands, pRenderPassBegin, contents);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdBeginRenderPass(handle, pRenderPassBegin, contents);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBeginRenderPass2};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdBeginRenderPass2(&call, commands, pRenderPassBegin, pSubpassBeginInfo);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdBeginRenderPass2(handle, pRenderPassBegin, pSubpassBeginInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* pRenderingInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBeginRendering};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdBeginRendering(&call, commands, pRenderingInfo);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdBeginRendering(handle, pRenderingInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
@@ -241,9 +395,107 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer han
     commands->device->next.CmdBindVertexBuffers2(handle, firstBinding, bindingCount, pBuffers, pOffsets, pSizes, pStrides);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit* pRegions, VkFilter filter)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBlitImage};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdBlitImage(&call, commands, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdBlitImage(handle, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage2(VkCommandBuffer handle, const VkBlitImageInfo2* pBlitImageInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBlitImage2};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdBlitImage2(&call, commands, pBlitImageInfo);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdBlitImage2(handle, pBlitImageInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildAccelerationStructuresIndirectKHR(VkCommandBuffer handle, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkDeviceAddress* pIndirectDeviceAddresses, const uint32_t* pIndirectStrides, const uint32_t* const* ppMaxPrimitiveCounts)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBuildAccelerationStructuresIndirectKHR};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdBuildAccelerationStructuresIndirectKHR(&call, commands, infoCount, pInfos, pIndirectDeviceAddresses, pIndirectStrides, ppMaxPrimitiveCounts);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdBuildAccelerationStructuresIndirectKHR(handle, infoCount, pInfos, pIndirectDeviceAddresses, pIndirectStrides, ppMaxPrimitiveCounts);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildAccelerationStructuresKHR(VkCommandBuffer handle, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkAccelerationStructureBuildRangeInfoKHR* const* ppBuildRangeInfos)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBuildAccelerationStructuresKHR};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdBuildAccelerationStructuresKHR(&call, commands, infoCount, pInfos, ppBuildRangeInfos);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdBuildAccelerationStructuresKHR(handle, infoCount, pInfos, ppBuildRangeInfos);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildClusterAccelerationStructureIndirectNV(VkCommandBuffer handle, const VkClusterAccelerationStructureCommandsInfoNV* pCommandInfos)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBuildClusterAccelerationStructureIndirectNV};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdBuildClusterAccelerationStructureIndirectNV(&call, commands, pCommandInfos);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdBuildClusterAccelerationStructureIndirectNV(handle, pCommandInfos);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdClearColorImage(VkCommandBuffer handle, VkImage image, VkImageLayout imageLayout, const VkClearColorValue* pColor, uint32_t rangeCount, const VkImageSubresourceRange* pRanges)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdClearColorImage};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdClearColorImage(&call, commands, image, imageLayout, pColor, rangeCount, pRanges);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdClearColorImage(handle, image, imageLayout, pColor, rangeCount, pRanges);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdClearDepthStencilImage(VkCommandBuffer handle, VkImage image, VkImageLayout imageLayout, const VkClearDepthStencilValue* pDepthStencil, uint32_t rangeCount, const VkImageSubresourceRange* pRanges)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdClearDepthStencilImage};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdClearDepthStencilImage(&call, commands, image, imageLayout, pDepthStencil, rangeCount, pRanges);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdClearDepthStencilImage(handle, image, imageLayout, pDepthStencil, rangeCount, pRanges);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer handle, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyBufferToImage};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyBufferToImage(&call, commands, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyBufferToImage(commands, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
     else
@@ -253,6 +505,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer hand
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage2(VkCommandBuffer handle, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyBufferToImage2};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyBufferToImage2(&call, commands, pCopyBufferToImageInfo);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyBufferToImage2(commands, pCopyBufferToImageInfo);
     else
@@ -262,6 +521,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage2(VkCommandBuffer han
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyImage};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyImage(&call, commands, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyImage(commands, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
     else
@@ -271,6 +537,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkIm
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, const VkCopyImageInfo2* pCopyImageInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyImage2};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyImage2(&call, commands, pCopyImageInfo);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyImage2(commands, pCopyImageInfo);
     else
@@ -280,6 +553,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, con
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyImageToBuffer};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyImageToBuffer(&call, commands, srcImage, srcImageLayout, dstBuffer, regionCount, pRegions);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyImageToBuffer(commands, srcImage, srcImageLayout, dstBuffer, regionCount, pRegions);
     else
@@ -289,6 +569,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer(VkCommandBuffer hand
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyImageToBuffer2};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyImageToBuffer2(&call, commands, pCopyImageToBufferInfo);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyImageToBuffer2(commands, pCopyImageToBufferInfo);
     else
@@ -494,6 +781,32 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkComma
     commands->device->next.CmdPushDescriptorSetWithTemplate2(handle, pPushDescriptorSetWithTemplateInfo);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageResolve* pRegions)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdResolveImage};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdResolveImage(&call, commands, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdResolveImage(handle, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, const VkResolveImageInfo2* pResolveImageInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdResolveImage2};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdResolveImage2(&call, commands, pResolveImageInfo);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdResolveImage2(handle, pResolveImageInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -513,10 +826,61 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkComman
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdSetVertexInputEXT};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdSetVertexInputEXT(&call, commands, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_CmdSetVertexInputEXT(commands, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions, commands->device->next.CmdSetVertexInputEXT);
     else
     commands->device->next.CmdSetVertexInputEXT(handle, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBuffer(VkDevice handle, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    result = device->next.CreateBuffer(handle, pCreateInfo, pAllocator, pBuffer);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_validate_after_CreateBuffer(device, pCreateInfo, pAllocator, pBuffer);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyBuffer(handle, *pBuffer, pAllocator);
+        *pBuffer = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBufferView(VkDevice handle, const VkBufferViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBufferView* pView)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateBufferView};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateBufferView(&call, device, pCreateInfo, pAllocator, pView);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.CreateBufferView(handle, pCreateInfo, pAllocator, pView);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_validate_after_CreateBufferView(device, pCreateInfo, pAllocator, pView);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyBufferView(handle, *pView, pAllocator);
+        *pView = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool)
@@ -614,9 +978,29 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorUpdateTemplate(VkDevi
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateFramebuffer};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateFramebuffer(&call, device, pCreateInfo, pAllocator, pFramebuffer);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.CreateFramebuffer(handle, pCreateInfo, pAllocator, pFramebuffer);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateGraphicsPipelines};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateGraphicsPipelines(&call, device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     if (device->needs & (TB_NEED_VERTEX))
         result = tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
@@ -628,6 +1012,12 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice hand
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateImage};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateImage(&call, device, pCreateInfo, pAllocator, pImage);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     if (device->needs & (TB_NEED_EMULATE))
         result = tb_emulate_CreateImage(device, pCreateInfo, pAllocator, pImage);
@@ -639,6 +1029,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const Vk
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE)))
         recorded = tb_objects_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_validate_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_emulate_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
     if (recorded != VK_SUCCESS) {
@@ -652,11 +1044,28 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const Vk
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateImageView};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateImageView(&call, device, pCreateInfo, pAllocator, pView);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     if (device->needs & (TB_NEED_EMULATE))
         result = tb_emulate_CreateImageView(device, pCreateInfo, pAllocator, pView);
     else
     result = device->next.CreateImageView(handle, pCreateInfo, pAllocator, pView);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_validate_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyImageView(handle, *pView, pAllocator);
+        *pView = VK_NULL_HANDLE;
+        return recorded;
+    }
     return result;
 }
 
@@ -687,12 +1096,20 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle,
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateRenderPass};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateRenderPass(&call, device, pCreateInfo, pAllocator, pRenderPass);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     result = device->next.CreateRenderPass(handle, pCreateInfo, pAllocator, pRenderPass);
     if (result < VK_SUCCESS)
         return result;
 
     VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_validate_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         recorded = tb_vertex_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded != VK_SUCCESS) {
@@ -706,17 +1123,64 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, con
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass2(VkDevice handle, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateRenderPass2};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateRenderPass2(&call, device, pCreateInfo, pAllocator, pRenderPass);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     result = device->next.CreateRenderPass2(handle, pCreateInfo, pAllocator, pRenderPass);
     if (result < VK_SUCCESS)
         return result;
 
     VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_validate_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         recorded = tb_vertex_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded != VK_SUCCESS) {
         hook_DestroyRenderPass(handle, *pRenderPass, pAllocator);
         *pRenderPass = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSampler(VkDevice handle, const VkSamplerCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSampler* pSampler)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateSampler};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateSampler(&call, device, pCreateInfo, pAllocator, pSampler);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.CreateSampler(handle, pCreateInfo, pAllocator, pSampler);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSamplerYcbcrConversion(VkDevice handle, const VkSamplerYcbcrConversionCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSamplerYcbcrConversion* pYcbcrConversion)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateSamplerYcbcrConversion};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateSamplerYcbcrConversion(&call, device, pCreateInfo, pAllocator, pYcbcrConversion);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.CreateSamplerYcbcrConversion(handle, pCreateInfo, pAllocator, pYcbcrConversion);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_validate_after_CreateSamplerYcbcrConversion(device, pCreateInfo, pAllocator, pYcbcrConversion);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroySamplerYcbcrConversion(handle, *pYcbcrConversion, pAllocator);
+        *pYcbcrConversion = VK_NULL_HANDLE;
         return recorded;
     }
     return result;
@@ -752,9 +1216,29 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uin
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSharedSwapchainsKHR(VkDevice handle, uint32_t swapchainCount, const VkSwapchainCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchains)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateSharedSwapchainsKHR};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateSharedSwapchainsKHR(&call, device, swapchainCount, pCreateInfos, pAllocator, pSwapchains);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.CreateSharedSwapchainsKHR(handle, swapchainCount, pCreateInfos, pAllocator, pSwapchains);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateSwapchainKHR};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateSwapchainKHR(&call, device, pCreateInfo, pAllocator, pSwapchain);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     result = device->next.CreateSwapchainKHR(handle, pCreateInfo, pAllocator, pSwapchain);
     if (result < VK_SUCCESS)
@@ -769,6 +1253,32 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, c
         return recorded;
     }
     return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_DebugMarkerSetObjectNameEXT(VkDevice handle, const VkDebugMarkerObjectNameInfoEXT* pNameInfo)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_DebugMarkerSetObjectNameEXT(device, pNameInfo);
+    VkResult result;
+    result = device->next.DebugMarkerSetObjectNameEXT(handle, pNameInfo);
+    return result;
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyBuffer(VkDevice handle, VkBuffer buffer, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_DestroyBuffer(device, buffer, pAllocator);
+    device->next.DestroyBuffer(handle, buffer, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyBufferView(VkDevice handle, VkBufferView bufferView, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_DestroyBufferView(device, bufferView, pAllocator);
+    device->next.DestroyBufferView(handle, bufferView, pAllocator);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyCommandPool(VkDevice handle, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator)
@@ -819,9 +1329,19 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage ima
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
         tb_emulate_before_DestroyImage(device, image, pAllocator);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_DestroyImage(device, image, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_objects_before_DestroyImage(device, image, pAllocator);
     device->next.DestroyImage(handle, image, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImageView imageView, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_DestroyImageView(device, imageView, pAllocator);
+    device->next.DestroyImageView(handle, imageView, pAllocator);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator)
@@ -869,10 +1389,20 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, Vk
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_DestroyRenderPass(device, renderPass, pAllocator);
     if (device->needs & (TB_NEED_VERTEX))
         tb_vertex_DestroyRenderPass(device, renderPass, pAllocator, device->next.DestroyRenderPass);
     else
     device->next.DestroyRenderPass(handle, renderPass, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroySamplerYcbcrConversion(VkDevice handle, VkSamplerYcbcrConversion ycbcrConversion, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_DestroySamplerYcbcrConversion(device, ycbcrConversion, pAllocator);
+    device->next.DestroySamplerYcbcrConversion(handle, ycbcrConversion, pAllocator);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator)
@@ -896,6 +1426,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderModule(VkDevice handle, VkSh
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSwapchainKHR swapchain, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_DestroySwapchainKHR(device, swapchain, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_objects_before_DestroySwapchainKHR(device, swapchain, pAllocator);
     device->next.DestroySwapchainKHR(handle, swapchain, pAllocator);
@@ -971,6 +1503,38 @@ static VKAPI_ATTR void VKAPI_CALL hook_FreeCommandBuffers(VkDevice handle, VkCom
     if (device->needs & (TB_NEED_ALWAYS))
         tb_core_before_FreeCommandBuffers(device, commandPool, commandBufferCount, pCommandBuffers);
     device->next.FreeCommandBuffers(handle, commandPool, commandBufferCount, pCommandBuffers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_FreeMemory(VkDevice handle, VkDeviceMemory memory, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_FreeMemory(device, memory, pAllocator);
+    device->next.FreeMemory(handle, memory, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetAccelerationStructureBuildSizesKHR(VkDevice handle, VkAccelerationStructureBuildTypeKHR buildType, const VkAccelerationStructureBuildGeometryInfoKHR* pBuildInfo, const uint32_t* pMaxPrimitiveCounts, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_GetAccelerationStructureBuildSizesKHR};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_GetAccelerationStructureBuildSizesKHR(&call, device, buildType, pBuildInfo, pMaxPrimitiveCounts, pSizeInfo);
+    if (call.is_refused) {
+        return;
+    }
+    device->next.GetAccelerationStructureBuildSizesKHR(handle, buildType, pBuildInfo, pMaxPrimitiveCounts, pSizeInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetClusterAccelerationStructureBuildSizesNV(VkDevice handle, const VkClusterAccelerationStructureInputInfoNV* pInfo, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_GetClusterAccelerationStructureBuildSizesNV};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_GetClusterAccelerationStructureBuildSizesNV(&call, device, pInfo, pSizeInfo);
+    if (call.is_refused) {
+        return;
+    }
+    device->next.GetClusterAccelerationStructureBuildSizesNV(handle, pInfo, pSizeInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
@@ -1094,6 +1658,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties2(V
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkSampleCountFlagBits samples, VkImageUsageFlags usage, VkImageTiling tiling, uint32_t* pPropertyCount, VkSparseImageFormatProperties* pProperties)
 {
     struct tb_physical *physical = tb_physical_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties};
+    if (physical->instance->needs & (TB_NEED_VALIDATE))
+        tb_validate_GetPhysicalDeviceSparseImageFormatProperties(&call, physical, format, type, samples, usage, tiling, pPropertyCount, pProperties);
+    if (call.is_refused) {
+        return;
+    }
     if (physical->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
         tb_formats_GetPhysicalDeviceSparseImageFormatProperties(physical, format, type, samples, usage, tiling, pPropertyCount, pProperties);
     else
@@ -1103,6 +1673,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties)
 {
     struct tb_physical *physical = tb_physical_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties2};
+    if (physical->instance->needs & (TB_NEED_VALIDATE))
+        tb_validate_GetPhysicalDeviceSparseImageFormatProperties2(&call, physical, pFormatInfo, pPropertyCount, pProperties);
+    if (call.is_refused) {
+        return;
+    }
     if (physical->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
         tb_formats_GetPhysicalDeviceSparseImageFormatProperties2(physical, pFormatInfo, pPropertyCount, pProperties);
     else
@@ -1171,13 +1747,33 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkC
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* pNameInfo)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_before_SetDebugUtilsObjectNameEXT(device, pNameInfo);
+    VkResult result;
+    result = device->next.SetDebugUtilsObjectNameEXT(handle, pNameInfo);
+    return result;
+}
+
 const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkAllocateCommandBuffers", (PFN_vkVoidFunction)hook_AllocateCommandBuffers, TB_NEED_ALWAYS, true, false},
-    {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
-    {"vkBindImageMemory", (PFN_vkVoidFunction)hook_BindImageMemory, TB_NEED_EMULATE, true, false},
-    {"vkBindImageMemory2", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE, true, false},
-    {"vkBindImageMemory2KHR", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE, true, false},
+    {"vkAllocateMemory", (PFN_vkVoidFunction)hook_AllocateMemory, TB_NEED_VALIDATE, true, false},
+    {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkBindBufferMemory", (PFN_vkVoidFunction)hook_BindBufferMemory, TB_NEED_VALIDATE, true, false},
+    {"vkBindBufferMemory2", (PFN_vkVoidFunction)hook_BindBufferMemory2, TB_NEED_VALIDATE, true, false},
+    {"vkBindBufferMemory2KHR", (PFN_vkVoidFunction)hook_BindBufferMemory2, TB_NEED_VALIDATE, true, false},
+    {"vkBindImageMemory", (PFN_vkVoidFunction)hook_BindImageMemory, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkBindImageMemory2", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkBindImageMemory2KHR", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_BuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginRenderPass", (PFN_vkVoidFunction)hook_CmdBeginRenderPass, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderPass2", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplersEXT, TB_NEED_EMULATE, true, false},
@@ -1189,15 +1785,23 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2EXT", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdCopyBufferToImage", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyBufferToImage2", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyBufferToImage2KHR", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyImage", (PFN_vkVoidFunction)hook_CmdCopyImage, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyImage2", (PFN_vkVoidFunction)hook_CmdCopyImage2, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyImage2KHR", (PFN_vkVoidFunction)hook_CmdCopyImage2, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyImageToBuffer", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyImageToBuffer2", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyImageToBuffer2KHR", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE, true, false},
+    {"vkCmdBlitImage", (PFN_vkVoidFunction)hook_CmdBlitImage, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBlitImage2", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBlitImage2KHR", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBuildAccelerationStructuresIndirectKHR", (PFN_vkVoidFunction)hook_CmdBuildAccelerationStructuresIndirectKHR, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_CmdBuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBuildClusterAccelerationStructureIndirectNV", (PFN_vkVoidFunction)hook_CmdBuildClusterAccelerationStructureIndirectNV, TB_NEED_VALIDATE, true, false},
+    {"vkCmdClearColorImage", (PFN_vkVoidFunction)hook_CmdClearColorImage, TB_NEED_VALIDATE, true, false},
+    {"vkCmdClearDepthStencilImage", (PFN_vkVoidFunction)hook_CmdClearDepthStencilImage, TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyBufferToImage", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyBufferToImage2", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyBufferToImage2KHR", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyImage", (PFN_vkVoidFunction)hook_CmdCopyImage, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyImage2", (PFN_vkVoidFunction)hook_CmdCopyImage2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyImage2KHR", (PFN_vkVoidFunction)hook_CmdCopyImage2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyImageToBuffer", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyImageToBuffer2", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyImageToBuffer2KHR", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdDraw", (PFN_vkVoidFunction)hook_CmdDraw, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndexed", (PFN_vkVoidFunction)hook_CmdDrawIndexed, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndexedIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect, TB_NEED_VERTEX_DYNAMIC, true, false},
@@ -1224,44 +1828,63 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdPushDescriptorSetWithTemplate2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSetWithTemplate2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
+    {"vkCmdResolveImage", (PFN_vkVoidFunction)hook_CmdResolveImage, TB_NEED_VALIDATE, true, false},
+    {"vkCmdResolveImage2", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_VALIDATE, true, false},
+    {"vkCmdResolveImage2KHR", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetDescriptorBufferOffsets2EXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsets2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdSetDescriptorBufferOffsetsEXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsetsEXT, TB_NEED_EMULATE, true, false},
-    {"vkCmdSetVertexInputEXT", (PFN_vkVoidFunction)hook_CmdSetVertexInputEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdSetVertexInputEXT", (PFN_vkVoidFunction)hook_CmdSetVertexInputEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCreateBuffer", (PFN_vkVoidFunction)hook_CreateBuffer, TB_NEED_VALIDATE, true, false},
+    {"vkCreateBufferView", (PFN_vkVoidFunction)hook_CreateBufferView, TB_NEED_VALIDATE, true, false},
     {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkCreateDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_CreateDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_CreateDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_VERTEX, true, false},
-    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE, true, false},
+    {"vkCreateFramebuffer", (PFN_vkVoidFunction)hook_CreateFramebuffer, TB_NEED_VALIDATE, true, false},
+    {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_VERTEX, true, false},
-    {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_VERTEX, true, false},
-    {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateSampler", (PFN_vkVoidFunction)hook_CreateSampler, TB_NEED_VALIDATE, true, false},
+    {"vkCreateSamplerYcbcrConversion", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
+    {"vkCreateSamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_VERTEX, true, false},
     {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_VERTEX, true, false},
-    {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_VALIDATE, true, false},
+    {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDebugMarkerSetObjectNameEXT", (PFN_vkVoidFunction)hook_DebugMarkerSetObjectNameEXT, TB_NEED_VALIDATE, true, false},
+    {"vkDestroyBuffer", (PFN_vkVoidFunction)hook_DestroyBuffer, TB_NEED_VALIDATE, true, false},
+    {"vkDestroyBufferView", (PFN_vkVoidFunction)hook_DestroyBufferView, TB_NEED_VALIDATE, true, false},
     {"vkDestroyCommandPool", (PFN_vkVoidFunction)hook_DestroyCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkDestroyDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_DestroyDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkDestroyDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_DestroyDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
     {"vkDestroyDescriptorSetLayout", (PFN_vkVoidFunction)hook_DestroyDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroyImageView", (PFN_vkVoidFunction)hook_DestroyImageView, TB_NEED_VALIDATE, true, false},
     {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VERTEX, true, false},
     {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
-    {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_VERTEX, true, false},
+    {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkDestroySamplerYcbcrConversion", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
+    {"vkDestroySamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkDestroyShaderEXT", (PFN_vkVoidFunction)hook_DestroyShaderEXT, TB_NEED_VERTEX, true, false},
     {"vkDestroyShaderModule", (PFN_vkVoidFunction)hook_DestroyShaderModule, TB_NEED_VERTEX, true, false},
-    {"vkDestroySwapchainKHR", (PFN_vkVoidFunction)hook_DestroySwapchainKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroySwapchainKHR", (PFN_vkVoidFunction)hook_DestroySwapchainKHR, TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkEndCommandBuffer", (PFN_vkVoidFunction)hook_EndCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
     {"vkEnumerateDeviceExtensionProperties", (PFN_vkVoidFunction)hook_EnumerateDeviceExtensionProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkEnumeratePhysicalDeviceGroups", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
     {"vkEnumeratePhysicalDeviceGroupsKHR", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
     {"vkEnumeratePhysicalDevices", (PFN_vkVoidFunction)hook_EnumeratePhysicalDevices, TB_NEED_ALWAYS, false, false},
     {"vkFreeCommandBuffers", (PFN_vkVoidFunction)hook_FreeCommandBuffers, TB_NEED_ALWAYS, true, false},
+    {"vkFreeMemory", (PFN_vkVoidFunction)hook_FreeMemory, TB_NEED_VALIDATE, true, false},
+    {"vkGetAccelerationStructureBuildSizesKHR", (PFN_vkVoidFunction)hook_GetAccelerationStructureBuildSizesKHR, TB_NEED_VALIDATE, true, false},
+    {"vkGetClusterAccelerationStructureBuildSizesNV", (PFN_vkVoidFunction)hook_GetClusterAccelerationStructureBuildSizesNV, TB_NEED_VALIDATE, true, false},
     {"vkGetDeviceImageMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
     {"vkGetDeviceImageMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
     {"vkGetDeviceImageSparseMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE, true, false},
@@ -1284,14 +1907,15 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetPhysicalDeviceQueueFamilyProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceSparseImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceSparseImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceSparseImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
+    {"vkGetPhysicalDeviceSparseImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE, false, false},
+    {"vkGetPhysicalDeviceSparseImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE, false, false},
+    {"vkGetPhysicalDeviceSparseImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE, false, false},
     {"vkGetPhysicalDeviceToolProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetPhysicalDeviceToolPropertiesEXT", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetSwapchainImagesKHR", (PFN_vkVoidFunction)hook_GetSwapchainImagesKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkResetCommandBuffer", (PFN_vkVoidFunction)hook_ResetCommandBuffer, TB_NEED_ALWAYS, true, false},
     {"vkResetCommandPool", (PFN_vkVoidFunction)hook_ResetCommandPool, TB_NEED_ALWAYS, true, false},
+    {"vkSetDebugUtilsObjectNameEXT", (PFN_vkVoidFunction)hook_SetDebugUtilsObjectNameEXT, TB_NEED_VALIDATE, true, false},
 };
 
 VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
@@ -1302,14 +1926,22 @@ VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCr
     if (result == VK_SUCCESS && (instance->needs & (TB_NEED_ALWAYS)))
         result = tb_settings_instance_init(instance, info);
     if (result == VK_SUCCESS && (instance->needs & (TB_NEED_ALWAYS)))
+        result = tb_report_instance_init(instance, info);
+    if (result == VK_SUCCESS && (instance->needs & (TB_NEED_ALWAYS)))
         result = tb_tool_instance_init(instance, info);
+    if (result == VK_SUCCESS && (instance->needs & (TB_NEED_VALIDATE)))
+        result = tb_validate_instance_init(instance, info);
     return result;
 }
 
 void tb_instance_parts_finish(struct tb_instance *instance)
 {
+    if (instance->parts.validate)
+        tb_validate_instance_finish(instance);
     if (instance->parts.tool)
         tb_tool_instance_finish(instance);
+    if (instance->parts.report)
+        tb_report_instance_finish(instance);
     if (instance->parts.settings)
         tb_settings_instance_finish(instance);
     if (instance->parts.messages)
@@ -1319,8 +1951,12 @@ void tb_instance_parts_finish(struct tb_instance *instance)
 VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo *info)
 {
     VkResult result = VK_SUCCESS;
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_ALWAYS)))
+        result = tb_report_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE)))
         result = tb_objects_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        result = tb_validate_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_emulate_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
@@ -1338,8 +1974,12 @@ void tb_device_parts_finish(struct tb_device *device)
         tb_state_device_finish(device);
     if (device->parts.emulate)
         tb_emulate_device_finish(device);
+    if (device->parts.validate)
+        tb_validate_device_finish(device);
     if (device->parts.objects)
         tb_objects_device_finish(device);
+    if (device->parts.report)
+        tb_report_device_finish(device);
 }
 
 VkResult tb_commands_parts_init(struct tb_commands *commands)

@@ -15,7 +15,7 @@ struct tb_hook {
     bool is_offered; // even if the layers below lack the command
 };
 
-#define TB_HOOK_COUNT 120
+#define TB_HOOK_COUNT 158
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
@@ -26,13 +26,21 @@ VkResult tb_messages_instance_init(struct tb_instance *instance, const VkInstanc
 void tb_messages_instance_finish(struct tb_instance *instance);
 VkResult tb_settings_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
 void tb_settings_instance_finish(struct tb_instance *instance);
+VkResult tb_report_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
+void tb_report_instance_finish(struct tb_instance *instance);
 VkResult tb_tool_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
 void tb_tool_instance_finish(struct tb_instance *instance);
+VkResult tb_validate_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
+void tb_validate_instance_finish(struct tb_instance *instance);
 
 VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_device_parts_finish(struct tb_device *device);
+VkResult tb_report_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_report_device_finish(struct tb_device *device);
 VkResult tb_objects_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_objects_device_finish(struct tb_device *device);
+VkResult tb_validate_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_validate_device_finish(struct tb_device *device);
 VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_emulate_device_finish(struct tb_device *device);
 VkResult tb_state_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
@@ -82,6 +90,14 @@ VkResult tb_state_CreatePipelineLayout(struct tb_device *device, const VkPipelin
 VkResult tb_state_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
 VkResult tb_state_after_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 VkResult tb_tool_GetPhysicalDeviceToolProperties(struct tb_physical *physical, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
+VkResult tb_validate_after_AllocateMemory(struct tb_device *device, const VkMemoryAllocateInfo* pAllocateInfo, const VkAllocationCallbacks* pAllocator, VkDeviceMemory* pMemory);
+VkResult tb_validate_after_CreateBuffer(struct tb_device *device, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer);
+VkResult tb_validate_after_CreateBufferView(struct tb_device *device, const VkBufferViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBufferView* pView);
+VkResult tb_validate_after_CreateImage(struct tb_device *device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
+VkResult tb_validate_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
+VkResult tb_validate_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+VkResult tb_validate_after_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+VkResult tb_validate_after_CreateSamplerYcbcrConversion(struct tb_device *device, const VkSamplerYcbcrConversionCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSamplerYcbcrConversion* pYcbcrConversion);
 VkResult tb_vertex_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateGraphicsPipelines down);
 VkResult tb_vertex_CreateShadersEXT(struct tb_device *device, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders, PFN_vkCreateShadersEXT down);
 VkResult tb_vertex_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
@@ -133,6 +149,57 @@ void tb_state_before_CmdSetDescriptorBufferOffsets2EXT(struct tb_commands *comma
 void tb_state_before_CmdSetDescriptorBufferOffsetsEXT(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
 void tb_state_before_EndCommandBuffer(struct tb_commands *commands);
 void tb_state_forget(struct tb_commands *commands);
+void tb_validate_AllocateMemory(struct tb_call *call, struct tb_device *device, const VkMemoryAllocateInfo* pAllocateInfo, const VkAllocationCallbacks* pAllocator, VkDeviceMemory* pMemory);
+void tb_validate_BeginCommandBuffer(struct tb_call *call, struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
+void tb_validate_BindBufferMemory(struct tb_call *call, struct tb_device *device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize memoryOffset);
+void tb_validate_BindBufferMemory2(struct tb_call *call, struct tb_device *device, uint32_t bindInfoCount, const VkBindBufferMemoryInfo* pBindInfos);
+void tb_validate_BindImageMemory(struct tb_call *call, struct tb_device *device, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset);
+void tb_validate_BindImageMemory2(struct tb_call *call, struct tb_device *device, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
+void tb_validate_BuildAccelerationStructuresKHR(struct tb_call *call, struct tb_device *device, VkDeferredOperationKHR deferredOperation, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkAccelerationStructureBuildRangeInfoKHR* const* ppBuildRangeInfos);
+void tb_validate_CmdBeginRenderPass(struct tb_call *call, struct tb_commands *commands, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents);
+void tb_validate_CmdBeginRenderPass2(struct tb_call *call, struct tb_commands *commands, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo);
+void tb_validate_CmdBeginRendering(struct tb_call *call, struct tb_commands *commands, const VkRenderingInfo* pRenderingInfo);
+void tb_validate_CmdBlitImage(struct tb_call *call, struct tb_commands *commands, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit* pRegions, VkFilter filter);
+void tb_validate_CmdBlitImage2(struct tb_call *call, struct tb_commands *commands, const VkBlitImageInfo2* pBlitImageInfo);
+void tb_validate_CmdBuildAccelerationStructuresIndirectKHR(struct tb_call *call, struct tb_commands *commands, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkDeviceAddress* pIndirectDeviceAddresses, const uint32_t* pIndirectStrides, const uint32_t* const* ppMaxPrimitiveCounts);
+void tb_validate_CmdBuildAccelerationStructuresKHR(struct tb_call *call, struct tb_commands *commands, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkAccelerationStructureBuildRangeInfoKHR* const* ppBuildRangeInfos);
+void tb_validate_CmdBuildClusterAccelerationStructureIndirectNV(struct tb_call *call, struct tb_commands *commands, const VkClusterAccelerationStructureCommandsInfoNV* pCommandInfos);
+void tb_validate_CmdClearColorImage(struct tb_call *call, struct tb_commands *commands, VkImage image, VkImageLayout imageLayout, const VkClearColorValue* pColor, uint32_t rangeCount, const VkImageSubresourceRange* pRanges);
+void tb_validate_CmdClearDepthStencilImage(struct tb_call *call, struct tb_commands *commands, VkImage image, VkImageLayout imageLayout, const VkClearDepthStencilValue* pDepthStencil, uint32_t rangeCount, const VkImageSubresourceRange* pRanges);
+void tb_validate_CmdCopyBufferToImage(struct tb_call *call, struct tb_commands *commands, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
+void tb_validate_CmdCopyBufferToImage2(struct tb_call *call, struct tb_commands *commands, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);
+void tb_validate_CmdCopyImage(struct tb_call *call, struct tb_commands *commands, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions);
+void tb_validate_CmdCopyImage2(struct tb_call *call, struct tb_commands *commands, const VkCopyImageInfo2* pCopyImageInfo);
+void tb_validate_CmdCopyImageToBuffer(struct tb_call *call, struct tb_commands *commands, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions);
+void tb_validate_CmdCopyImageToBuffer2(struct tb_call *call, struct tb_commands *commands, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo);
+void tb_validate_CmdResolveImage(struct tb_call *call, struct tb_commands *commands, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageResolve* pRegions);
+void tb_validate_CmdResolveImage2(struct tb_call *call, struct tb_commands *commands, const VkResolveImageInfo2* pResolveImageInfo);
+void tb_validate_CmdSetVertexInputEXT(struct tb_call *call, struct tb_commands *commands, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions);
+void tb_validate_CreateBufferView(struct tb_call *call, struct tb_device *device, const VkBufferViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBufferView* pView);
+void tb_validate_CreateFramebuffer(struct tb_call *call, struct tb_device *device, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer);
+void tb_validate_CreateGraphicsPipelines(struct tb_call *call, struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
+void tb_validate_CreateImage(struct tb_call *call, struct tb_device *device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
+void tb_validate_CreateImageView(struct tb_call *call, struct tb_device *device, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
+void tb_validate_CreateRenderPass(struct tb_call *call, struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+void tb_validate_CreateRenderPass2(struct tb_call *call, struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+void tb_validate_CreateSampler(struct tb_call *call, struct tb_device *device, const VkSamplerCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSampler* pSampler);
+void tb_validate_CreateSamplerYcbcrConversion(struct tb_call *call, struct tb_device *device, const VkSamplerYcbcrConversionCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSamplerYcbcrConversion* pYcbcrConversion);
+void tb_validate_CreateSharedSwapchainsKHR(struct tb_call *call, struct tb_device *device, uint32_t swapchainCount, const VkSwapchainCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchains);
+void tb_validate_CreateSwapchainKHR(struct tb_call *call, struct tb_device *device, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
+void tb_validate_GetAccelerationStructureBuildSizesKHR(struct tb_call *call, struct tb_device *device, VkAccelerationStructureBuildTypeKHR buildType, const VkAccelerationStructureBuildGeometryInfoKHR* pBuildInfo, const uint32_t* pMaxPrimitiveCounts, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo);
+void tb_validate_GetClusterAccelerationStructureBuildSizesNV(struct tb_call *call, struct tb_device *device, const VkClusterAccelerationStructureInputInfoNV* pInfo, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo);
+void tb_validate_GetPhysicalDeviceSparseImageFormatProperties(struct tb_call *call, struct tb_physical *physical, VkFormat format, VkImageType type, VkSampleCountFlagBits samples, VkImageUsageFlags usage, VkImageTiling tiling, uint32_t* pPropertyCount, VkSparseImageFormatProperties* pProperties);
+void tb_validate_GetPhysicalDeviceSparseImageFormatProperties2(struct tb_call *call, struct tb_physical *physical, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties);
+void tb_validate_before_DebugMarkerSetObjectNameEXT(struct tb_device *device, const VkDebugMarkerObjectNameInfoEXT* pNameInfo);
+void tb_validate_before_DestroyBuffer(struct tb_device *device, VkBuffer buffer, const VkAllocationCallbacks* pAllocator);
+void tb_validate_before_DestroyBufferView(struct tb_device *device, VkBufferView bufferView, const VkAllocationCallbacks* pAllocator);
+void tb_validate_before_DestroyImage(struct tb_device *device, VkImage image, const VkAllocationCallbacks* pAllocator);
+void tb_validate_before_DestroyImageView(struct tb_device *device, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
+void tb_validate_before_DestroyRenderPass(struct tb_device *device, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator);
+void tb_validate_before_DestroySamplerYcbcrConversion(struct tb_device *device, VkSamplerYcbcrConversion ycbcrConversion, const VkAllocationCallbacks* pAllocator);
+void tb_validate_before_DestroySwapchainKHR(struct tb_device *device, VkSwapchainKHR swapchain, const VkAllocationCallbacks* pAllocator);
+void tb_validate_before_FreeMemory(struct tb_device *device, VkDeviceMemory memory, const VkAllocationCallbacks* pAllocator);
+void tb_validate_before_SetDebugUtilsObjectNameEXT(struct tb_device *device, const VkDebugUtilsObjectNameInfoEXT* pNameInfo);
 void tb_vertex_DestroyDescriptorSetLayout(struct tb_device *device, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyDescriptorSetLayout down);
 void tb_vertex_DestroyPipeline(struct tb_device *device, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyPipeline down);
 void tb_vertex_DestroyPipelineLayout(struct tb_device *device, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyPipelineLayout down);

@@ -1,0 +1,197 @@
+#include "validate/features.h"
+
+#include "core/chain.h"
+#include "formats/implied.h"
+#include "validate/state.h"
+#include "validate/target.h"
+
+#define READ_WITHOUT_FORMAT VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT
+#define WRITE_WITHOUT_FORMAT VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT
+
+static struct tb_format_features with_implied(const struct tb_device *device, VkFormat format,
+                                              struct tb_format_features features)
+{
+    const struct tb_physical *physical = device->physical;
+    if (!tb_device_has(device, VK_API_VERSION_1_1, VK_KHR_MAINTENANCE_1_EXTENSION_NAME))
+        tb_features_imply_transfer(&features);
+    if (device->plan->has_flags2)
+        return features;
+
+    tb_features_widen(&features, format,
+                      (device->features.shaderStorageImageReadWithoutFormat ? READ_WITHOUT_FORMAT : 0) |
+                          (device->features.shaderStorageImageWriteWithoutFormat ? WRITE_WITHOUT_FORMAT : 0));
+    // The wide flags count wherever the driver has them, even if this instance is too old to ask for them.
+    if (physical->properties.apiVersion >= VK_API_VERSION_1_3 ||
+        tb_extensions_have(&physical->extensions, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME)) {
+        const VkFormatFeatureFlags2 unknown = READ_WITHOUT_FORMAT | WRITE_WITHOUT_FORMAT;
+        features.linear |= features.linear ? unknown : 0;
+        features.optimal |= features.optimal ? unknown : 0;
+        features.buffer |= features.buffer ? unknown : 0;
+    }
+    return features;
+}
+
+// Lists the modifiers of a format in `arena`, with wide flags on every device.
+static VkDrmFormatModifierPropertiesList2EXT list_modifiers(const struct tb_device *device, struct tb_arena *arena,
+                                                            VkFormat format)
+{
+    const bool is_wide = device->plan->has_flags2;
+    VkDrmFormatModifierPropertiesListEXT narrow = {.sType = VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT};
+    VkDrmFormatModifierPropertiesList2EXT wide = {.sType = VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_2_EXT};
+    VkFormatProperties2 properties = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2,
+                                      .pNext = is_wide ? (void *)&wide : (void *)&narrow};
+    const struct tb_format_plan *entry = tb_plan_format(device->plan, format);
+    if (!entry || entry->emulation == TB_EMULATION_ALWAYS || !tb_physical_has_queries2(device->physical) ||
+        !(entry->native.linear | entry->native.optimal) ||
+        !tb_device_has(device, 0, VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME))
+        return wide;
+
+    const PFN_vkGetPhysicalDeviceFormatProperties2 query = device->instance->next.GetPhysicalDeviceFormatProperties2;
+    query(device->physical->handle, format, &properties);
+    const uint32_t count = wide.drmFormatModifierCount + narrow.drmFormatModifierCount;
+    wide.pDrmFormatModifierProperties = tb_arena_alloc(arena, count, sizeof *wide.pDrmFormatModifierProperties);
+    narrow.pDrmFormatModifierProperties = tb_arena_alloc(arena, count, sizeof *narrow.pDrmFormatModifierProperties);
+    if (arena->has_failed)
+        return (VkDrmFormatModifierPropertiesList2EXT){0};
+    query(device->physical->handle, format, &properties);
+    for (uint32_t i = 0; i < narrow.drmFormatModifierCount; i++) {
+        const VkDrmFormatModifierPropertiesEXT *item = &narrow.pDrmFormatModifierProperties[i];
+        const struct tb_format_features features = {.optimal = item->drmFormatModifierTilingFeatures};
+        wide.pDrmFormatModifierProperties[wide.drmFormatModifierCount++] = (VkDrmFormatModifierProperties2EXT){
+            item->drmFormatModifier, item->drmFormatModifierPlaneCount, with_implied(device, format, features).optimal};
+    }
+    return wide;
+}
+
+// What all of the chosen modifiers have, as far as the format has them; or, if `chosen` is NULL, what any has.
+static VkFormatFeatureFlags2 features_of_modifiers(const struct tb_device *device, VkFormat format, uint32_t count,
+                                                   const uint64_t *chosen)
+{
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    const VkDrmFormatModifierPropertiesList2EXT list = list_modifiers(device, &arena, format);
+    VkFormatFeatureFlags2 of_any = 0;
+    VkFormatFeatureFlags2 of_all = TB_ALL_FEATURES;
+    for (uint32_t i = 0; i < list.drmFormatModifierCount; i++) {
+        const VkDrmFormatModifierProperties2EXT *item = &list.pDrmFormatModifierProperties[i];
+        bool is_chosen = !chosen;
+        for (uint32_t j = 0; chosen && j < count; j++)
+            is_chosen |= chosen[j] == item->drmFormatModifier;
+        if (is_chosen) {
+            of_any |= item->drmFormatModifierTilingFeatures;
+            of_all &= item->drmFormatModifierTilingFeatures;
+        }
+    }
+    const VkFormatFeatureFlags2 features = arena.has_failed ? TB_ALL_FEATURES : chosen ? of_all & of_any : of_any;
+    tb_arena_finish(&arena);
+    return features;
+}
+
+static void fill_judge(struct tb_validate_device *state, size_t index, enum tb_judge judge,
+                       struct tb_format_features features)
+{
+    state->features[index][TB_TILING_OPTIMAL][judge] = features.optimal;
+    state->features[index][TB_TILING_LINEAR][judge] = features.linear;
+    state->features[index][TB_TILING_BUFFER][judge] = features.buffer;
+    state->features[index][TB_TILING_ANY][judge] = features.optimal | features.linear;
+}
+
+void tb_features_init(struct tb_device *device)
+{
+    struct tb_validate_device *state = device->parts.validate;
+    const struct tb_target *target = device->instance->parts.validate->target;
+    const struct tb_format_features unjudged = {TB_ALL_FEATURES, TB_ALL_FEATURES, TB_ALL_FEATURES};
+    for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {
+        const VkFormat format = tb_format_infos[i].format;
+        const struct tb_format_features reported = with_implied(device, format, device->plan->formats[i].reported);
+        fill_judge(state, i, TB_JUDGE_DEVICE, device->instance->settings.validate ? reported : unjudged);
+        fill_judge(state, i, TB_JUDGE_TARGET, target ? target->profile.features[i] : unjudged);
+        state->features[i][TB_TILING_ANY][TB_JUDGE_DEVICE] |= features_of_modifiers(device, format, 0, NULL);
+    }
+}
+
+struct tb_subject tb_subject_of_format(const struct tb_device *device, VkFormat format, enum tb_tiling tiling)
+{
+    struct tb_subject subject = {.features = {TB_ALL_FEATURES, TB_ALL_FEATURES}, .format = format, .tiling = tiling};
+    const int index = tb_format_index(format);
+    if (index >= 0 && tiling < TB_TABLED_TILING_COUNT)
+        for (int judge = 0; judge < TB_JUDGE_COUNT; judge++)
+            subject.features[judge] = device->parts.validate->features[index][tiling][judge];
+    return subject;
+}
+
+// No profile lists modifiers, so the target does not judge an image that has one.
+static struct tb_subject subject_of_tiling(const struct tb_device *device, VkFormat format, VkImageTiling tiling,
+                                           uint32_t modifier_count, const uint64_t *modifiers)
+{
+    struct tb_subject subject = tb_subject_of_format(device, format,
+                                                     tiling == VK_IMAGE_TILING_OPTIMAL  ? TB_TILING_OPTIMAL
+                                                     : tiling == VK_IMAGE_TILING_LINEAR ? TB_TILING_LINEAR
+                                                                                        : TB_TILING_MODIFIER);
+    subject.type = VK_OBJECT_TYPE_IMAGE;
+    if (subject.tiling == TB_TILING_MODIFIER && modifiers && tb_format_info(format))
+        subject.features[TB_JUDGE_DEVICE] = features_of_modifiers(device, format, modifier_count, modifiers);
+    return subject;
+}
+
+struct tb_subject tb_subject_of_image_as(const struct tb_device *device, const struct tb_image *image, VkFormat format)
+{
+    const uint64_t *modifier = image->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT
+                                   ? tb_validate_record(device, TB_RECORDS_MODIFIERS, TB_KEY(image->handle))
+                                   : NULL;
+    struct tb_subject subject = subject_of_tiling(device, format, image->tiling, 1, modifier);
+    subject.handle = TB_KEY(image->handle);
+    return subject;
+}
+
+struct tb_subject tb_subject_of_image(const struct tb_device *device, VkImage handle)
+{
+    const struct tb_image *image = tb_image_of(device, handle);
+    return image ? tb_subject_of_image_as(device, image, image->format)
+                 : tb_subject_of_format(device, VK_FORMAT_UNDEFINED, TB_TILING_OPTIMAL);
+}
+
+const uint64_t *tb_image_info_modifiers(const VkImageCreateInfo *info, uint32_t *count)
+{
+    const VkImageDrmFormatModifierListCreateInfoEXT *list =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT);
+    const VkImageDrmFormatModifierExplicitCreateInfoEXT *one =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT);
+    const bool has_modifier = info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT && (one || list);
+    *count = !has_modifier ? 0 : one ? 1 : list->drmFormatModifierCount;
+    return !has_modifier ? NULL : one ? &one->drmFormatModifier : list->pDrmFormatModifiers;
+}
+
+struct tb_subject tb_subject_of_image_info(const struct tb_device *device, const VkImageCreateInfo *info)
+{
+    uint32_t count;
+    const uint64_t *modifiers = tb_image_info_modifiers(info, &count);
+    return subject_of_tiling(device, info->format, info->tiling, count, modifiers);
+}
+
+VkFormatFeatureFlags2 tb_features_of_usage(VkFormat format, VkImageUsageFlags usage)
+{
+    const struct tb_format_info *info = tb_format_info(format);
+    const bool is_color = !info || (info->aspects & VK_IMAGE_ASPECT_COLOR_BIT);
+    const struct {
+        VkImageUsageFlags usage;
+        VkFormatFeatureFlags2 feature;
+    } rows[] = {
+        {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT},
+        {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT},
+        {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT},
+        {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT},
+        {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
+        {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
+        {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT,
+         is_color ? VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT : VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
+        {VK_IMAGE_USAGE_FRAGMENT_DENSITY_MAP_BIT_EXT, VK_FORMAT_FEATURE_2_FRAGMENT_DENSITY_MAP_BIT_EXT},
+        {VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR,
+         VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR},
+    };
+    VkFormatFeatureFlags2 features = 0;
+    for (size_t i = 0; i < TB_COUNT_OF(rows); i++)
+        if (usage & rows[i].usage)
+            features |= rows[i].feature;
+    return features;
+}

@@ -1,0 +1,57 @@
+// The one place where checks learn what a format can do, on the device and on the target.
+#pragma once
+
+#include "core/image.h"
+
+// What stands for features that cannot be known, so that every check passes.
+#define TB_ALL_FEATURES (~(VkFormatFeatureFlags2)0)
+
+enum tb_tiling {
+    TB_TILING_OPTIMAL,
+    TB_TILING_LINEAR,
+    TB_TILING_BUFFER,
+    TB_TILING_ANY, // the specification's potential format features
+    TB_TILING_MODIFIER,
+};
+
+// A DRM format modifier's features are not tabled: they belong to an image.
+#define TB_TABLED_TILING_COUNT TB_TILING_MODIFIER
+
+enum tb_judge {
+    TB_JUDGE_DEVICE,
+    TB_JUDGE_TARGET,
+    TB_JUDGE_COUNT,
+};
+
+// What a rule is applied to: a format in a tiling, and the object that has it, if there is one yet.
+struct tb_subject {
+    VkFormatFeatureFlags2 features[TB_JUDGE_COUNT]; // with the bits that are only implied
+    VkFormat format;
+    enum tb_tiling tiling;
+    VkObjectType type;
+    uint64_t handle;
+    uint64_t viewed; // the image or the buffer of a view
+};
+
+// The bits that draw no finding from either judge.
+static inline VkFormatFeatureFlags2 tb_subject_features(const struct tb_subject *subject)
+{
+    return subject->features[TB_JUDGE_DEVICE] & subject->features[TB_JUDGE_TARGET];
+}
+
+struct tb_subject tb_subject_of_format(const struct tb_device *device, VkFormat format, enum tb_tiling tiling);
+
+// An image as seen in `format`: its own, or a view's.
+struct tb_subject tb_subject_of_image_as(const struct tb_device *device, const struct tb_image *image, VkFormat format);
+struct tb_subject tb_subject_of_image(const struct tb_device *device, VkImage handle);
+
+// An image that is yet to be created. With a list of modifiers, it has the features that all of them have.
+struct tb_subject tb_subject_of_image_info(const struct tb_device *device, const VkImageCreateInfo *info);
+
+// The modifiers that an image may get.
+const uint64_t *tb_image_info_modifiers(const VkImageCreateInfo *info, uint32_t *count);
+
+// What a format needs for an image to have a usage.
+VkFormatFeatureFlags2 tb_features_of_usage(VkFormat format, VkImageUsageFlags usage);
+
+void tb_features_init(struct tb_device *device);

@@ -1,0 +1,138 @@
+#include "validate/finding.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "validate/names.h"
+#include "validate/target.h"
+#include "validate/wording.h"
+
+static void add_vuid(enum tb_rule rule, const char *command, struct tb_string *vuid)
+{
+    const struct tb_rule_info *info = &tb_rules[rule];
+    const char *scope = info->scope_2 && command[strlen(command) - 1] == '2' ? info->scope_2 : info->scope;
+    tb_string_add(vuid, "VUID-%s-%s", scope ? scope : command, info->suffix);
+}
+
+static VkObjectType viewed_type(const struct tb_subject *subject)
+{
+    return subject->type == VK_OBJECT_TYPE_BUFFER_VIEW ? VK_OBJECT_TYPE_BUFFER : VK_OBJECT_TYPE_IMAGE;
+}
+
+static void deliver(struct tb_instance *instance, const struct tb_finding *finding, const struct tb_subject *subject,
+                    const char *name, const char *viewed_name)
+{
+    const VkStructureType type = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT;
+    const VkDebugUtilsObjectNameInfoEXT objects[] = {
+        {type, NULL, subject->type, subject->handle, name[0] ? name : NULL},
+        {type, NULL, viewed_type(subject), subject->viewed, viewed_name[0] ? viewed_name : NULL},
+    };
+    const struct tb_delivery message = {
+        .severity = finding->severity,
+        .type = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
+        .label = finding->target ? finding->kind : tb_severity_names[finding->severity],
+        .id = finding->id,
+        .command = finding->command,
+        .text = finding->message,
+        .object_count = (subject->handle != 0) + (subject->viewed != 0),
+        .objects = &objects[subject->handle == 0],
+    };
+    tb_message_deliver(instance, &message);
+}
+
+static enum tb_tally_outcome announce(const struct tb_call *call, struct tb_instance *instance,
+                                      const struct tb_device *device, const struct tb_breach *breach,
+                                      struct tb_tally_key key, const char *name, const char *viewed_name)
+{
+    const struct tb_subject *subject = breach->subject;
+    const bool is_portability = breach->judge == TB_JUDGE_TARGET;
+    struct tb_string vuid = TB_STRING(256);
+    struct tb_string text = TB_STRING(TB_MESSAGE_BYTES);
+    add_vuid(breach->rule, tb_command_names[call->command], &vuid);
+    tb_breach_describe(device, breach, name, viewed_name, &text);
+
+    const struct tb_finding finding = {
+        .id = vuid.text,
+        .kind = is_portability ? "portability" : "validation",
+        .severity = is_portability ? TB_SEVERITY_WARNING : TB_SEVERITY_ERROR,
+        .command = tb_command_names[call->command],
+        .format = subject->format,
+        .tiling = tb_tiling_names[subject->tiling],
+        .missing = breach->needed == TB_ALL_FEATURES ? 0 : tb_breach_missing(breach),
+        .target = is_portability ? instance->parts.validate->target->profile.name : NULL,
+        .is_emulable = is_portability && tb_breach_is_emulable(instance, breach),
+        .message = text.text,
+    };
+    const enum tb_tally_outcome outcome = tb_tally_add(&instance->parts.validate->tally, key, &finding);
+    if (outcome == TB_TALLY_NEW)
+        deliver(instance, &finding, subject, name, viewed_name);
+    return outcome;
+}
+
+static void find(struct tb_call *call, struct tb_instance *instance, const struct tb_device *device,
+                 const struct tb_breach *breach)
+{
+    // With a target, the checks run even if this device is not to be judged.
+    if (breach->judge == TB_JUDGE_DEVICE && !instance->settings.validate)
+        return;
+    const struct tb_subject *subject = breach->subject;
+    struct tb_string name = TB_STRING(TB_NAME_BYTES);
+    struct tb_string viewed_name = TB_STRING(TB_NAME_BYTES);
+    if (device) {
+        tb_names_add(device, subject->type, subject->handle, &name);
+        tb_names_add(device, viewed_type(subject), subject->viewed, &viewed_name);
+    }
+    const uint64_t kind[] = {breach->rule,    breach->judge,   call->command,
+                             subject->format, subject->tiling, tb_breach_missing(breach)};
+    struct tb_tally_key key = {TB_HASH_SEED, name.length ? name.text : viewed_name.text};
+    for (size_t i = 0; i < TB_COUNT_OF(kind); i++)
+        key.kind = tb_hash_word(key.kind, kind[i]);
+
+    enum tb_tally_outcome outcome = tb_tally_count(&instance->parts.validate->tally, key);
+    if (outcome == TB_TALLY_NEW)
+        outcome = announce(call, instance, device, breach, key, name.text, viewed_name.text);
+    if (outcome == TB_TALLY_MUTED || breach->judge == TB_JUDGE_TARGET)
+        return;
+    if (instance->settings.on_error == TB_ON_ERROR_ABORT)
+        abort();
+    call->is_refused |= instance->settings.on_error == TB_ON_ERROR_FAIL;
+}
+
+static void ask_judges(struct tb_call *call, struct tb_device *device, struct tb_breach breach)
+{
+    for (breach.judge = 0; breach.judge < TB_JUDGE_COUNT; breach.judge++)
+        if (!tb_breach_is_mended_by(&breach, breach.subject->features[breach.judge]))
+            find(call, device->instance, device, &breach);
+}
+
+void tb_find_missing_features(struct tb_call *call, struct tb_device *device, enum tb_rule rule,
+                              const struct tb_subject *subject, const char *place)
+{
+    const VkFormatFeatureFlags2 needed = tb_rules[rule].features ? tb_rules[rule].features : TB_ALL_FEATURES;
+    ask_judges(call, device, (struct tb_breach){.rule = rule, .subject = subject, .needed = needed, .text = place});
+}
+
+void tb_require_all(struct tb_call *call, struct tb_device *device, enum tb_rule rule, const struct tb_subject *subject,
+                    VkFormatFeatureFlags2 needed, const char *place)
+{
+    ask_judges(
+        call, device,
+        (struct tb_breach){.rule = rule, .subject = subject, .needed = needed, .needs_all = true, .text = place});
+}
+
+void tb_find(struct tb_call *call, struct tb_device *device, enum tb_rule rule, const struct tb_subject *subject,
+             const char *format, ...)
+{
+    struct tb_string text = TB_STRING(TB_MESSAGE_BYTES / 2);
+    va_list arguments;
+    va_start(arguments, format);
+    tb_string_add_list(&text, format, arguments);
+    va_end(arguments);
+    find(call, device->instance, device, &(struct tb_breach){.rule = rule, .subject = subject, .text = text.text});
+}
+
+void tb_find_in_query(struct tb_call *call, struct tb_physical *physical, enum tb_rule rule,
+                      const struct tb_subject *subject, const char *text)
+{
+    find(call, physical->instance, NULL, &(struct tb_breach){.rule = rule, .subject = subject, .text = text});
+}

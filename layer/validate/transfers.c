@@ -1,0 +1,113 @@
+// Copies, blits, resolves and clears.
+#include "generated/hooks.h"
+#include "validate/finding.h"
+#include "validate/state.h"
+
+static void require(struct tb_call *call, struct tb_commands *commands, enum tb_rule rule, VkImage image)
+{
+    const struct tb_subject subject = tb_subject_of_image(commands->device, image);
+    tb_require(call, commands->device, rule, &subject);
+}
+
+static void check_copy(struct tb_call *call, struct tb_commands *commands, VkImage source, VkImage destination)
+{
+    require(call, commands, TB_RULE_COPY_SOURCE, source);
+    require(call, commands, TB_RULE_COPY_DESTINATION, destination);
+}
+
+static void check_blit(struct tb_call *call, struct tb_commands *commands, VkImage source, VkImage destination,
+                       VkFilter filter)
+{
+    require(call, commands, TB_RULE_BLIT_SOURCE, source);
+    require(call, commands, TB_RULE_BLIT_DESTINATION, destination);
+    if (filter == VK_FILTER_LINEAR)
+        require(call, commands, TB_RULE_BLIT_LINEAR, source);
+    if (filter == VK_FILTER_CUBIC_EXT)
+        require(call, commands, TB_RULE_BLIT_CUBIC, source);
+}
+
+static void check_resolve(struct tb_call *call, struct tb_commands *commands, VkImage source, VkImage destination)
+{
+    struct tb_device *device = commands->device;
+    const struct tb_subject subject = tb_subject_of_image(device, destination);
+    const bool is_linear = subject.tiling == TB_TILING_LINEAR && device->parts.validate->has_linear_color_attachment;
+    require(call, commands, TB_RULE_RESOLVE_SOURCE, source);
+    tb_require(call, device, TB_RULE_RESOLVE_DESTINATION, &subject);
+    tb_require(call, device, is_linear ? TB_RULE_RESOLVE_LINEAR : TB_RULE_RESOLVE_COLOR, &subject);
+}
+
+void tb_validate_CmdCopyImage(struct tb_call *call, struct tb_commands *commands, VkImage source,
+                              VkImageLayout source_layout, VkImage destination, VkImageLayout destination_layout,
+                              uint32_t count, const VkImageCopy *regions)
+{
+    check_copy(call, commands, source, destination);
+}
+
+void tb_validate_CmdCopyImage2(struct tb_call *call, struct tb_commands *commands, const VkCopyImageInfo2 *info)
+{
+    check_copy(call, commands, info->srcImage, info->dstImage);
+}
+
+void tb_validate_CmdCopyBufferToImage(struct tb_call *call, struct tb_commands *commands, VkBuffer buffer,
+                                      VkImage image, VkImageLayout layout, uint32_t count,
+                                      const VkBufferImageCopy *regions)
+{
+    require(call, commands, TB_RULE_UPLOAD_DESTINATION, image);
+}
+
+void tb_validate_CmdCopyBufferToImage2(struct tb_call *call, struct tb_commands *commands,
+                                       const VkCopyBufferToImageInfo2 *info)
+{
+    require(call, commands, TB_RULE_UPLOAD_DESTINATION, info->dstImage);
+}
+
+void tb_validate_CmdCopyImageToBuffer(struct tb_call *call, struct tb_commands *commands, VkImage image,
+                                      VkImageLayout layout, VkBuffer buffer, uint32_t count,
+                                      const VkBufferImageCopy *regions)
+{
+    require(call, commands, TB_RULE_DOWNLOAD_SOURCE, image);
+}
+
+void tb_validate_CmdCopyImageToBuffer2(struct tb_call *call, struct tb_commands *commands,
+                                       const VkCopyImageToBufferInfo2 *info)
+{
+    require(call, commands, TB_RULE_DOWNLOAD_SOURCE, info->srcImage);
+}
+
+void tb_validate_CmdBlitImage(struct tb_call *call, struct tb_commands *commands, VkImage source,
+                              VkImageLayout source_layout, VkImage destination, VkImageLayout destination_layout,
+                              uint32_t count, const VkImageBlit *regions, VkFilter filter)
+{
+    check_blit(call, commands, source, destination, filter);
+}
+
+void tb_validate_CmdBlitImage2(struct tb_call *call, struct tb_commands *commands, const VkBlitImageInfo2 *info)
+{
+    check_blit(call, commands, info->srcImage, info->dstImage, info->filter);
+}
+
+void tb_validate_CmdResolveImage(struct tb_call *call, struct tb_commands *commands, VkImage source,
+                                 VkImageLayout source_layout, VkImage destination, VkImageLayout destination_layout,
+                                 uint32_t count, const VkImageResolve *regions)
+{
+    check_resolve(call, commands, source, destination);
+}
+
+void tb_validate_CmdResolveImage2(struct tb_call *call, struct tb_commands *commands, const VkResolveImageInfo2 *info)
+{
+    check_resolve(call, commands, info->srcImage, info->dstImage);
+}
+
+void tb_validate_CmdClearColorImage(struct tb_call *call, struct tb_commands *commands, VkImage image,
+                                    VkImageLayout layout, const VkClearColorValue *color, uint32_t count,
+                                    const VkImageSubresourceRange *ranges)
+{
+    require(call, commands, TB_RULE_CLEAR_COLOR, image);
+}
+
+void tb_validate_CmdClearDepthStencilImage(struct tb_call *call, struct tb_commands *commands, VkImage image,
+                                           VkImageLayout layout, const VkClearDepthStencilValue *value, uint32_t count,
+                                           const VkImageSubresourceRange *ranges)
+{
+    require(call, commands, TB_RULE_CLEAR_DEPTH_STENCIL, image);
+}

@@ -1,0 +1,33 @@
+// The text of a finding: what was done, what is missing, and what would work.
+#pragma once
+
+#include "core/print.h"
+#include "generated/rules.h"
+#include "validate/features.h"
+
+struct tb_breach {
+    enum tb_rule rule;
+    enum tb_judge judge;
+    const struct tb_subject *subject;
+    VkFormatFeatureFlags2 needed; // 0 if the rule rests on no feature
+    bool needs_all;               // or else any one of them
+    const char *text;             // the place; or, without `needed`, all that follows the subject
+};
+
+static inline bool tb_breach_is_mended_by(const struct tb_breach *breach, VkFormatFeatureFlags2 features)
+{
+    return breach->needs_all ? (features & breach->needed) == breach->needed : (features & breach->needed) != 0;
+}
+
+// The bits to name.
+VkFormatFeatureFlags2 tb_breach_missing(const struct tb_breach *breach);
+
+// Whether the layer would mend a breach on the target, if it ran there.
+bool tb_breach_is_emulable(const struct tb_instance *instance, const struct tb_breach *breach);
+
+// `device` may be NULL without `needed`. `name` is the object's and `viewed_name` that of a view's image or buffer.
+void tb_breach_describe(const struct tb_device *device, const struct tb_breach *breach, const char *name,
+                        const char *viewed_name, struct tb_string *text);
+
+// As in the report.
+extern const char *const tb_tiling_names[];

@@ -1,0 +1,104 @@
+"""The rule table and its page, from registry/rules. registry/rules/README.md describes the tables."""
+
+import fnmatch
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..sources import ROOT, Output, Sources, Table, TableError
+
+KEYS = {"vuids", "features", "use", "advice", "note", "unchecked"}
+
+
+@dataclass(frozen=True)
+class Rule:
+    constant: str
+    vuids: list[str]
+    vuid_count: int  # with each command's form
+    features: dict[str, int]
+    use: str
+    advice: str
+    note: str
+    unchecked: str
+
+    @property
+    def mask(self) -> int:
+        return sum(self.features.values())
+
+    @property
+    def suffix(self) -> str:
+        return self.vuids[0].split("-", 2)[2]
+
+    @property
+    def scopes(self) -> list[str]:
+        return [vuid.split("-")[1] for vuid in self.vuids if "*" not in vuid]
+
+
+def feature_bits(sources: Sources) -> dict[str, int]:
+    """Each format feature by its short name."""
+    return {re.sub(r"^VK_FORMAT_FEATURE_2_|_BIT(_[A-Z]+)?$", "", name): bit
+            for name, bit in sources.vulkan.enumerants("VkFormatFeatureFlagBits2").items()}
+
+
+def _read_valid_usage(sources: Sources) -> dict[str, dict[str, str]]:
+    """The text of each VUID, by the number that the forms of a rule share."""
+    path = sources.vulkan_registry / "validusage.json"
+    if not path.is_file():
+        raise TableError(f"{path} is missing")
+    forms: dict[str, dict[str, str]] = defaultdict(dict)
+    for scope in json.loads(path.read_text("utf-8"))["validation"].values():
+        for entries in scope.values():
+            for entry in entries:
+                forms[entry["vuid"].rsplit("-", 1)[1]][entry["vuid"]] = entry["text"]
+    return forms
+
+
+def _check_vuids(where: str, vuids: list[str], forms: dict[str, str]) -> None:
+    for vuid in vuids:
+        if not fnmatch.filter(forms, vuid):
+            raise TableError(f"{where}: validusage.json has no {vuid}")
+    for form in forms:
+        if not any(fnmatch.fnmatchcase(form, vuid.replace("*", "vkCmd*")) for vuid in vuids):
+            raise TableError(f"{where}: the rule also has the form {form}")
+    if len(vuids) > 2 or len({vuid.split("-", 2)[2] for vuid in vuids}) > 1:
+        raise TableError(f"{where}: a rule has one or two VUIDs, which differ only in their struct or command")
+
+
+def _read_rule(where: str, name: str, row: Table, usage: dict[str, dict[str, str]], bits: dict[str, int]) -> Rule:
+    if set(row) - KEYS or not row.get("vuids"):
+        raise TableError(f"{where}: it needs vuids, and its keys must be among {sorted(KEYS)}")
+    forms = usage.get(row["vuids"][0].rsplit("-", 1)[-1], {})
+    _check_vuids(where, row["vuids"], forms)
+    features = row.get("features", [])
+    for feature in features:
+        if feature not in bits:
+            raise TableError(f"{where}: {feature} is no format feature")
+        if not all(re.search(f"VK_FORMAT_FEATURE_(2_)?{feature}_BIT", text) for text in forms.values()):
+            raise TableError(f"{where}: the rule's text does not name {feature}")
+    if features and "use" not in row:
+        raise TableError(f"{where}: a rule with features needs a use")
+    return Rule(f"TB_RULE_{name.upper()}", row["vuids"], len(forms), {feature: bits[feature] for feature in features},
+                *(row.get(key, "") for key in ("use", "advice", "note", "unchecked")))
+
+
+def _check_call_sites(rules: list[Rule]) -> None:
+    named = {name for path in (ROOT / "layer/validate").rglob("*.[ch]")
+             for name in re.findall(r"TB_RULE_\w+", path.read_text("utf-8"))}
+    for rule in rules:
+        if rule.constant not in named:
+            raise TableError(f"registry/rules: nothing in layer/validate checks {rule.constant}")
+
+
+def emit(sources: Sources) -> Iterator[Output]:
+    usage = _read_valid_usage(sources)
+    bits = feature_bits(sources)
+    groups = {table["title"]: [_read_rule(f"registry/rules/{group}.toml, {name}", name, row, usage, bits)
+                               for name, row in table.items() if name != "title"]
+              for group, table in sources.tables("rules").items()}
+    rules = [rule for group in groups.values() for rule in group]
+    checked = [rule for rule in rules if not rule.unchecked]
+    _check_call_sites(checked)
+    yield from sources.render_c("rules", rules=checked, quote=json.dumps)
+    yield sources.render("docs/rules.md", groups=groups, rules=rules, checked=checked)
