@@ -8,7 +8,8 @@ enum numeric_step {
     STEP_SSCALED,
     STEP_UINT,
     STEP_SINT,
-    STEP_SFLOAT, // for 16-bit channels only
+    STEP_SFLOAT,             // for 16-bit channels
+    STEP_SRGB = STEP_SFLOAT, // for 8-bit ones
 };
 
 #define SCALED_STEPS (1u << STEP_USCALED | 1u << STEP_SSCALED)
@@ -23,8 +24,8 @@ static const struct layout {
 } layouts[] = {
     {VK_FORMAT_R8_UNORM, SCALED_STEPS, 1, 1, false},
     {VK_FORMAT_R8G8_UNORM, SCALED_STEPS, 2, 1, false},
-    {VK_FORMAT_R8G8B8_UNORM, FIXED_POINT_STEPS, 3, 1, false},
-    {VK_FORMAT_B8G8R8_UNORM, FIXED_POINT_STEPS, 3, 1, true},
+    {VK_FORMAT_R8G8B8_UNORM, FIXED_POINT_STEPS | 1u << STEP_SRGB, 3, 1, false},
+    {VK_FORMAT_B8G8R8_UNORM, FIXED_POINT_STEPS | 1u << STEP_SRGB, 3, 1, true},
     {VK_FORMAT_R8G8B8A8_UNORM, SCALED_STEPS, 4, 1, false},
     {VK_FORMAT_B8G8R8A8_UNORM, FIXED_POINT_STEPS & ~(1u << STEP_UNORM), 4, 1, true},
     {VK_FORMAT_A8B8G8R8_UNORM_PACK32, SCALED_STEPS, 4, 1, false},
@@ -72,6 +73,7 @@ static enum numeric_step fetched_step(enum tb_numeric numeric)
 {
     switch (numeric) {
     case TB_NUMERIC_UNORM:
+    case TB_NUMERIC_SRGB: // "Vertex Input Extraction" has no transfer function
         return STEP_UNORM;
     case TB_NUMERIC_SNORM:
         return STEP_SNORM;

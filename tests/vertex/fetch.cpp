@@ -21,6 +21,8 @@ struct Layout {
         const std::string name = format_name(format);
         const size_t end = name.find('_');
         numeric = name.substr(end + 1, name.find('_', end + 1) - end - 1);
+        if (numeric == "SRGB") // as in the conformance tests: no transfer function applies to attributes
+            numeric = "UNORM";
         is_packed = name.find("PACK") != std::string::npos;
         uint32_t used_bits = 0;
         for (size_t at = 0, digits = 0; at < end; at += digits + 1) {
@@ -146,8 +148,8 @@ std::vector<VkFormat> vertex_family()
     for (const VkFormat format : format_range(VK_FORMAT_R8_UNORM, VK_FORMAT_R16G16B16A16_SFLOAT)) {
         const std::string name = format_name(format);
         const bool is_mandatory = name == "B8G8R8A8_UNORM" || name == "A2B10G10R10_UNORM_PACK32";
-        const bool is_unusual = format_facts(format).block_bytes % 3 == 0 || name[0] == 'B' || name[1] == '2';
-        if (!is_mandatory && !format_facts(format).srgb && (is_unusual || name.find("SCALED") != std::string::npos))
+        const bool is_unusual = name[0] == 'B' || name[1] == '2' || name.find("SCALED") != std::string::npos;
+        if (format_facts(format).block_bytes % 3 == 0 || (is_unusual && !is_mandatory && !format_facts(format).srgb))
             formats.push_back(format);
     }
     return formats;
@@ -222,7 +224,7 @@ testing::AssertionResult same_values(const Scene &scene, const Words &actual, co
         return testing::AssertionFailure() << actual.size() << " values for " << expected.size();
     for (size_t index = 0; index < slots.size(); index++) {
         const std::string name = format_name(slots[index].attribute.format);
-        const bool is_normalised = name.find("NORM") != std::string::npos;
+        const bool is_normalised = Layout(slots[index].attribute.format).numeric.substr(1) == "NORM";
         for (size_t at = index; at < actual.size(); at += slots.size()) {
             const bool may_round = is_normalised && (expected[at] & 0x7fffff) != 0; // not 0, 1 or -1
             if (std::max(actual[at], expected[at]) - std::min(actual[at], expected[at]) > (may_round ? ulps : 0))

@@ -61,7 +61,7 @@ TEST(VertexValues, EveryFormatIsReportedOnlyWithTheFamily)
         EXPECT_EQ(fetches(off, format), is_native) << format_name(format);
         missing_count += is_member && !is_native;
     }
-    EXPECT_GE(missing_count, 19U); // the 3-channel ones at least
+    EXPECT_GE(missing_count, 21U); // the 3-channel ones at least
 }
 
 TEST(VertexValues, EveryFormatFollowsTheSpecification)

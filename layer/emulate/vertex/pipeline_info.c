@@ -1,6 +1,6 @@
 #include "emulate/vertex/pipeline_info.h"
 
-#include "core/chain.h"
+#include "core/graphics_info.h"
 #include "generated/deep_copy.h"
 
 #define VERTEX_INPUT VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT
@@ -52,14 +52,6 @@ static const VkPipelineLibraryCreateInfoKHR *libraries_of(const VkGraphicsPipeli
     return libraries ? libraries : &none;
 }
 
-static bool is_dynamic(const VkGraphicsPipelineCreateInfo *info, VkDynamicState state)
-{
-    for (uint32_t i = 0; info->pDynamicState && i < info->pDynamicState->dynamicStateCount; i++)
-        if (info->pDynamicState->pDynamicStates[i] == state)
-            return true;
-    return false;
-}
-
 static const VkPipelineShaderStageCreateInfo *find_stage(const VkGraphicsPipelineCreateInfo *info,
                                                          VkShaderStageFlagBits stage)
 {
@@ -71,13 +63,7 @@ static const VkPipelineShaderStageCreateInfo *find_stage(const VkGraphicsPipelin
 
 VkGraphicsPipelineLibraryFlagsEXT tb_pipeline_info_subsets(const VkGraphicsPipelineCreateInfo *info)
 {
-    const VkGraphicsPipelineLibraryCreateInfoEXT *named =
-        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
-    VkGraphicsPipelineLibraryFlagsEXT subsets = VERTEX_INPUT | PRE_RASTERIZATION | FRAGMENT_SHADER | FRAGMENT_OUTPUT;
-    if (named)
-        subsets = named->flags;
-    else if ((tb_pipeline_info_flags(info) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR) || libraries_of(info)->libraryCount)
-        subsets = 0;
+    VkGraphicsPipelineLibraryFlagsEXT subsets = tb_graphics_info_subsets(info);
     if ((subsets & PRE_RASTERIZATION) && !find_stage(info, VK_SHADER_STAGE_VERTEX_BIT))
         subsets &= ~(VkFlags)VERTEX_INPUT;
     return subsets;
@@ -112,7 +98,7 @@ struct tb_vertex_halves tb_pipeline_info_own_halves(const struct tb_device *devi
         halves.shader = shader_of(device, stage);
     if (tb_pipeline_info_subsets(info) & VERTEX_INPUT) {
         const VkPipelineVertexInputStateCreateInfo *input = info->pVertexInputState;
-        halves.is_dynamic = is_dynamic(info, VK_DYNAMIC_STATE_VERTEX_INPUT_EXT);
+        halves.is_dynamic = tb_graphics_info_is_dynamic(info, VK_DYNAMIC_STATE_VERTEX_INPUT_EXT);
         if (!halves.is_dynamic && input &&
             tb_vertex_first_emulated(device, input->pVertexAttributeDescriptions,
                                      input->vertexAttributeDescriptionCount))
@@ -166,9 +152,7 @@ static void find_ignored_pointers(const struct tb_device *device, const VkGraphi
 {
     const VkGraphicsPipelineLibraryFlagsEXT subsets = tb_pipeline_info_subsets(info);
     const bool has_geometry = subsets & PRE_RASTERIZATION;
-    const bool discards = has_geometry && info->pRasterizationState &&
-                          info->pRasterizationState->rasterizerDiscardEnable &&
-                          !is_dynamic(info, VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE);
+    const bool discards = tb_graphics_info_discards(info);
     const bool has_fragment = (subsets & FRAGMENT_SHADER) && !discards;
     const bool has_output = (subsets & FRAGMENT_OUTPUT) && !discards;
 
@@ -185,14 +169,14 @@ static void find_ignored_pointers(const struct tb_device *device, const VkGraphi
     is_ignored[TB_POINTER_PipelineRenderingCreateInfo_pColorAttachmentFormats] =
         info->renderPass || !(subsets & FRAGMENT_OUTPUT);
     is_ignored[TB_POINTER_PipelineColorBlendStateCreateInfo_pAttachments] =
-        is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT) &&
-        is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT) &&
-        is_dynamic(info, VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT) &&
-        (is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_ADVANCED_EXT) ||
+        tb_graphics_info_is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT) &&
+        tb_graphics_info_is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT) &&
+        tb_graphics_info_is_dynamic(info, VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT) &&
+        (tb_graphics_info_is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_ADVANCED_EXT) ||
          !tb_device_has(device, 0, VK_EXT_BLEND_OPERATION_ADVANCED_EXTENSION_NAME));
     ignore_unused_attachment_state(device, info, has_output, is_ignored);
     for (size_t i = 0; i < TB_COUNT_OF(replaced_pointers); i++)
-        is_ignored[replaced_pointers[i].pointer] |= is_dynamic(info, replaced_pointers[i].state);
+        is_ignored[replaced_pointers[i].pointer] |= tb_graphics_info_is_dynamic(info, replaced_pointers[i].state);
 }
 
 static void hold_objects(struct tb_vertex_source *source)

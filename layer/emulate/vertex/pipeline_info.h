@@ -9,7 +9,7 @@ VkPipelineCreateFlags2 tb_pipeline_info_flags(const VkGraphicsPipelineCreateInfo
 void tb_pipeline_info_clear_flags(struct tb_arena *arena, VkGraphicsPipelineCreateInfo *info,
                                   VkPipelineCreateFlags flags);
 
-// The parts of a pipeline that the info itself describes, without its libraries.
+// The parts of a pipeline that the info itself describes. Without a vertex shader, its vertex input is none of them.
 VkGraphicsPipelineLibraryFlagsEXT tb_pipeline_info_subsets(const VkGraphicsPipelineCreateInfo *info);
 
 // NULL if the info itself has none.

@@ -1,0 +1,316 @@
+// Vertex input that is set while recording, and faults on the way to a variant.
+#include <cstring>
+
+#include "parts.h"
+#include "support/host_memory.h"
+
+using namespace tb_test;
+
+namespace
+{
+
+void expect_refused(const Commands &commands, const std::string &words)
+{
+    EXPECT_EQ(vkEndCommandBuffer(commands), VK_ERROR_VALIDATION_FAILED_EXT);
+    const Messages messages = commands.context->messages.take();
+    ASSERT_EQ(ids(messages), Strings{"texelbridge-vertex-format"});
+    EXPECT_NE(messages[0].text.find("vkCmdDraw"), std::string::npos) << messages[0].text;
+    EXPECT_NE(messages[0].text.find(words), std::string::npos) << messages[0].text;
+}
+
+// Draws scenes one after another in one command buffer. `bind` gets the number of the draw.
+void expect_switching_works(Context &context, const std::function<void(VkCommandBuffer, size_t)> &bind)
+{
+    std::vector<Fetch> fetches;
+    for (const Scene &scene : {emulated(), all_native(), other_emulated(), emulated(), emulated(), all_native()})
+        fetches.emplace_back(context, scene);
+    run(context, [&](VkCommandBuffer commands) {
+        fetches[0].begin(commands);
+        for (size_t index = 0; index < fetches.size(); index++) {
+            bind(commands, index);
+            fetches[index].bind_resources(commands);
+            fetches[index].set_vertex_input(commands);
+            fetches[index].draw(commands);
+        }
+        fetches[0].end(commands);
+    });
+    for (const Fetch &fetch : fetches)
+        EXPECT_TRUE(is_right(fetch, fetch.take_values())) << "draw " << &fetch - fetches.data();
+}
+
+TEST(VertexPipelines, DynamicInputSwitchesBetweenVariants)
+{
+    for (const Driver driver : {Driver::swiftshader, Driver::lavapipe}) {
+        Context context(watched(flexible(driver)));
+        const Fetch fetch(context, emulated());
+        const auto pipeline = make_graphics_pipeline(context, dynamic_options(fetch));
+        const uint64_t before = context.options.test_layer->call_count("vkCreateGraphicsPipelines");
+        expect_switching_works(context, [&](VkCommandBuffer commands, size_t draw) {
+            if (draw == 0 || draw == 4)
+                vkCmdBindPipeline(commands, graphics, pipeline);
+        });
+        EXPECT_EQ(context.options.test_layer->call_count("vkCreateGraphicsPipelines") - before, 2U);
+    }
+}
+
+TEST(VertexPipelines, IgnoredPointersAreNotFollowed)
+{
+    ContextOptions unchecked = flexible(Driver::lavapipe);
+    unchecked.khronos = Khronos::off;
+    unchecked.settings["validate"] = "false";
+    Fetch fetch(shared_context(unchecked), emulated(), true);
+    GraphicsOptions options = dynamic_options(fetch);
+    options.edit = [](VkGraphicsPipelineCreateInfo &info) {
+        const auto spoil = [](auto *const &pointer) { std::memset((void *)&pointer, 0x10, sizeof(void *)); };
+        spoil(info.pVertexInputState);
+        spoil(info.pTessellationState);
+        spoil(info.pDepthStencilState);
+        spoil(info.pViewportState->pViewports);
+        spoil(info.pViewportState->pScissors);
+    };
+    EXPECT_TRUE(is_right(fetch, run_dynamic(fetch, make_graphics_pipeline(fetch.context, options))));
+}
+
+TEST(VertexPipelines, TransformFeedbackStartsWithTheRightVariantAndRefusesAnother)
+{
+    ContextOptions options = flexible(Driver::lavapipe);
+    options.device_extensions.emplace_back("VK_EXT_transform_feedback");
+    Context context(options);
+    Fetch fetch(context, emulated());
+    const Fetch other(context, other_emulated());
+    const Buffer captured(context, 1024, VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT);
+    GraphicsOptions capturing = dynamic_options(fetch);
+    capturing.vertex_glsl.insert(0, "layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out float kept;\n");
+    const auto pipeline = make_graphics_pipeline(context, capturing);
+    const auto record = [&](VkCommandBuffer commands, const Fetch &within) {
+        const VkDeviceSize start = 0;
+        fetch.begin(commands);
+        vkCmdBindPipeline(commands, graphics, pipeline);
+        fetch.set_vertex_input(commands);
+        TB_PROC(context, vkCmdBindTransformFeedbackBuffersEXT)
+        (commands, 0, 1, captured.handle.address(), &start, nullptr);
+        TB_PROC(context, vkCmdBeginTransformFeedbackEXT)(commands, 0, 0, nullptr, nullptr);
+        within.set_vertex_input(commands);
+        within.draw(commands);
+        TB_PROC(context, vkCmdEndTransformFeedbackEXT)(commands, 0, 0, nullptr, nullptr);
+        fetch.end(commands);
+    };
+    run(context, [&](VkCommandBuffer commands) { record(commands, fetch); });
+    EXPECT_TRUE(is_right(fetch, fetch.take_values()));
+
+    const Commands commands(context);
+    record(commands, other);
+    expect_refused(commands, "transform feedback");
+}
+
+// Fails each allocation of the layer and each creation by the driver in turn, until `attempt` gets through. It calls
+// `arm` just before what it tests, and returns that call's result.
+using Attempt = std::function<VkResult(const std::function<void()> &arm)>;
+void fail_in_turn(Context &context, HostMemory &memory, const Attempt &attempt)
+{
+    TestLayer &below = *context.options.test_layer;
+    TB_CHECK(attempt([] {})); // lets the layer's tables grow
+    const auto objects = below.live_objects();
+    const int64_t live_bytes = memory.live_bytes;
+    for (const bool is_host : {true, false}) {
+        uint32_t successes = 0;
+        for (;; successes++) {
+            const VkResult result = attempt([&] {
+                if (is_host)
+                    memory.refused_allocation = memory.allocations + successes;
+                else
+                    below.fail_call(successes, VK_ERROR_OUT_OF_HOST_MEMORY);
+            });
+            const bool has_failed =
+                is_host ? memory.allocations > memory.refused_allocation.exchange(-1) : !below.stop_failing().empty();
+            ASSERT_EQ(result, has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_SUCCESS) << is_host << " " << successes;
+            ASSERT_EQ(below.live_objects(), objects) << is_host << " " << successes;
+            ASSERT_EQ(memory.live_bytes, live_bytes) << is_host << " " << successes;
+            if (!has_failed)
+                break;
+        }
+        EXPECT_GT(successes, 0U);
+    }
+}
+
+TEST(VertexFaults, EveryFailureIsReturnedAndLeaksNothing)
+{
+    HostMemory memory;
+    ContextOptions device = watched(flexible(Driver::lavapipe));
+    device.allocator = &memory.callbacks;
+    device.settings["validate"] = "false";
+    device.khronos = Khronos::off;
+    Context context(device);
+    Fetch fetch(context, emulated(), true);
+    const auto rest = part(fetch, fetch.options(), fragment_part | output_part);
+    const auto armed = [](GraphicsOptions options, const std::function<void()> &arm) {
+        options.edit = [&arm](VkGraphicsPipelineCreateInfo &) { arm(); };
+        return options;
+    };
+    for (const VkFlags parts : {input_part, shader_part, input_part | shader_part})
+        fail_in_turn(context, memory, [&](const auto &arm) {
+            Owned<VkPipeline> library;
+            const VkResult result = try_part(fetch, armed(fetch.options(), arm), parts, {}, library_flags, library);
+            EXPECT_EQ(library.get() != VK_NULL_HANDLE, result == VK_SUCCESS);
+            return result;
+        });
+    fail_in_turn(context, memory, [&](const auto &arm) {
+        const auto input = part(fetch, fetch.options(), input_part);
+        const auto shader = part(fetch, fetch.options(), shader_part);
+        Owned<VkPipeline> linked;
+        return try_part(fetch, armed(fetch.options(), arm), 0, {input, shader, rest}, 0, linked);
+    });
+    fail_in_turn(context, memory, [&](const auto &arm) {
+        const auto pipeline = make_graphics_pipeline(context, dynamic_options(fetch));
+        const Commands commands(context);
+        fetch.begin(commands);
+        vkCmdBindPipeline(commands, graphics, pipeline);
+        arm();
+        fetch.set_vertex_input(commands);
+        fetch.draw(commands);
+        fetch.end(commands);
+        return vkEndCommandBuffer(commands);
+    });
+}
+
+TEST(VertexFaults, ThreadsShareOnePipelineAndItsVariants)
+{
+    Context context(watched(flexible(Driver::lavapipe)));
+    std::vector<Fetch> fetches;
+    for (uint32_t i = 0; i < 8; i++)
+        fetches.emplace_back(context, i % 2 ? emulated() : other_emulated());
+    const auto pipeline = make_graphics_pipeline(context, dynamic_options(fetches[0]));
+    const uint64_t before = context.options.test_layer->call_count("vkCreateGraphicsPipelines");
+    std::vector<std::thread> threads;
+    threads.reserve(fetches.size());
+    for (Fetch &each : fetches)
+        threads.emplace_back([&, fetch = &each] { EXPECT_TRUE(is_right(*fetch, run_dynamic(*fetch, pipeline))); });
+    for (std::thread &thread : threads)
+        thread.join();
+    EXPECT_EQ(context.options.test_layer->call_count("vkCreateGraphicsPipelines") - before, 2U);
+}
+
+// Vertex and fragment shader objects, whose set layout is gone when they are used.
+class Shaders
+{
+public:
+    Shaders(Context &context, VkShaderCreateFlagsEXT flags, const Bytes &vertex_binary = {}) : context_(context)
+    {
+        const auto layout = make_set_layout(context, {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER});
+        const std::string sources[] = {vertex_glsl(emulated()), white_fragment_glsl};
+        VkShaderCreateInfoEXT infos[2];
+        for (size_t i = 0; i < 2; i++) {
+            const Spirv &code = compile_glsl(stages[i], sources[i]);
+            infos[i] = {VK_STRUCTURE_TYPE_SHADER_CREATE_INFO_EXT,
+                        nullptr,
+                        flags,
+                        stages[i],
+                        i ? 0U : VkFlags{stages[1]},
+                        VK_SHADER_CODE_TYPE_SPIRV_EXT,
+                        code.size() * sizeof(uint32_t),
+                        code.data(),
+                        "main",
+                        1,
+                        layout.address()};
+        }
+        if (!vertex_binary.empty()) {
+            infos[0].codeType = VK_SHADER_CODE_TYPE_BINARY_EXT;
+            infos[0].codeSize = vertex_binary.size();
+            infos[0].pCode = vertex_binary.data();
+        }
+        VkShaderEXT handles[2] = {};
+        TB_CHECK(TB_PROC(context, vkCreateShadersEXT)(context.device, 2, infos, nullptr, handles));
+        for (size_t i = 0; i < 2; i++)
+            owned_[i] = {context.device, handles[i], TB_PROC(context, vkDestroyShaderEXT)};
+    }
+
+    Bytes vertex_binary() const
+    {
+        size_t size = 0;
+        TB_CHECK(TB_PROC(context_, vkGetShaderBinaryDataEXT)(context_.device, owned_[0], &size, nullptr));
+        Bytes binary(size);
+        TB_CHECK(TB_PROC(context_, vkGetShaderBinaryDataEXT)(context_.device, owned_[0], &size, binary.data()));
+        return binary;
+    }
+
+    void bind_stage(VkCommandBuffer commands, size_t index) const
+    {
+        TB_PROC(context_, vkCmdBindShadersEXT)
+        (commands, 1, &stages[index], index < 2 ? owned_[index].address() : nullptr);
+    }
+
+    void bind(VkCommandBuffer commands) const
+    {
+        for (size_t index = 0; index < std::size(stages); index++)
+            bind_stage(commands, index);
+        const VkViewport viewport{0, 0, 1, 1, 0, 1};
+        const VkRect2D scissor{{}, {1, 1}};
+        const uint32_t zero = 0;
+        const uint32_t one = 1;
+        vkCmdSetViewportWithCount(commands, 1, &viewport);
+        vkCmdSetScissorWithCount(commands, 1, &scissor);
+        vkCmdSetPrimitiveTopology(commands, VK_PRIMITIVE_TOPOLOGY_POINT_LIST);
+        vkCmdSetFrontFace(commands, VK_FRONT_FACE_CLOCKWISE);
+        for (const char *state :
+             {"RasterizerDiscardEnable", "PrimitiveRestartEnable", "CullMode", "DepthTestEnable", "DepthWriteEnable",
+              "DepthBiasEnable", "DepthBoundsTestEnable", "StencilTestEnable", "DepthClampEnableEXT",
+              "AlphaToCoverageEnableEXT", "AlphaToOneEnableEXT", "LogicOpEnableEXT"})
+            reinterpret_cast<PFN_vkCmdSetCullMode>(context_.proc(("vkCmdSet" + std::string(state)).c_str()))(commands,
+                                                                                                             0);
+        TB_PROC(context_, vkCmdSetPolygonModeEXT)(commands, VK_POLYGON_MODE_FILL);
+        TB_PROC(context_, vkCmdSetRasterizationSamplesEXT)(commands, VK_SAMPLE_COUNT_1_BIT);
+        TB_PROC(context_, vkCmdSetSampleMaskEXT)(commands, VK_SAMPLE_COUNT_1_BIT, &one);
+        TB_PROC(context_, vkCmdSetColorBlendEnableEXT)(commands, 0, 1, &zero);
+        TB_PROC(context_, vkCmdSetColorWriteMaskEXT)(commands, 0, 1, &one);
+    }
+
+private:
+    static constexpr VkShaderStageFlagBits stages[] = {
+        VK_SHADER_STAGE_VERTEX_BIT, VK_SHADER_STAGE_FRAGMENT_BIT, VK_SHADER_STAGE_GEOMETRY_BIT,
+        VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT};
+
+    Context &context_;
+    Owned<VkShaderEXT> owned_[2];
+};
+
+Context &shader_object_context()
+{
+    ContextOptions options = forced(Driver::lavapipe, "vertex");
+    options.device_extensions = {"VK_EXT_shader_object"};
+    return shared_context(options);
+}
+
+TEST(VertexShaderObjectsVk14, SwitchBetweenVariantsLinkedOrNot)
+{
+    for (const VkShaderCreateFlagsEXT flags : {0, int{VK_SHADER_CREATE_LINK_STAGE_BIT_EXT}}) {
+        const Shaders shaders(shader_object_context(), flags);
+        expect_switching_works(shader_object_context(), [&](VkCommandBuffer commands, size_t draw) {
+            if (draw == 0)
+                shaders.bind(commands);
+            else if (draw >= 4) // one stage alone, while the other is a variant
+                shaders.bind_stage(commands, 5 - draw);
+        });
+    }
+}
+
+TEST(VertexShaderObjectsVk14, ABinaryIsAClearErrorAtTheDraw)
+{
+    Context &context = shader_object_context();
+    const Shaders shaders(context, 0, Shaders(context, 0).vertex_binary());
+    Fetch allowed(context, all_native());
+    EXPECT_TRUE(is_right(allowed, allowed.run([&](VkCommandBuffer commands) {
+        shaders.bind(commands);
+        allowed.set_vertex_input(commands);
+    })));
+
+    Fetch refused(context, emulated());
+    const Commands commands(context);
+    refused.begin(commands);
+    shaders.bind(commands);
+    refused.set_vertex_input(commands);
+    refused.draw(commands);
+    refused.end(commands);
+    expect_refused(commands, "R16G16B16_SSCALED is emulated, but the vertex shader was not given as SPIR-V");
+}
+
+} // namespace
