@@ -121,7 +121,7 @@ void measure_overhead(const Session &session)
 {
     keep_heap_mapped();
     const Device plain_device(Layers::none);
-    for (const auto &[name, measure] : {std::pair{"create/device", creation},
+    for (const auto &[name, measure] : {std::pair{"create/device", &creation},
                                         {"record/idle", idle_recording},
                                         {"record/validating", validated_recording},
                                         {"threads/draws", threaded_draws},
