@@ -26,8 +26,9 @@ def parse_arguments() -> argparse.Namespace:
                         help="measure only the names that contain one of these, which may have wildcards: upload/bc, "
                         "'astc-6x6/*medium', small, first, record, threads, create, radv")
     drivers = parser.add_mutually_exclusive_group()
-    drivers.add_argument("--gpu", nargs="?", const=0, type=int, metavar="N",
-                         help="use this system's Vulkan device N (default 0) in place of lavapipe")
+    drivers.add_argument("--gpu", dest="device", action="store_const", const=0,
+                         help="use this system's first Vulkan device in place of lavapipe")
+    drivers.add_argument("--device", type=int, metavar="N", help="use its device N, counting from 0")
     drivers.add_argument("--only", choices=["system", "debian13"], help="use one of the two lavapipes")
     parser.add_argument("--cpu-time", action="store_true", help="count the CPU time of all threads, for a busy machine")
     parser.add_argument("--repeats", type=int, default=0, metavar="N", help="time each measurement N times")
@@ -37,9 +38,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--no-build", action="store_true", help="do not bring the build up to date first")
     parser.add_argument("--update-docs", action="store_true", help="write the figures and the chart into docs/")
     arguments = parser.parse_args()
-    if arguments.update_docs and arguments.filters:
-        parser.error("--update-docs needs every measurement, so it takes no filter")
-    if arguments.cpu_time and arguments.gpu is not None:
+    if arguments.update_docs and (arguments.filters or arguments.only or arguments.device is not None):
+        parser.error("--update-docs needs every measurement on both lavapipes, so it takes no filter and no device")
+    if arguments.cpu_time and arguments.device is not None:
         parser.error("--cpu-time does not count what a GPU does")
     return arguments
 
@@ -96,10 +97,10 @@ def run(arguments: argparse.Namespace) -> None:
     if not arguments.no_build:
         build.update()
     program = program_of(arguments, build)
-    if arguments.gpu is None:
+    if arguments.device is None:
         all_results = [program.measure(driver) for driver in lavapipes(arguments, build)]
     else:
-        all_results = [Program(build, [*program.arguments, "--device", str(arguments.gpu)]).measure(Driver())]
+        all_results = [Program(build, [*program.arguments, "--device", str(arguments.device)]).measure(Driver())]
 
     overview = [conditions(arguments, build_type, all_results, load), *tables.summary(all_results)]
     details = tables.details(all_results) + tables.shaders(radv.shader_statistics(program))

@@ -87,7 +87,8 @@ class Program:
         device, version = self.run(driver, "device")[0].splitlines()
         is_lavapipe = device.startswith("llvmpipe")
         name = re.sub(r"Mesa (\d+\.\d+).*", r"lavapipe \1", version) if is_lavapipe else device
-        results = Results(name, f"{device}, {version.partition(' (')[0]}", is_lavapipe or "SwiftShader" in device, {})
+        description = f"{device}, {version.partition(' (')[0]}" if version else device
+        results = Results(name, description, is_lavapipe or "SwiftShader" in device, {})
         print(f"measuring on {results.description}", file=sys.stderr)
         for run, command in ((self.run, "uploads"), (self.run_cold, "first"), (self.run, "overhead")):
             output, messages = run(driver, command)
