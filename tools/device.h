@@ -1,0 +1,11 @@
+// The layer's own code, run in this process on top of the loader. So its plan here is the one that applications get.
+#pragma once
+
+#include "core/physical.h"
+
+// `choice` is a device's number or a part of its name; NULL takes the first.
+struct tb_physical *open_device(const struct tb_settings *settings, const char *choice);
+void close_device(struct tb_physical *physical);
+
+// Ignores letter case.
+bool contains(const char *text, const char *part);
