@@ -5,6 +5,14 @@ if(prefix MATCHES NOTFOUND)
 endif()
 set(library ${prefix}VkLayer_texelbridge${CMAKE_SHARED_MODULE_SUFFIX})
 
+function(configure_manifest output TB_LIBRARY_PATH)
+    if(WIN32)
+        # The Windows loader takes a path without a backslash for a bare name.
+        string(REPLACE / [[\\]] TB_LIBRARY_PATH ${TB_LIBRARY_PATH})
+    endif()
+    configure_file(VkLayer_texelbridge.json.in ${output}/VkLayer_texelbridge.json @ONLY)
+endfunction()
+
 # Loader 1.3.239 ignores an implicit layer that VK_INSTANCE_LAYERS names, hence both kinds.
 foreach(kind explicit implicit)
     set(folder vulkan/${kind}_layer.d)
@@ -15,11 +23,10 @@ foreach(kind explicit implicit)
         "pre_instance_functions": {"vkEnumerateInstanceExtensionProperties": "tb_EnumerateInstanceExtensionProperties"},]])
     endif()
 
-    set(TB_LIBRARY_PATH ../../../lib/${library})
-    configure_file(VkLayer_texelbridge.json.in ${PROJECT_BINARY_DIR}/share/${folder}/VkLayer_texelbridge.json @ONLY)
+    configure_manifest(${PROJECT_BINARY_DIR}/share/${folder} ../../../lib/${library})
 
-    file(RELATIVE_PATH TB_LIBRARY_PATH ${CMAKE_INSTALL_FULL_DATADIR}/${folder} ${CMAKE_INSTALL_FULL_LIBDIR}/${library})
-    configure_file(VkLayer_texelbridge.json.in ${kind}/VkLayer_texelbridge.json @ONLY)
+    file(RELATIVE_PATH path ${CMAKE_INSTALL_FULL_DATADIR}/${folder} ${CMAKE_INSTALL_FULL_LIBDIR}/${library})
+    configure_manifest(${kind} ${path})
     install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${kind}/VkLayer_texelbridge.json
             DESTINATION ${CMAKE_INSTALL_DATADIR}/${folder})
 endforeach()
