@@ -1,6 +1,7 @@
-#include <cstdlib>
+#include <cstdio>
 
 #include <gtest/gtest.h>
+#include <sys/resource.h>
 
 #include "support/context.h"
 #include "support/environment.h"
@@ -24,6 +25,13 @@ class SharedContexts : public testing::Environment
     void TearDown() override { tb_test::destroy_shared_contexts(); }
 };
 
+double cpu_seconds(int who)
+{
+    rusage usage{};
+    getrusage(who, &usage);
+    return usage.ru_utime.tv_sec + usage.ru_stime.tv_sec + (usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
+}
+
 } // namespace
 
 // Khronos validation leaks on its own. It is below the layer, so it is not in the
@@ -31,6 +39,12 @@ class SharedContexts : public testing::Environment
 extern "C" const char *__lsan_default_suppressions()
 {
     return "leak:libVkLayer_khronos_validation.so\n";
+}
+
+extern "C" const char *__tsan_default_suppressions()
+{
+    // The drivers are not instrumented, so ThreadSanitizer misses their atomics and sees races in their calls to libc.
+    return "called_from_lib:libvk_swiftshader.so\ncalled_from_lib:libvulkan_lvp.so\n";
 }
 
 extern "C" const char *__lsan_default_options()
@@ -44,5 +58,7 @@ int main(int argc, char **argv)
     testing::InitGoogleTest(&argc, argv);
     testing::UnitTest::GetInstance()->listeners().Append(new EndOfTestChecks);
     testing::AddGlobalTestEnvironment(new SharedContexts);
-    return RUN_ALL_TESTS();
+    const int status = RUN_ALL_TESTS();
+    std::printf("[   CPU    ] %.1f s\n", cpu_seconds(RUSAGE_SELF) + cpu_seconds(RUSAGE_CHILDREN));
+    return status;
 }
