@@ -29,4 +29,9 @@ static inline void tb_commands_fail(struct tb_commands *commands, VkResult resul
         commands->status = result;
 }
 
+static inline bool tb_commands_can(const struct tb_commands *commands, VkQueueFlagBits work)
+{
+    return commands->device->physical->families[commands->family].queueFlags & work;
+}
+
 void tb_command_pool_release(void *pool);

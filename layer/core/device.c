@@ -24,8 +24,10 @@ static VkResult create_below(struct tb_physical *physical, const VkLayerDeviceLi
     tb_arena_init(&arena, allocator ? allocator : physical->instance->allocator);
     VkDeviceCreateInfo driver_info = *info;
     VkResult result = tb_offers_withdraw(physical, &arena, &driver_info);
+    tb_mutex_lock(&physical->instance->device_mutex);
     if (result == VK_SUCCESS)
         result = create(physical->handle, &driver_info, allocator, handle);
+    tb_mutex_unlock(&physical->instance->device_mutex);
     tb_arena_finish(&arena);
     return result;
 }

@@ -2,7 +2,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/chain.h"
 #include "generated/hooks.h"
 
 #ifdef _WIN32
@@ -16,21 +15,13 @@
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_instance_proc_addr(VkInstance handle, const char *name);
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_proc_addr(VkDevice handle, const char *name);
 
-// The loader's struct that lists the layers below. Each layer takes its own link off the list. The instance's and the
-// device's struct begin alike.
-static void *find_links(const void *next, VkStructureType type)
-{
-    tb_chain_for_each(item, next)
-        if (item->sType == type && ((const VkLayerInstanceCreateInfo *)item)->function == VK_LAYER_LINK_INFO)
-            return (void *)item;
-    return NULL;
-}
-
-// With both manifests enabled, some loaders put the layer in the chain twice. The later place is unlinked.
+// Each layer takes its own link off the loader's list. With both manifests enabled, some loaders put the layer in the
+// chain twice. The later place is unlinked.
 static VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo *info,
                                                       const VkAllocationCallbacks *allocator, VkInstance *handle)
 {
-    VkLayerInstanceCreateInfo *links = find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
+    VkLayerInstanceCreateInfo *links =
+        tb_loader_struct(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO, VK_LAYER_LINK_INFO);
     if (!links || !links->u.pLayerInfo)
         return VK_ERROR_INITIALIZATION_FAILED;
     for (VkLayerInstanceLink *link = links->u.pLayerInfo; link; link = link->pNext)
@@ -39,13 +30,14 @@ static VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo
 
     const VkLayerInstanceLink ours = *links->u.pLayerInfo;
     links->u.pLayerInfo = ours.pNext;
-    return tb_instance_create(&ours, info, allocator, handle);
+    return tb_instance_create(get_instance_proc_addr, &ours, info, allocator, handle);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
                                                     const VkAllocationCallbacks *allocator, VkDevice *handle)
 {
-    VkLayerDeviceCreateInfo *links = find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
+    VkLayerDeviceCreateInfo *links =
+        tb_loader_struct(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO, VK_LAYER_LINK_INFO);
     if (!links || !links->u.pLayerInfo)
         return VK_ERROR_INITIALIZATION_FAILED;
     for (VkLayerDeviceLink *link = links->u.pLayerInfo; link; link = link->pNext)

@@ -1,6 +1,6 @@
 #include "core/instance.h"
 
-#include "core/alloc.h"
+#include "core/chain.h"
 #include "generated/hooks.h"
 
 // The only state of the process, with tb_devices and tb_all_commands. Its memory goes with the last instance, since
@@ -26,8 +26,24 @@ struct tb_instance *tb_instance_of(const void *handle)
     return tb_map_get(&instances, tb_dispatch_key(handle));
 }
 
+// The instance's and the device's struct begin alike.
+void *tb_loader_struct(const void *next, VkStructureType type, VkLayerFunction function)
+{
+    tb_chain_for_each(item, next)
+        if (item->sType == type && ((const VkLayerInstanceCreateInfo *)item)->function == function)
+            return (void *)item;
+    return NULL;
+}
+
 static VkResult init_instance(struct tb_instance *instance, const VkInstanceCreateInfo *info)
 {
+    const VkLayerInstanceCreateInfo *services = tb_loader_struct(
+        info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO, VK_LOADER_LAYER_CREATE_DEVICE_CALLBACK);
+    if (services) {
+        instance->create_private_device = services->u.layerDevice.pfnLayerCreateDevice;
+        instance->destroy_private_device = services->u.layerDevice.pfnLayerDestroyDevice;
+    }
+
     VkResult result = tb_extensions_init(&instance->extensions, instance->allocator, info->enabledExtensionCount,
                                          info->ppEnabledExtensionNames);
     if (result == VK_SUCCESS)
@@ -37,8 +53,9 @@ static VkResult init_instance(struct tb_instance *instance, const VkInstanceCrea
     return result;
 }
 
-VkResult tb_instance_create(const VkLayerInstanceLink *link, const VkInstanceCreateInfo *info,
-                            const VkAllocationCallbacks *allocator, VkInstance *handle)
+VkResult tb_instance_create(PFN_vkGetInstanceProcAddr own_get_proc_addr, const VkLayerInstanceLink *link,
+                            const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
+                            VkInstance *handle)
 {
     struct tb_instance *instance = tb_alloc(allocator, sizeof *instance);
     if (!instance)
@@ -63,6 +80,8 @@ VkResult tb_instance_create(const VkLayerInstanceLink *link, const VkInstanceCre
     instance->next_get_proc_addr = link->pfnNextGetInstanceProcAddr;
     tb_map_init(&instance->physicals, instance->allocator);
     tb_mutex_init(&instance->enumeration_mutex);
+    tb_mutex_init(&instance->device_mutex);
+    instance->own_get_proc_addr = own_get_proc_addr;
     tb_instance_dispatch_init(&instance->next, instance->next_get_proc_addr, *handle, instance->api_version);
 
     result = init_instance(instance, info);

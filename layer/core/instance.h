@@ -18,6 +18,13 @@ struct tb_instance {
     struct tb_extensions extensions; // as the application enabled them
     struct tb_map physicals;
     struct tb_mutex enumeration_mutex;
+
+    // The loader's way to make a device that only the layers below this one see.
+    PFN_vkLayerCreateDevice create_private_device;
+    PFN_vkLayerDestroyDevice destroy_private_device;
+    struct tb_mutex device_mutex; // the loader's own lock does not cover those calls
+    PFN_vkGetInstanceProcAddr own_get_proc_addr;
+
     PFN_vkGetInstanceProcAddr next_get_proc_addr;
     struct tb_instance_dispatch next;
     struct tb_instance_parts parts;
@@ -27,6 +34,10 @@ struct tb_instance {
 struct tb_instance *tb_instance_of(const void *handle);
 
 // `link` leads to the next layer, and `info` is ready to be passed to it.
-VkResult tb_instance_create(const VkLayerInstanceLink *link, const VkInstanceCreateInfo *info,
-                            const VkAllocationCallbacks *allocator, VkInstance *handle);
+VkResult tb_instance_create(PFN_vkGetInstanceProcAddr own_get_proc_addr, const VkLayerInstanceLink *link,
+                            const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
+                            VkInstance *handle);
 void tb_instance_destroy(struct tb_instance *instance, const VkAllocationCallbacks *allocator);
+
+// One of the structs that the loader adds to the chain of a VkInstanceCreateInfo or a VkDeviceCreateInfo, or NULL.
+void *tb_loader_struct(const void *next, VkStructureType type, VkLayerFunction function);

@@ -3,6 +3,8 @@
 
 #include "core/objects.h"
 
+#define TB_GRAPHICS_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT)
+
 struct tb_binding {
     uint32_t number;
     VkDescriptorType type;

@@ -1,5 +1,5 @@
 // The copy commands. Those that touch no converted image go to the driver as they are.
-#include "emulate/transfer.h"
+#include "emulate/recorder.h"
 #include "generated/hooks.h"
 
 // The regions of a command in either form: a `2` struct is the old one after an sType and a pNext.
@@ -13,21 +13,6 @@ struct regions {
 #define NEW_REGIONS(info, member)                                                                                      \
     ((struct regions){(info)->regionCount, (const char *)&(info)->pRegions->member, sizeof *(info)->pRegions})
 
-static bool is_converted(const struct tb_image *image)
-{
-    return tb_image_is_converted(image, VK_IMAGE_ASPECT_COLOR_BIT);
-}
-
-// Uncompressed images whose texels were converted alike can be copied as they are.
-static bool needs_conversion(const struct tb_image *source, const struct tb_image *destination)
-{
-    if (!source || !destination || !tb_format_info(source->format) || !tb_format_info(destination->format))
-        return false;
-    if (is_converted(source) && is_converted(destination) && source->substitute->encoder)
-        return source->substitute->decoder != destination->substitute->decoder;
-    return is_converted(source) || is_converted(destination);
-}
-
 static uint32_t add_moves(struct tb_commands *commands, const char *command, const struct tb_side *from,
                           const struct tb_side *to, const void *region, struct tb_move *moves)
 {
@@ -35,14 +20,7 @@ static uint32_t add_moves(struct tb_commands *commands, const char *command, con
         return tb_move_of_upload(commands->device, command, to->image, region, moves);
     if (!to->image)
         return tb_move_of_download(commands->device, command, from->image, region, moves);
-    if (!tb_move_of_image_copy(commands->device, command, from->image, to->image, region, moves))
-        return 0;
-    if (moves[0].from_aspect != (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT))
-        return 1;
-    moves[1] = moves[0];
-    moves[0].from_aspect = moves[0].to_aspect = VK_IMAGE_ASPECT_DEPTH_BIT;
-    moves[1].from_aspect = moves[1].to_aspect = VK_IMAGE_ASPECT_STENCIL_BIT;
-    return 2;
+    return tb_moves_of_image_copy(commands->device, command, from->image, to->image, region, moves);
 }
 
 static void copy(struct tb_commands *commands, const char *command, struct tb_side from, struct tb_side to,
@@ -55,7 +33,9 @@ static void copy(struct tb_commands *commands, const char *command, struct tb_si
         uint32_t count = 0;
         for (uint32_t i = 0; i < regions.count; i++)
             count += add_moves(commands, command, &from, &to, regions.first + i * regions.stride_bytes, &moves[count]);
-        tb_transfer(commands, command, &from, &to, count, moves);
+        struct tb_recorder recorder = tb_recorder_begin(commands, command);
+        tb_transfer(&recorder.engine, &from, &to, count, moves);
+        tb_recorder_end(&recorder);
     } else {
         tb_commands_fail(commands, VK_ERROR_OUT_OF_HOST_MEMORY);
     }
@@ -66,9 +46,9 @@ void tb_emulate_CmdCopyBufferToImage(struct tb_commands *commands, VkBuffer buff
                                      VkImageLayout layout, uint32_t count, const VkBufferImageCopy *regions)
 {
     const struct tb_image *image = tb_image_of(commands->device, handle);
-    if (is_converted(image))
-        copy(commands, "vkCmdCopyBufferToImage", (struct tb_side){buffer}, tb_image_side(image, layout),
-             OLD_REGIONS(count, regions));
+    if (tb_image_is_converted(image))
+        copy(commands, "vkCmdCopyBufferToImage", (struct tb_side){.linear.buffer = buffer},
+             tb_image_side(image, layout), OLD_REGIONS(count, regions));
     else
         commands->device->next.CmdCopyBufferToImage(commands->handle, buffer, handle, layout, count, regions);
 }
@@ -76,8 +56,8 @@ void tb_emulate_CmdCopyBufferToImage(struct tb_commands *commands, VkBuffer buff
 void tb_emulate_CmdCopyBufferToImage2(struct tb_commands *commands, const VkCopyBufferToImageInfo2 *info)
 {
     const struct tb_image *image = tb_image_of(commands->device, info->dstImage);
-    if (is_converted(image))
-        copy(commands, "vkCmdCopyBufferToImage2", (struct tb_side){info->srcBuffer},
+    if (tb_image_is_converted(image))
+        copy(commands, "vkCmdCopyBufferToImage2", (struct tb_side){.linear.buffer = info->srcBuffer},
              tb_image_side(image, info->dstImageLayout), NEW_REGIONS(info, bufferOffset));
     else
         commands->device->next.CmdCopyBufferToImage2(commands->handle, info);
@@ -87,9 +67,9 @@ void tb_emulate_CmdCopyImageToBuffer(struct tb_commands *commands, VkImage handl
                                      VkBuffer buffer, uint32_t count, const VkBufferImageCopy *regions)
 {
     const struct tb_image *image = tb_image_of(commands->device, handle);
-    if (is_converted(image))
-        copy(commands, "vkCmdCopyImageToBuffer", tb_image_side(image, layout), (struct tb_side){buffer},
-             OLD_REGIONS(count, regions));
+    if (tb_image_is_converted(image))
+        copy(commands, "vkCmdCopyImageToBuffer", tb_image_side(image, layout),
+             (struct tb_side){.linear.buffer = buffer}, OLD_REGIONS(count, regions));
     else
         commands->device->next.CmdCopyImageToBuffer(commands->handle, handle, layout, buffer, count, regions);
 }
@@ -97,9 +77,9 @@ void tb_emulate_CmdCopyImageToBuffer(struct tb_commands *commands, VkImage handl
 void tb_emulate_CmdCopyImageToBuffer2(struct tb_commands *commands, const VkCopyImageToBufferInfo2 *info)
 {
     const struct tb_image *image = tb_image_of(commands->device, info->srcImage);
-    if (is_converted(image))
+    if (tb_image_is_converted(image))
         copy(commands, "vkCmdCopyImageToBuffer2", tb_image_side(image, info->srcImageLayout),
-             (struct tb_side){info->dstBuffer}, NEW_REGIONS(info, bufferOffset));
+             (struct tb_side){.linear.buffer = info->dstBuffer}, NEW_REGIONS(info, bufferOffset));
     else
         commands->device->next.CmdCopyImageToBuffer2(commands->handle, info);
 }
@@ -110,7 +90,7 @@ void tb_emulate_CmdCopyImage(struct tb_commands *commands, VkImage source_handle
 {
     const struct tb_image *source = tb_image_of(commands->device, source_handle);
     const struct tb_image *destination = tb_image_of(commands->device, destination_handle);
-    if (needs_conversion(source, destination))
+    if (tb_transfer_is_needed(source, destination))
         copy(commands, "vkCmdCopyImage", tb_image_side(source, source_layout),
              tb_image_side(destination, destination_layout), OLD_REGIONS(count, regions));
     else
@@ -122,7 +102,7 @@ void tb_emulate_CmdCopyImage2(struct tb_commands *commands, const VkCopyImageInf
 {
     const struct tb_image *source = tb_image_of(commands->device, info->srcImage);
     const struct tb_image *destination = tb_image_of(commands->device, info->dstImage);
-    if (needs_conversion(source, destination))
+    if (tb_transfer_is_needed(source, destination))
         copy(commands, "vkCmdCopyImage2", tb_image_side(source, info->srcImageLayout),
              tb_image_side(destination, info->dstImageLayout), NEW_REGIONS(info, srcSubresource));
     else

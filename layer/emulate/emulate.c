@@ -5,6 +5,7 @@
 
 #include "core/chain.h"
 #include "core/message.h"
+#include "emulate/host_device.h"
 #include "emulate/image.h"
 #include "generated/hooks.h"
 
@@ -45,6 +46,7 @@ VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateIn
     tb_pipelines_init(&emulate->pipelines, device, &emulate->memory);
     tb_scratch_pool_init(&emulate->scratch, &emulate->pipelines);
     emulate->has_astc_hdr = enables_astc_hdr(device, info);
+    tb_mutex_init(&emulate->host_mutex);
     tb_mutex_init(&emulate->images_mutex);
     tb_list_init(&emulate->extras);
     notice_new_extensions(device);
@@ -56,6 +58,8 @@ void tb_emulate_device_finish(struct tb_device *device)
     struct tb_emulate_device *emulate = device->parts.emulate;
     tb_list_for_each(link, &emulate->extras)
         tb_extras_destroy(device, tb_list_item(link, struct tb_extras, link));
+    if (emulate->host)
+        tb_host_device_destroy(emulate->host);
     tb_scratch_pool_finish(&emulate->scratch);
     tb_pipelines_finish(&emulate->pipelines);
     tb_memory_finish(&emulate->memory);

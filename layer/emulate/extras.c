@@ -81,6 +81,19 @@ static VkResult add_twin(struct tb_device *device, struct tb_extras *extras, con
     return result;
 }
 
+const VkFormat *tb_block_view_formats(struct tb_arena *arena, VkFormat own, const VkFormat *formats, uint32_t *count)
+{
+    VkFormat *kept = tb_arena_alloc(arena, *count + (size_t)1, sizeof *kept);
+    uint32_t kept_count = 0;
+    for (uint32_t i = 0; kept && i < *count; i++)
+        if (formats[i] != own && tb_format_info(formats[i]) && !tb_format_info(formats[i])->is_compressed)
+            kept[kept_count++] = formats[i];
+    if (kept)
+        kept[kept_count++] = own;
+    *count = kept_count;
+    return kept;
+}
+
 // The levels' sizes in blocks are no mip chain, hence an image for each.
 static VkResult add_block_images(struct tb_device *device, const struct tb_image *image, const VkImageCreateInfo *info,
                                  const struct tb_image_request *request)
@@ -88,11 +101,23 @@ static VkResult add_block_images(struct tb_device *device, const struct tb_image
     const struct tb_image_request blocks = tb_image_plan_blocks(request);
     VkImageCreateInfo level_info = tb_image_info_for(info, &blocks);
     level_info.mipLevels = 1;
-    VkResult result = VK_SUCCESS;
+
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    const VkImageFormatListCreateInfo *given =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
+    VkImageFormatListCreateInfo list = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO};
+    if (given && given->viewFormatCount) {
+        list.viewFormatCount = given->viewFormatCount;
+        list.pViewFormats = tb_block_view_formats(&arena, blocks.format, given->pViewFormats, &list.viewFormatCount);
+        level_info.pNext = &list;
+    }
+    VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_SUCCESS;
     for (uint32_t level = 0; level < image->level_count && result == VK_SUCCESS; level++) {
         level_info.extent = tb_extent_in_blocks(tb_format_info(image->format), tb_level_extent(image->extent, level));
         result = add_companion(device, image->extras, &level_info);
     }
+    tb_arena_finish(&arena);
     return result;
 }
 

@@ -53,6 +53,9 @@ const struct tb_substitute *tb_image_choose(const struct tb_device *device, cons
 // `info` with the request's fields.
 VkImageCreateInfo tb_image_info_for(const VkImageCreateInfo *info, const struct tb_image_request *request);
 
+// The format list of a block image: its own format, and the uncompressed ones of the application's list.
+const VkFormat *tb_block_view_formats(struct tb_arena *arena, VkFormat own, const VkFormat *formats, uint32_t *count);
+
 // Gives the image its extras, if it needs any.
 VkResult tb_extras_create(struct tb_device *device, struct tb_image *image, const VkImageCreateInfo *info,
                           const struct tb_image_request *request);

@@ -197,9 +197,31 @@ static VkResult create_table(const struct tb_pipelines *pipelines, const struct 
     return result;
 }
 
-const struct tb_shape *tb_kernel_shape(const struct tb_device *device, const struct tb_kernel *kernel)
+static const struct tb_shape *shape_of(const struct tb_device *device, const struct tb_kernel *kernel)
 {
     return device->physical->properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU ? &kernel->cpu : &kernel->gpu;
+}
+
+uint32_t tb_kernel_limit_blocks(const struct tb_device *device, const struct tb_kernel *kernel)
+{
+    const struct tb_shape *shape = shape_of(device, kernel);
+    const uint64_t lanes =
+        (uint64_t)device->physical->properties.limits.maxComputeWorkGroupCount[0] * shape->workgroup_lanes;
+    return (uint32_t)TB_MIN(lanes / shape->lanes_per_block, UINT32_MAX);
+}
+
+void tb_pipelines_dispatch(const struct tb_pipelines *pipelines, VkCommandBuffer commands,
+                           const struct tb_kernel *kernel, VkDescriptorSet set, uint32_t block_count)
+{
+    const struct tb_device *device = pipelines->device;
+    const struct tb_pipeline *pipeline = &pipelines->items[kernel - tb_kernels];
+    const struct tb_shape *shape = shape_of(device, kernel);
+    const VkDescriptorSet sets[] = {set, pipeline->table_set};
+    const uint32_t lanes = tb_divide_up(block_count, shape->blocks_per_lane) * shape->lanes_per_block;
+    device->next.CmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline->handle);
+    device->next.CmdBindDescriptorSets(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipelines->layout, 0,
+                                       pipeline->table_set ? 2 : 1, sets, 0, NULL);
+    device->next.CmdDispatch(commands, tb_divide_up(lanes, shape->workgroup_lanes), 1, 1);
 }
 
 static VkResult compile(const struct tb_pipelines *pipelines, const struct tb_kernel *kernel, VkPipeline *handle)
@@ -213,7 +235,7 @@ static VkResult compile(const struct tb_pipelines *pipelines, const struct tb_ke
         return result;
 
     // In the order of their constant_id.
-    const struct tb_shape *shape = tb_kernel_shape(device, kernel);
+    const struct tb_shape *shape = shape_of(device, kernel);
     const uint32_t constants[] = {shape->workgroup_lanes, kernel->block_width,    kernel->block_height,
                                   kernel->variant,        shape->lanes_per_block, shape->blocks_per_lane};
     VkSpecializationMapEntry entries[TB_COUNT_OF(constants)];

@@ -57,7 +57,12 @@ VkResult tb_pipelines_get(struct tb_pipelines *pipelines, const struct tb_kernel
 // Makes the layouts alone.
 VkResult tb_pipelines_get_layouts(struct tb_pipelines *pipelines);
 
-const struct tb_shape *tb_kernel_shape(const struct tb_device *device, const struct tb_kernel *kernel);
+// The most blocks that one dispatch can take.
+uint32_t tb_kernel_limit_blocks(const struct tb_device *device, const struct tb_kernel *kernel);
+
+// Binds the kernel's pipeline, which is ready, and a scratch's set, and dispatches.
+void tb_pipelines_dispatch(const struct tb_pipelines *pipelines, VkCommandBuffer commands,
+                           const struct tb_kernel *kernel, VkDescriptorSet set, uint32_t block_count);
 
 // A pool with `count` sets of one of the two layouts.
 VkResult tb_pipelines_allocate_sets(const struct tb_pipelines *pipelines, uint32_t layout_index, uint32_t count,

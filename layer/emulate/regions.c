@@ -88,18 +88,25 @@ bool tb_move_of_download(struct tb_device *device, const char *command, const st
     return is_inside;
 }
 
-bool tb_move_of_image_copy(struct tb_device *device, const char *command, const struct tb_image *source,
-                           const struct tb_image *destination, const VkImageCopy *region, struct tb_move *move)
+uint32_t tb_moves_of_image_copy(struct tb_device *device, const char *command, const struct tb_image *source,
+                                const struct tb_image *destination, const VkImageCopy *region, struct tb_move *moves)
 {
-    *move = (struct tb_move){
+    moves[0] = (struct tb_move){
         .from = place_in(source, &region->srcSubresource, region->srcOffset),
         .to = place_in(destination, &region->dstSubresource, region->dstOffset),
         .extent_blocks = box_in(source, &region->srcSubresource, region->extent),
         .from_aspect = region->srcSubresource.aspectMask,
         .to_aspect = region->dstSubresource.aspectMask,
     };
-    return check_inside(device, command, source, &move->from, move->extent_blocks) &&
-           check_inside(device, command, destination, &move->to, move->extent_blocks);
+    if (!check_inside(device, command, source, &moves->from, moves->extent_blocks) ||
+        !check_inside(device, command, destination, &moves->to, moves->extent_blocks))
+        return 0;
+    if (moves[0].from_aspect != (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT))
+        return 1;
+    moves[1] = moves[0];
+    moves[0].from_aspect = moves[0].to_aspect = VK_IMAGE_ASPECT_DEPTH_BIT;
+    moves[1].from_aspect = moves[1].to_aspect = VK_IMAGE_ASPECT_STENCIL_BIT;
+    return 2;
 }
 
 VkBufferImageCopy tb_region_of_blocks(const struct tb_image *image, const struct tb_place *place,

@@ -55,8 +55,10 @@ bool tb_move_of_upload(struct tb_device *device, const char *command, const stru
                        const VkBufferImageCopy *region, struct tb_move *move);
 bool tb_move_of_download(struct tb_device *device, const char *command, const struct tb_image *image,
                          const VkBufferImageCopy *region, struct tb_move *move);
-bool tb_move_of_image_copy(struct tb_device *device, const char *command, const struct tb_image *source,
-                           const struct tb_image *destination, const VkImageCopy *region, struct tb_move *move);
+
+// Returns the number of moves: none for such a region, two for one of both depth and stencil.
+uint32_t tb_moves_of_image_copy(struct tb_device *device, const char *command, const struct tb_image *source,
+                                const struct tb_image *destination, const VkImageCopy *region, struct tb_move *moves);
 
 // The region between a box of the image's texels and tightly packed memory, in which edge blocks are whole.
 VkBufferImageCopy tb_region_of_texels(const struct tb_image *image, VkImageAspectFlags aspect,

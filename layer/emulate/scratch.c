@@ -84,8 +84,8 @@ static VkResult init_scratch(const struct tb_scratch_pool *pool, struct tb_scrat
     const struct tb_device *device = pool->pipelines->device;
     VkResult result = tb_pipelines_get_layouts(pool->pipelines);
     if (result == VK_SUCCESS)
-        result = tb_memory_take_buffer(pool->pipelines->memory, BATCH_BYTES + original_bytes + substituted_bytes, false,
-                                       &scratch->range);
+        result = tb_memory_take_buffer(pool->pipelines->memory, BATCH_BYTES + original_bytes + substituted_bytes,
+                                       pool->is_host_visible, &scratch->range);
     if (result != VK_SUCCESS)
         return result;
 

@@ -37,6 +37,7 @@ struct tb_scratch {
 
 struct tb_scratch_pool {
     struct tb_pipelines *pipelines;
+    bool is_host_visible;
     struct tb_mutex mutex;
     struct tb_list idle; // the longest idle first
     VkDeviceSize idle_bytes;

@@ -2,18 +2,17 @@
 #include "emulate/state_record.h"
 #include "generated/hooks.h"
 
-#define GRAPHICS_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT)
 #define RAY_TRACING_STAGES                                                                                             \
     (VK_SHADER_STAGE_RAYGEN_BIT_KHR | VK_SHADER_STAGE_ANY_HIT_BIT_KHR | VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR |          \
      VK_SHADER_STAGE_MISS_BIT_KHR | VK_SHADER_STAGE_INTERSECTION_BIT_KHR | VK_SHADER_STAGE_CALLABLE_BIT_KHR)
 
-static const VkShaderStageFlags point_stages[TB_POINT_COUNT] = {VK_SHADER_STAGE_COMPUTE_BIT, GRAPHICS_STAGES,
+static const VkShaderStageFlags point_stages[TB_POINT_COUNT] = {VK_SHADER_STAGE_COMPUTE_BIT, TB_GRAPHICS_STAGES,
                                                                 RAY_TRACING_STAGES};
 
 static VkShaderStageFlags stages_of(VkPipelineBindPoint bind_point)
 {
     return bind_point == VK_PIPELINE_BIND_POINT_COMPUTE           ? VK_SHADER_STAGE_COMPUTE_BIT
-           : bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS        ? GRAPHICS_STAGES
+           : bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS        ? TB_GRAPHICS_STAGES
            : bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR ? RAY_TRACING_STAGES
                                                                   : 0;
 }
@@ -268,8 +267,8 @@ static void bind_buffer_slots(struct tb_commands *commands, VkShaderStageFlags s
 // VK_SHADER_STAGE_ALL names bind points that the queue or the device may not have.
 static VkShaderStageFlags usable_stages(const struct tb_commands *commands, VkShaderStageFlags stages)
 {
-    if (!(commands->device->physical->families[commands->family].queueFlags & VK_QUEUE_GRAPHICS_BIT))
-        stages &= ~GRAPHICS_STAGES;
+    if (!tb_commands_can(commands, VK_QUEUE_GRAPHICS_BIT))
+        stages &= ~TB_GRAPHICS_STAGES;
     if (stages & RAY_TRACING_STAGES && !tb_device_has(commands->device, 0, VK_KHR_RAY_TRACING_PIPELINE_EXTENSION_NAME))
         stages &= ~RAY_TRACING_STAGES;
     return stages;

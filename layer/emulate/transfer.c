@@ -1,7 +1,6 @@
 #include "emulate/transfer.h"
 
 #include "core/message.h"
-#include "emulate/state.h"
 
 #define TRANSFER VK_PIPELINE_STAGE_TRANSFER_BIT
 #define COMPUTE VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT
@@ -18,8 +17,7 @@ struct target {
 };
 
 struct transfer {
-    struct tb_commands *commands;
-    const struct tb_device *device;
+    struct tb_engine *engine;
     const struct tb_side *from;
     const struct tb_side *to;
     VkImageAspectFlags from_aspect;
@@ -33,7 +31,6 @@ struct transfer {
     struct target targets[TB_MAX_DECODINGS];
     bool is_refresh;        // the blocks are where they belong already
     bool reads_whole_level; // the scratch holds the whole slice that is being decoded
-    bool has_dispatched;
 
     struct tb_scratch *scratch;
     uint32_t capacity_blocks;
@@ -41,57 +38,42 @@ struct transfer {
     struct tb_move parts[TB_MAX_JOBS]; // one for each job
 };
 
-void tb_transfer_barrier(struct tb_commands *commands, VkPipelineStageFlags before, VkPipelineStageFlags after)
+static bool is_converted(const struct tb_image *image, VkImageAspectFlags aspect)
 {
-    const VkAccessFlags shader_access =
-        VK_ACCESS_UNIFORM_READ_BIT | VK_ACCESS_SHADER_READ_BIT | VK_ACCESS_SHADER_WRITE_BIT;
-    const VkMemoryBarrier barrier = {
-        .sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
-        .srcAccessMask = (before & TRANSFER ? VK_ACCESS_TRANSFER_WRITE_BIT : 0) |
-                         (before & COMPUTE ? VK_ACCESS_SHADER_WRITE_BIT : 0),
-        .dstAccessMask = (after & TRANSFER ? VK_ACCESS_TRANSFER_READ_BIT | VK_ACCESS_TRANSFER_WRITE_BIT : 0) |
-                         (after & COMPUTE ? shader_access : 0) |
-                         (after & VK_PIPELINE_STAGE_HOST_BIT ? VK_ACCESS_HOST_READ_BIT | VK_ACCESS_HOST_WRITE_BIT : 0),
-    };
-    commands->device->next.CmdPipelineBarrier(commands->handle, before, after, 0, 1, &barrier, 0, NULL, 0, NULL);
+    return tb_image_is_converted(image) && aspect != VK_IMAGE_ASPECT_STENCIL_BIT;
 }
 
-uint32_t tb_transfer_dispatch_limit(const struct tb_device *device, const struct tb_kernel *kernel)
+// Uncompressed images whose texels were converted alike can be copied as they are.
+bool tb_transfer_is_needed(const struct tb_image *source, const struct tb_image *destination)
 {
-    const struct tb_shape *shape = tb_kernel_shape(device, kernel);
-    const uint64_t lanes =
-        (uint64_t)device->physical->properties.limits.maxComputeWorkGroupCount[0] * shape->workgroup_lanes;
-    return (uint32_t)TB_MIN(lanes / shape->lanes_per_block, UINT32_MAX);
+    if (!source || !destination || !tb_format_info(source->format) || !tb_format_info(destination->format))
+        return false;
+    if (tb_image_is_converted(source) && tb_image_is_converted(destination) && source->substitute->encoder)
+        return source->substitute->decoder != destination->substitute->decoder;
+    return tb_image_is_converted(source) || tb_image_is_converted(destination);
 }
 
-void tb_transfer_dispatch(struct tb_commands *commands, const struct tb_scratch *scratch, enum tb_direction direction,
-                          const struct tb_kernel *kernel, uint32_t block_count)
+static void barrier(const struct transfer *transfer, VkPipelineStageFlags before, VkPipelineStageFlags after)
 {
-    const struct tb_device *device = commands->device;
-    const struct tb_pipelines *pipelines = &device->parts.emulate->pipelines;
-    const struct tb_pipeline *pipeline = &pipelines->items[kernel - tb_kernels];
-    const struct tb_shape *shape = tb_kernel_shape(device, kernel);
-    const VkDescriptorSet sets[] = {scratch->sets[direction], pipeline->table_set};
-    const uint32_t lanes = tb_divide_up(block_count, shape->blocks_per_lane) * shape->lanes_per_block;
-    device->next.CmdBindPipeline(commands->handle, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline->handle);
-    device->next.CmdBindDescriptorSets(commands->handle, VK_PIPELINE_BIND_POINT_COMPUTE, pipelines->layout, 0,
-                                       pipeline->table_set ? 2 : 1, sets, 0, NULL);
-    device->next.CmdDispatch(commands->handle, tb_divide_up(lanes, shape->workgroup_lanes), 1, 1);
+    transfer->engine->steps->barrier(transfer->engine, before, after);
 }
 
-static void dispatch(struct transfer *transfer, enum tb_direction direction, const struct tb_kernel *kernel)
+static void dispatch(const struct transfer *transfer, enum tb_direction direction, const struct tb_kernel *kernel)
 {
-    if (!transfer->has_dispatched)
-        tb_state_suspend(transfer->commands);
-    transfer->has_dispatched = true;
-    tb_transfer_dispatch(transfer->commands, transfer->scratch, direction, kernel, transfer->batch.block_count);
+    transfer->engine->steps->dispatch(transfer->engine, transfer->scratch, direction, kernel,
+                                      transfer->batch.block_count);
 }
 
-// Collects runs of bytes into few vkCmdCopyBuffer calls.
+static struct tb_linear linear_of(const struct tb_range *range)
+{
+    return (struct tb_linear){range->buffer, range->mapped ? range->mapped - range->offset_bytes : NULL};
+}
+
+// Collects runs of bytes into few copies.
 struct runs {
-    const struct transfer *transfer;
-    VkBuffer source;
-    VkBuffer destination;
+    struct tb_engine *engine;
+    struct tb_linear source;
+    struct tb_linear destination;
     uint32_t count;
     VkBufferCopy items[MAX_RUNS];
 };
@@ -99,8 +81,7 @@ struct runs {
 static void flush_runs(struct runs *runs)
 {
     if (runs->count)
-        runs->transfer->device->next.CmdCopyBuffer(runs->transfer->commands->handle, runs->source, runs->destination,
-                                                   runs->count, runs->items);
+        runs->engine->steps->copy_runs(runs->engine, runs->source, runs->destination, runs->count, runs->items);
     runs->count = 0;
 }
 
@@ -116,11 +97,6 @@ static void add_run(void *context, const VkBufferCopy *run)
         flush_runs(runs);
     runs->items[runs->count++] = *run;
 }
-
-enum way {
-    INTO_SCRATCH,
-    OUT_OF_SCRATCH,
-};
 
 static VkDeviceSize job_offset_bytes(const struct transfer *transfer, const VkDescriptorBufferInfo *half, uint32_t job,
                                      uint32_t block_bytes)
@@ -138,61 +114,56 @@ static struct tb_place linear_place(const struct tb_side *side, struct tb_place 
 }
 
 // Between the scratch's original half and a buffer, or an image's kept blocks.
-static void copy_linear(const struct transfer *transfer, const struct tb_side *side, enum way way)
+static void copy_linear(const struct transfer *transfer, const struct tb_side *side, enum tb_way way)
 {
     const VkDescriptorBufferInfo *half = &transfer->scratch->original;
-    VkBuffer buffer = side->image ? side->image->extras->kept->buffer : side->buffer;
+    const struct tb_linear linear = side->image ? linear_of(side->image->extras->kept) : side->linear;
     struct runs runs;
-    runs.transfer = transfer;
-    runs.source = way == INTO_SCRATCH ? buffer : half->buffer;
-    runs.destination = way == INTO_SCRATCH ? half->buffer : buffer;
+    runs.engine = transfer->engine;
+    runs.source = way == TB_INTO_SCRATCH ? linear : linear_of(transfer->scratch->range);
+    runs.destination = way == TB_INTO_SCRATCH ? linear_of(transfer->scratch->range) : linear;
     runs.count = 0;
     for (uint32_t i = 0; i < transfer->batch.job_count; i++) {
         const struct tb_move *part = &transfer->parts[i];
-        const struct tb_place outside = linear_place(side, way == INTO_SCRATCH ? part->from : part->to);
+        const struct tb_place outside = linear_place(side, way == TB_INTO_SCRATCH ? part->from : part->to);
         const struct tb_place inside = tb_place_packed(job_offset_bytes(transfer, half, i, transfer->block_bytes),
                                                        part->extent_blocks, transfer->block_bytes);
-        tb_visit_runs(way == INTO_SCRATCH ? &outside : &inside, way == INTO_SCRATCH ? &inside : &outside,
+        tb_visit_runs(way == TB_INTO_SCRATCH ? &outside : &inside, way == TB_INTO_SCRATCH ? &inside : &outside,
                       part->extent_blocks, transfer->block_bytes, add_run, &runs);
     }
     flush_runs(&runs);
 }
 
-static void copy_regions(const struct transfer *transfer, enum way way, VkImage image, VkImageLayout layout,
+static void copy_regions(const struct transfer *transfer, enum tb_way way, VkImage image, VkImageLayout layout,
                          uint32_t count, const VkBufferImageCopy *regions)
 {
-    const struct tb_device_dispatch *next = &transfer->device->next;
-    VkBuffer buffer = transfer->scratch->range->buffer;
-    if (way == INTO_SCRATCH)
-        next->CmdCopyImageToBuffer(transfer->commands->handle, image, layout, buffer, count, regions);
-    else
-        next->CmdCopyBufferToImage(transfer->commands->handle, buffer, image, layout, count, regions);
+    transfer->engine->steps->copy_regions(transfer->engine, way, linear_of(transfer->scratch->range), image, layout,
+                                          count, regions);
 }
 
 // Between a half of the scratch and `image`: the side's own, or a twin of it.
-static void copy_texels(const struct transfer *transfer, const struct tb_side *side, enum way way, VkImage image,
+static void copy_texels(const struct transfer *transfer, const struct tb_side *side, enum tb_way way, VkImage image,
                         const VkDescriptorBufferInfo *half, uint32_t block_bytes)
 {
     VkBufferImageCopy regions[TB_MAX_JOBS];
     for (uint32_t i = 0; i < transfer->batch.job_count; i++) {
         const struct tb_move *part = &transfer->parts[i];
-        regions[i] = tb_region_of_texels(side->image, way == INTO_SCRATCH ? part->from_aspect : part->to_aspect,
-                                         way == INTO_SCRATCH ? &part->from : &part->to, part->extent_blocks,
+        regions[i] = tb_region_of_texels(side->image, way == TB_INTO_SCRATCH ? part->from_aspect : part->to_aspect,
+                                         way == TB_INTO_SCRATCH ? &part->from : &part->to, part->extent_blocks,
                                          job_offset_bytes(transfer, half, i, block_bytes));
     }
     copy_regions(transfer, way, image, side->layout, transfer->batch.job_count, regions);
 }
 
-static void copy_block_images(const struct transfer *transfer, const struct tb_side *side, enum way way)
+static void copy_block_images(const struct transfer *transfer, const struct tb_side *side, enum tb_way way)
 {
     for (uint32_t i = 0; i < transfer->batch.job_count; i++) {
         const struct tb_move *part = &transfer->parts[i];
-        const struct tb_place *place = way == INTO_SCRATCH ? &part->from : &part->to;
+        const struct tb_place *place = way == TB_INTO_SCRATCH ? &part->from : &part->to;
         const VkBufferImageCopy region =
             tb_region_of_blocks(side->image, place, part->extent_blocks,
                                 job_offset_bytes(transfer, &transfer->scratch->original, i, transfer->block_bytes));
-        copy_regions(transfer, way, tb_image_block_image(side->image, place->level), side->block_image_layout, 1,
-                     &region);
+        copy_regions(transfer, way, tb_image_block_image(side->image, place->level), side->layout, 1, &region);
     }
 }
 
@@ -202,13 +173,13 @@ static bool has_kept_blocks(const struct tb_side *side)
 }
 
 // Between the scratch's original half and wherever the side has the original bytes, if it has them at all.
-static void copy_original(const struct transfer *transfer, const struct tb_side *side, enum way way)
+static void copy_original(const struct transfer *transfer, const struct tb_side *side, enum tb_way way)
 {
     if (!side->image || has_kept_blocks(side))
         copy_linear(transfer, side, way);
     else if (tb_image_has_block_images(side->image))
         copy_block_images(transfer, side, way);
-    else if (!tb_image_is_converted(side->image, way == INTO_SCRATCH ? transfer->from_aspect : transfer->to_aspect))
+    else if (!is_converted(side->image, way == TB_INTO_SCRATCH ? transfer->from_aspect : transfer->to_aspect))
         copy_texels(transfer, side, way, side->image->handle, &transfer->scratch->original, transfer->block_bytes);
 }
 
@@ -224,7 +195,7 @@ static uint32_t decoded_block_bytes(const struct tb_image *image, const struct t
 static void clear_the_way(struct transfer *transfer)
 {
     if (!transfer->scratch->is_clear || has_kept_blocks(transfer->from) || has_kept_blocks(transfer->to))
-        tb_transfer_barrier(transfer->commands, TRANSFER, TRANSFER);
+        barrier(transfer, TRANSFER, TRANSFER);
 }
 
 static void fill_scratch(struct transfer *transfer)
@@ -232,33 +203,33 @@ static void fill_scratch(struct transfer *transfer)
     const struct tb_scratch *scratch = transfer->scratch;
     const struct tb_image *source = transfer->from->image;
     if (transfer->encoder || transfer->target_count)
-        transfer->device->next.CmdUpdateBuffer(
-            transfer->commands->handle, scratch->batch.buffer, scratch->batch.offset,
-            offsetof(struct tb_batch, jobs[0]) + transfer->batch.job_count * sizeof(struct tb_job), &transfer->batch);
+        transfer->engine->steps->write_batch(transfer->engine, scratch, &transfer->batch,
+                                             offsetof(struct tb_batch, jobs) +
+                                                 transfer->batch.job_count * sizeof(struct tb_job));
     if (transfer->encoder)
-        copy_texels(transfer, transfer->from, INTO_SCRATCH, source->handle, &scratch->substituted,
+        copy_texels(transfer, transfer->from, TB_INTO_SCRATCH, source->handle, &scratch->substituted,
                     decoded_block_bytes(source, source->substitute, transfer->from_aspect));
     else if (!transfer->reads_whole_level)
-        copy_original(transfer, transfer->from, INTO_SCRATCH);
-    tb_transfer_barrier(transfer->commands, TRANSFER, TRANSFER | COMPUTE);
+        copy_original(transfer, transfer->from, TB_INTO_SCRATCH);
+    barrier(transfer, TRANSFER, TRANSFER | COMPUTE);
 
     if (transfer->encoder) {
         dispatch(transfer, TB_ENCODE, transfer->encoder);
-        tb_transfer_barrier(transfer->commands, COMPUTE, TRANSFER | COMPUTE);
+        barrier(transfer, COMPUTE, TRANSFER | COMPUTE);
     }
 }
 
 static void drain_scratch(struct transfer *transfer)
 {
     if (!transfer->is_refresh)
-        copy_original(transfer, transfer->to, OUT_OF_SCRATCH);
+        copy_original(transfer, transfer->to, TB_OUT_OF_SCRATCH);
     for (uint32_t i = 0; i < transfer->target_count; i++) {
         const struct target *target = &transfer->targets[i];
         if (i > 0)
-            tb_transfer_barrier(transfer->commands, TRANSFER, COMPUTE);
+            barrier(transfer, TRANSFER, COMPUTE);
         dispatch(transfer, TB_DECODE, target->decoder);
-        tb_transfer_barrier(transfer->commands, TRANSFER | COMPUTE, TRANSFER);
-        copy_texels(transfer, transfer->to, OUT_OF_SCRATCH, target->image, &transfer->scratch->substituted,
+        barrier(transfer, TRANSFER | COMPUTE, TRANSFER);
+        copy_texels(transfer, transfer->to, TB_OUT_OF_SCRATCH, target->image, &transfer->scratch->substituted,
                     target->decoded_block_bytes);
     }
     // After a decode only the substituted half is still being read, and the next decode waits for that by itself.
@@ -267,12 +238,12 @@ static void drain_scratch(struct transfer *transfer)
 
 static void flush(struct transfer *transfer)
 {
-    if (!transfer->batch.job_count)
-        return;
-    transfer->scratch->is_clear &= !transfer->encoder;
-    clear_the_way(transfer);
-    fill_scratch(transfer);
-    drain_scratch(transfer);
+    if (transfer->batch.job_count && transfer->engine->status == VK_SUCCESS) {
+        transfer->scratch->is_clear &= !transfer->encoder;
+        clear_the_way(transfer);
+        fill_scratch(transfer);
+        drain_scratch(transfer);
+    }
     transfer->batch.job_count = transfer->batch.block_count = 0;
 }
 
@@ -311,8 +282,7 @@ static void add_target(struct transfer *transfer, VkImage image, const struct tb
 
 static bool decodes_whole_levels(const struct tb_image *image)
 {
-    return tb_image_is_converted(image, VK_IMAGE_ASPECT_COLOR_BIT) &&
-           image->substitute->decoder->shader->reads_whole_level;
+    return is_converted(image, VK_IMAGE_ASPECT_COLOR_BIT) && image->substitute->decoder->shader->reads_whole_level;
 }
 
 static void choose_kernels(struct transfer *transfer)
@@ -324,33 +294,33 @@ static void choose_kernels(struct transfer *transfer)
     // Copies between buffers and some images need offsets that are multiples of 4 bytes.
     transfer->job_alignment_blocks = transfer->block_bytes % 4 ? 4 : 1;
 
-    if (tb_image_is_converted(source, transfer->from_aspect) && source->substitute->encoder) {
+    if (is_converted(source, transfer->from_aspect) && source->substitute->encoder) {
         transfer->encoder = source->substitute->encoder;
         transfer->substituted_block_bytes = decoded_block_bytes(source, source->substitute, transfer->from_aspect);
     }
-    if (!tb_image_is_converted(destination, transfer->to_aspect) ||
-        (decodes_whole_levels(destination) && !transfer->is_refresh))
+    if (!is_converted(destination, transfer->to_aspect) || (decodes_whole_levels(destination) && !transfer->is_refresh))
         return;
     transfer->reads_whole_level = decodes_whole_levels(destination);
     add_target(transfer, destination->handle, destination->substitute);
     for (uint32_t i = 0; destination->extras && i < destination->extras->twin_count; i++) {
         const struct tb_companion *twin = &destination->extras->companions[i];
-        add_target(transfer, twin->handle, tb_plan_format(transfer->device->plan, twin->decoded_as)->substitute);
+        add_target(transfer, twin->handle,
+                   tb_plan_format(transfer->engine->device->plan, twin->decoded_as)->substitute);
     }
 }
 
 static VkResult ready_kernel(struct transfer *transfer, const struct tb_kernel *kernel, uint32_t *limit_blocks)
 {
     const struct tb_pipeline *pipeline;
-    *limit_blocks = TB_MIN(*limit_blocks, tb_transfer_dispatch_limit(transfer->device, kernel));
-    return tb_pipelines_get(&transfer->device->parts.emulate->pipelines, kernel, &pipeline);
+    *limit_blocks = TB_MIN(*limit_blocks, tb_kernel_limit_blocks(transfer->engine->worker, kernel));
+    return tb_pipelines_get(&transfer->engine->worker->parts.emulate->pipelines, kernel, &pipeline);
 }
 
 // Gets the pipelines, and scratch for as many of the blocks as one slice may have.
 static VkResult prepare(struct transfer *transfer, VkDeviceSize block_count)
 {
     const uint32_t widest_bytes = TB_MAX(transfer->block_bytes, transfer->substituted_block_bytes);
-    uint32_t limit_blocks = (uint32_t)(tb_scratch_limit_bytes(transfer->device) / widest_bytes);
+    uint32_t limit_blocks = (uint32_t)(tb_scratch_limit_bytes(transfer->engine->worker) / widest_bytes);
     VkResult result = transfer->encoder ? ready_kernel(transfer, transfer->encoder, &limit_blocks) : VK_SUCCESS;
     for (uint32_t i = 0; i < transfer->target_count && result == VK_SUCCESS; i++)
         result = ready_kernel(transfer, transfer->targets[i].decoder, &limit_blocks);
@@ -360,23 +330,23 @@ static VkResult prepare(struct transfer *transfer, VkDeviceSize block_count)
     limit_blocks = TB_MAX(limit_blocks / BLOCK_SLACK, 1) * BLOCK_SLACK;
     transfer->capacity_blocks = (uint32_t)TB_MIN(tb_align_up(block_count, BLOCK_SLACK), limit_blocks);
     const VkDeviceSize original_blocks = transfer->reads_whole_level ? block_count : transfer->capacity_blocks;
-    return tb_scratch_take(&transfer->device->parts.emulate->scratch, &transfer->commands->parts.emulate->scratch,
+    return tb_scratch_take(&transfer->engine->worker->parts.emulate->scratch, transfer->engine->scratch,
                            original_blocks * transfer->block_bytes,
                            (VkDeviceSize)transfer->capacity_blocks * transfer->substituted_block_bytes,
                            &transfer->scratch);
 }
 
-static bool is_possible(const struct transfer *transfer, const char *command)
+static bool is_possible(const struct transfer *transfer)
 {
-    const struct tb_device *device = transfer->device;
+    struct tb_engine *engine = transfer->engine;
     const struct tb_image *source = transfer->from->image;
     const struct tb_image *destination = transfer->to->image;
     const char *fault = NULL;
-    if (!(device->physical->families[transfer->commands->family].queueFlags & VK_QUEUE_COMPUTE_BIT))
+    if (!engine->can_dispatch)
         fault = "is recorded for a queue family without compute, which it needs. Use a family that reports "
                 "VK_QUEUE_COMPUTE_BIT";
-    else if (tb_image_is_converted(source, transfer->from_aspect) && !transfer->encoder &&
-             !has_kept_blocks(transfer->from) && !tb_image_has_block_images(source))
+    else if (is_converted(source, transfer->from_aspect) && !transfer->encoder && !has_kept_blocks(transfer->from) &&
+             !tb_image_has_block_images(source))
         fault = "reads an image that lacks VK_IMAGE_USAGE_TRANSFER_SRC_BIT, so its blocks were not kept";
     else if (source && destination &&
              transfer->block_bytes != tb_format_aspect_bytes(tb_format_info(destination->format), transfer->to_aspect))
@@ -387,10 +357,9 @@ static bool is_possible(const struct transfer *transfer, const char *command)
     if (!fault)
         return true;
     const struct tb_image *image = source && source->substitute ? source : destination;
-    tb_message(device->instance, TB_SEVERITY_ERROR, "texelbridge-unsupported-copy", command,
-               "A copy with an emulated %s image %s. vkEndCommandBuffer will fail.",
-               image ? tb_format_name(image->format) : "", fault);
-    tb_commands_fail(transfer->commands, VK_ERROR_FORMAT_NOT_SUPPORTED);
+    tb_message(engine->device->instance, TB_SEVERITY_ERROR, "texelbridge-unsupported-copy", engine->command,
+               "A copy with an emulated %s image %s.", image ? tb_format_name(image->format) : "", fault);
+    engine->status = VK_ERROR_FORMAT_NOT_SUPPORTED;
     return false;
 }
 
@@ -402,17 +371,16 @@ static void load_whole_slice(struct transfer *transfer, const struct tb_move *mo
     transfer->parts[0] = *move;
     transfer->batch.job_count = 1;
     transfer->batch.jobs[0].first_block = 0;
-    copy_original(transfer, transfer->from, INTO_SCRATCH);
+    copy_original(transfer, transfer->from, TB_INTO_SCRATCH);
     transfer->batch.job_count = 0;
 }
 
 // All the moves have the same aspects.
-static void run(struct tb_commands *commands, const char *command, const struct tb_side *from, const struct tb_side *to,
-                uint32_t move_count, const struct tb_move *moves)
+static void run(struct tb_engine *engine, const struct tb_side *from, const struct tb_side *to, uint32_t move_count,
+                const struct tb_move *moves)
 {
     struct transfer transfer = {
-        .commands = commands,
-        .device = commands->device,
+        .engine = engine,
         .from = from,
         .to = to,
         .from_aspect = moves[0].from_aspect,
@@ -420,14 +388,14 @@ static void run(struct tb_commands *commands, const char *command, const struct 
         .is_refresh = from == to,
     };
     choose_kernels(&transfer);
-    if (commands->status != VK_SUCCESS || !is_possible(&transfer, command))
+    if (engine->status != VK_SUCCESS || !is_possible(&transfer))
         return;
 
     VkDeviceSize block_count = 0;
     for (uint32_t i = 0; i < move_count; i++)
         block_count += tb_align_up(tb_box_blocks(moves[i].extent_blocks), transfer.job_alignment_blocks);
-    tb_commands_fail(commands, prepare(&transfer, block_count));
-    if (commands->status != VK_SUCCESS)
+    engine->status = prepare(&transfer, block_count);
+    if (engine->status != VK_SUCCESS)
         return;
 
     if (transfer.reads_whole_level)
@@ -436,13 +404,11 @@ static void run(struct tb_commands *commands, const char *command, const struct 
         add_move(&transfer, &moves[i]);
     flush(&transfer);
     if (has_kept_blocks(to) && to->image->extras->kept->mapped)
-        tb_transfer_barrier(commands, TRANSFER, VK_PIPELINE_STAGE_HOST_BIT);
-    if (transfer.has_dispatched)
-        tb_state_resume(commands);
+        barrier(&transfer, TRANSFER, VK_PIPELINE_STAGE_HOST_BIT);
 }
 
-void tb_transfer_refresh(struct tb_commands *commands, const char *command, const struct tb_side *side, uint32_t level,
-                         uint32_t first_slice, uint32_t slice_count)
+void tb_transfer_refresh(struct tb_engine *engine, const struct tb_side *side, uint32_t level, uint32_t first_slice,
+                         uint32_t slice_count)
 {
     struct tb_move move = {
         .extent_blocks = tb_image_level_blocks(side->image, level),
@@ -452,7 +418,7 @@ void tb_transfer_refresh(struct tb_commands *commands, const char *command, cons
     move.extent_blocks.depth = decodes_whole_levels(side->image) ? 1 : slice_count;
     for (uint32_t done = 0; done < slice_count; done += move.extent_blocks.depth) {
         move.from = move.to = (struct tb_place){.level = level, .slice = first_slice + done};
-        run(commands, command, side, side, 1, &move);
+        run(engine, side, side, 1, &move);
     }
 }
 
@@ -462,19 +428,18 @@ static bool covers_slices(const struct tb_move *a, const struct tb_move *b)
            a->to.slice + a->extent_blocks.depth >= b->to.slice + b->extent_blocks.depth;
 }
 
-void tb_transfer(struct tb_commands *commands, const char *command, const struct tb_side *from,
-                 const struct tb_side *to, uint32_t move_count, const struct tb_move *moves)
+void tb_transfer(struct tb_engine *engine, const struct tb_side *from, const struct tb_side *to, uint32_t move_count,
+                 const struct tb_move *moves)
 {
     for (uint32_t first = 0, end = 0; first < move_count; first = end) {
         while (end < move_count && moves[end].from_aspect == moves[first].from_aspect &&
                moves[end].to_aspect == moves[first].to_aspect)
             end++;
-        run(commands, command, from, to, end - first, &moves[first]);
+        run(engine, from, to, end - first, &moves[first]);
     }
     if (!decodes_whole_levels(to->image))
         return;
     for (uint32_t i = 0; i < move_count; i++)
         if (i == 0 || !covers_slices(&moves[i - 1], &moves[i]))
-            tb_transfer_refresh(commands, command, to, moves[i].to.level, moves[i].to.slice,
-                                moves[i].extent_blocks.depth);
+            tb_transfer_refresh(engine, to, moves[i].to.level, moves[i].to.slice, moves[i].extent_blocks.depth);
 }

@@ -1,46 +1,72 @@
-// Records a copy in which at least one side is an emulated image.
+// A copy in which at least one side is a converted image.
 //
 // Whatever the two sides are, the blocks pass through scratch as the application knows them. They get there, and on
-// from there, by transfer commands alone, with a shader in between where a side is substituted. So the application's
+// from there, by plain copies alone, with a shader in between where a side is substituted. So the application's
 // barriers, events and semaphores order the copy just as they would a native one.
 #pragma once
 
 #include "emulate/image.h"
 #include "emulate/regions.h"
 
-// A buffer or an image.
-struct tb_side {
+// A buffer, or memory of the host's.
+struct tb_linear {
     VkBuffer buffer;
+    uint8_t *base;
+};
+
+// Linear memory or an image.
+struct tb_side {
+    struct tb_linear linear;
     const struct tb_image *image;
     VkImageLayout layout;
-    VkImageLayout block_image_layout; // if the image has block images
+};
+
+enum tb_way {
+    TB_INTO_SCRATCH,
+    TB_OUT_OF_SCRATCH,
+};
+
+// Carries out the steps of a transfer: by recording them (recorder.h), or at once on the host (host.c).
+struct tb_engine {
+    const struct tb_steps *steps;
+    const char *command;
+    struct tb_device *device; // that has the images
+    struct tb_device *worker; // that has the scratch and runs the shaders
+    struct tb_list *scratch;
+    bool can_dispatch;
+    VkResult status;
+};
+
+struct tb_steps {
+    void (*write_batch)(struct tb_engine *engine, const struct tb_scratch *scratch, const struct tb_batch *batch,
+                        size_t size_bytes);
+    void (*copy_runs)(struct tb_engine *engine, struct tb_linear from, struct tb_linear to, uint32_t count,
+                      const VkBufferCopy *runs);
+    void (*copy_regions)(struct tb_engine *engine, enum tb_way way, struct tb_linear scratch, VkImage image,
+                         VkImageLayout layout, uint32_t count, const VkBufferImageCopy *regions);
+    void (*barrier)(struct tb_engine *engine, VkPipelineStageFlags before, VkPipelineStageFlags after);
+    void (*dispatch)(struct tb_engine *engine, const struct tb_scratch *scratch, enum tb_direction direction,
+                     const struct tb_kernel *kernel, uint32_t block_count);
 };
 
 static inline struct tb_side tb_image_side(const struct tb_image *image, VkImageLayout layout)
 {
-    return (struct tb_side){.image = image, .layout = layout, .block_image_layout = layout};
+    return (struct tb_side){.image = image, .layout = layout};
 }
 
-// Whether an aspect's bytes in the driver's image differ from those that the application knows.
-static inline bool tb_image_is_converted(const struct tb_image *image, VkImageAspectFlags aspect)
+// Whether the bytes in the driver's image differ from those that the application knows. Takes NULL.
+static inline bool tb_image_is_converted(const struct tb_image *image)
 {
-    return image && image->substitute && image->substitute->decoder && aspect != VK_IMAGE_ASPECT_STENCIL_BIT;
+    return image && image->substitute && image->substitute->decoder;
 }
+
+// Whether a copy between two images is more than the driver can do by itself. Takes NULL.
+bool tb_transfer_is_needed(const struct tb_image *source, const struct tb_image *destination);
 
 // Each move has one aspect.
-void tb_transfer(struct tb_commands *commands, const char *command, const struct tb_side *from,
-                 const struct tb_side *to, uint32_t move_count, const struct tb_move *moves);
+void tb_transfer(struct tb_engine *engine, const struct tb_side *from, const struct tb_side *to, uint32_t move_count,
+                 const struct tb_move *moves);
 
 // Decodes whole slices of a level again from the blocks that are kept, or from its block image.
-void tb_transfer_refresh(struct tb_commands *commands, const char *command, const struct tb_side *side, uint32_t level,
-                         uint32_t first_slice, uint32_t slice_count);
-
-// Runs a kernel over the batch in the scratch. The caller restores the application's state.
-void tb_transfer_dispatch(struct tb_commands *commands, const struct tb_scratch *scratch, enum tb_direction direction,
-                          const struct tb_kernel *kernel, uint32_t block_count);
-
-// The most blocks that a kernel can take at once.
-uint32_t tb_transfer_dispatch_limit(const struct tb_device *device, const struct tb_kernel *kernel);
-
-// Orders all transfers and dispatches so far before all that follow, and before the host's reads.
-void tb_transfer_barrier(struct tb_commands *commands, VkPipelineStageFlags before, VkPipelineStageFlags after);
+void tb_transfer_refresh(struct tb_engine *engine, const struct tb_side *side, uint32_t level, uint32_t first_slice,
+                         uint32_t slice_count);

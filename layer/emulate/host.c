@@ -1,0 +1,155 @@
+// Host image copies: the steps of a transfer, carried out at once in mapped scratch.
+#include <string.h>
+
+#include "emulate/host_device.h"
+#include "emulate/transfer.h"
+#include "generated/hooks.h"
+
+struct host_copy {
+    struct tb_engine engine;
+    struct tb_list scratch;
+};
+
+static void write_batch(struct tb_engine *engine, const struct tb_scratch *scratch, const struct tb_batch *batch,
+                        size_t size_bytes)
+{
+    memcpy(scratch->range->mapped + (scratch->batch.offset - scratch->range->offset_bytes), batch, size_bytes);
+}
+
+static void copy_runs(struct tb_engine *engine, struct tb_linear from, struct tb_linear to, uint32_t count,
+                      const VkBufferCopy *runs)
+{
+    // An image without VK_IMAGE_USAGE_HOST_TRANSFER_BIT keeps its blocks where the host cannot reach them.
+    if (!from.base || !to.base)
+        engine->status = VK_ERROR_MEMORY_MAP_FAILED;
+    for (uint32_t i = 0; i < count && engine->status == VK_SUCCESS; i++)
+        memcpy(to.base + runs[i].dstOffset, from.base + runs[i].srcOffset, runs[i].size);
+}
+
+#define HOST_REGION(type, pointer, region)                                                                             \
+    {                                                                                                                  \
+        type, NULL, pointer, (region)->bufferRowLength, (region)->bufferImageHeight, (region)->imageSubresource,       \
+            (region)->imageOffset, (region)->imageExtent                                                               \
+    }
+
+static void copy_regions(struct tb_engine *engine, enum tb_way way, struct tb_linear scratch, VkImage image,
+                         VkImageLayout layout, uint32_t count, const VkBufferImageCopy *regions)
+{
+    const struct tb_device *device = engine->device;
+    for (const VkBufferImageCopy *region = regions; region < regions + count && engine->status == VK_SUCCESS;
+         region++) {
+        uint8_t *pointer = scratch.base + region->bufferOffset;
+        if (way == TB_INTO_SCRATCH) {
+            const VkImageToMemoryCopy copy = HOST_REGION(VK_STRUCTURE_TYPE_IMAGE_TO_MEMORY_COPY, pointer, region);
+            const VkCopyImageToMemoryInfo info = {
+                VK_STRUCTURE_TYPE_COPY_IMAGE_TO_MEMORY_INFO, NULL, 0, image, layout, 1, &copy};
+            engine->status = device->next.CopyImageToMemory(device->handle, &info);
+        } else {
+            const VkMemoryToImageCopy copy = HOST_REGION(VK_STRUCTURE_TYPE_MEMORY_TO_IMAGE_COPY, pointer, region);
+            const VkCopyMemoryToImageInfo info = {
+                VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INFO, NULL, 0, image, layout, 1, &copy};
+            engine->status = device->next.CopyMemoryToImage(device->handle, &info);
+        }
+    }
+}
+
+// Each step has ended before the next begins.
+static void barrier(struct tb_engine *engine, VkPipelineStageFlags before, VkPipelineStageFlags after) {}
+
+static void dispatch(struct tb_engine *engine, const struct tb_scratch *scratch, enum tb_direction direction,
+                     const struct tb_kernel *kernel, uint32_t block_count)
+{
+    if (engine->status == VK_SUCCESS)
+        engine->status =
+            tb_host_device_run(engine->device->parts.emulate->host, kernel, scratch->sets[direction], block_count);
+}
+
+// Host copies of converted images take turns.
+static void begin(struct host_copy *copy, struct tb_device *device, const char *command)
+{
+    static const struct tb_steps steps = {write_batch, copy_runs, copy_regions, barrier, dispatch};
+    struct tb_emulate_device *emulate = device->parts.emulate;
+    tb_mutex_lock(&emulate->host_mutex);
+    const VkResult result = emulate->host ? VK_SUCCESS : tb_host_device_create(device, &emulate->host);
+    tb_list_init(&copy->scratch);
+    copy->engine = (struct tb_engine){
+        .steps = &steps,
+        .command = command,
+        .device = device,
+        .worker = emulate->host ? &emulate->host->device : NULL,
+        .scratch = &copy->scratch,
+        .can_dispatch = true,
+        .status = result,
+    };
+}
+
+static VkResult end(struct host_copy *copy)
+{
+    if (copy->engine.worker)
+        tb_scratch_give_back(&copy->engine.worker->parts.emulate->scratch, &copy->scratch);
+    tb_mutex_unlock(&copy->engine.device->parts.emulate->host_mutex);
+    return copy->engine.status;
+}
+
+#define BUFFER_REGION(region)                                                                                          \
+    {                                                                                                                  \
+        0, (region)->memoryRowLength, (region)->memoryImageHeight, (region)->imageSubresource, (region)->imageOffset,  \
+            (region)->imageExtent                                                                                      \
+    }
+
+// VK_HOST_IMAGE_COPY_MEMCPY changes nothing: its opaque layout is that of tightly packed blocks.
+VkResult tb_emulate_CopyMemoryToImage(struct tb_device *device, const VkCopyMemoryToImageInfo *info)
+{
+    const struct tb_side to = tb_image_side(tb_image_of(device, info->dstImage), info->dstImageLayout);
+    if (!tb_image_is_converted(to.image))
+        return device->next.CopyMemoryToImage(device->handle, info);
+
+    struct host_copy copy;
+    begin(&copy, device, "vkCopyMemoryToImage");
+    for (uint32_t i = 0; i < info->regionCount; i++) {
+        const VkBufferImageCopy region = BUFFER_REGION(&info->pRegions[i]);
+        const struct tb_side from = {.linear.base = (uint8_t *)info->pRegions[i].pHostPointer};
+        struct tb_move move;
+        if (tb_move_of_upload(device, copy.engine.command, to.image, &region, &move))
+            tb_transfer(&copy.engine, &from, &to, 1, &move);
+    }
+    return end(&copy);
+}
+
+VkResult tb_emulate_CopyImageToMemory(struct tb_device *device, const VkCopyImageToMemoryInfo *info)
+{
+    const struct tb_side from = tb_image_side(tb_image_of(device, info->srcImage), info->srcImageLayout);
+    if (!tb_image_is_converted(from.image))
+        return device->next.CopyImageToMemory(device->handle, info);
+
+    struct host_copy copy;
+    begin(&copy, device, "vkCopyImageToMemory");
+    for (uint32_t i = 0; i < info->regionCount; i++) {
+        const VkBufferImageCopy region = BUFFER_REGION(&info->pRegions[i]);
+        const struct tb_side to = {.linear.base = info->pRegions[i].pHostPointer};
+        struct tb_move move;
+        if (tb_move_of_download(device, copy.engine.command, from.image, &region, &move))
+            tb_transfer(&copy.engine, &from, &to, 1, &move);
+    }
+    return end(&copy);
+}
+
+VkResult tb_emulate_CopyImageToImage(struct tb_device *device, const VkCopyImageToImageInfo *info)
+{
+    const struct tb_side from = tb_image_side(tb_image_of(device, info->srcImage), info->srcImageLayout);
+    const struct tb_side to = tb_image_side(tb_image_of(device, info->dstImage), info->dstImageLayout);
+    if (!tb_transfer_is_needed(from.image, to.image))
+        return device->next.CopyImageToImage(device->handle, info);
+
+    struct host_copy copy;
+    begin(&copy, device, "vkCopyImageToImage");
+    for (const VkImageCopy2 *given = info->pRegions; given < info->pRegions + info->regionCount; given++) {
+        const VkImageCopy region = {given->srcSubresource, given->srcOffset, given->dstSubresource, given->dstOffset,
+                                    given->extent};
+        struct tb_move moves[2];
+        const uint32_t count =
+            tb_moves_of_image_copy(device, copy.engine.command, from.image, to.image, &region, moves);
+        tb_transfer(&copy.engine, &from, &to, count, moves);
+    }
+    return end(&copy);
+}
