@@ -9,16 +9,18 @@ static struct tb_map instances = {.mutex = TB_MUTEX_INIT};
 static struct tb_mutex lifetime_mutex = TB_MUTEX_INIT;
 static uint32_t instance_count;
 
-static void count_instance(int change)
+// Returns the new count.
+static uint32_t count_instance(int change)
 {
     tb_mutex_lock(&lifetime_mutex);
-    instance_count += change;
-    if (instance_count == 0) {
+    const uint32_t count = instance_count += change;
+    if (count == 0) {
         tb_map_finish(&instances, NULL);
         tb_map_finish(&tb_devices, NULL);
         tb_map_finish(&tb_all_commands, NULL);
     }
     tb_mutex_unlock(&lifetime_mutex);
+    return count;
 }
 
 struct tb_instance *tb_instance_of(const void *handle)
@@ -37,6 +39,13 @@ void *tb_loader_struct(const void *next, VkStructureType type, VkLayerFunction f
 
 static VkResult init_instance(struct tb_instance *instance, const VkInstanceCreateInfo *info)
 {
+    const VkApplicationInfo *application = info->pApplicationInfo;
+    instance->needs = TB_NEED_ALWAYS;
+    instance->api_version = application && application->apiVersion ? application->apiVersion : VK_API_VERSION_1_0;
+    tb_map_init(&instance->physicals, instance->allocator);
+    tb_mutex_init(&instance->enumeration_mutex);
+    tb_mutex_init(&instance->device_mutex);
+
     const VkLayerInstanceCreateInfo *services = tb_loader_struct(
         info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO, VK_LOADER_LAYER_CREATE_DEVICE_CALLBACK);
     if (services) {
@@ -44,15 +53,24 @@ static VkResult init_instance(struct tb_instance *instance, const VkInstanceCrea
         instance->destroy_private_device = services->u.layerDevice.pfnLayerDestroyDevice;
     }
 
-    VkResult result = tb_extensions_init(&instance->extensions, instance->allocator, info->enabledExtensionCount,
-                                         info->ppEnabledExtensionNames);
+    VkResult result = tb_map_reserve(&instances, count_instance(1));
     if (result == VK_SUCCESS)
-        result = tb_instance_parts_init(instance, info);
-    if (result == VK_SUCCESS)
-        result = tb_map_put(&instances, tb_dispatch_key(instance->handle), instance, NULL);
-    return result;
+        result = tb_extensions_init(&instance->extensions, instance->allocator, info->enabledExtensionCount,
+                                    info->ppEnabledExtensionNames);
+    return result == VK_SUCCESS ? tb_instance_parts_init(instance, info) : result;
 }
 
+static void free_instance(struct tb_instance *instance)
+{
+    tb_instance_parts_finish(instance);
+    tb_map_finish(&instance->physicals, tb_physical_release);
+    tb_extensions_finish(&instance->extensions);
+    tb_free(instance);
+    count_instance(-1);
+}
+
+// All that can fail comes before the call down. Destroying the instance below and then failing would have the loader
+// free its drivers twice.
 VkResult tb_instance_create(PFN_vkGetInstanceProcAddr own_get_proc_addr, const VkLayerInstanceLink *link,
                             const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
                             VkInstance *handle)
@@ -64,39 +82,25 @@ VkResult tb_instance_create(PFN_vkGetInstanceProcAddr own_get_proc_addr, const V
         instance->callbacks = *allocator;
         instance->allocator = &instance->callbacks;
     }
+    instance->own_get_proc_addr = own_get_proc_addr;
+    instance->next_get_proc_addr = link->pfnNextGetInstanceProcAddr;
 
-    PFN_vkCreateInstance create = (PFN_vkCreateInstance)link->pfnNextGetInstanceProcAddr(NULL, "vkCreateInstance");
-    VkResult result = create ? create(info, allocator, handle) : VK_ERROR_INITIALIZATION_FAILED;
+    PFN_vkCreateInstance create = (PFN_vkCreateInstance)instance->next_get_proc_addr(NULL, "vkCreateInstance");
+    VkResult result = init_instance(instance, info);
+    if (result == VK_SUCCESS)
+        result = create ? create(info, allocator, handle) : VK_ERROR_INITIALIZATION_FAILED;
     if (result != VK_SUCCESS) {
-        tb_free(instance);
+        free_instance(instance);
         return result;
     }
-
-    count_instance(1);
-    const VkApplicationInfo *application = info->pApplicationInfo;
     instance->handle = *handle;
-    instance->needs = TB_NEED_ALWAYS;
-    instance->api_version = application && application->apiVersion ? application->apiVersion : VK_API_VERSION_1_0;
-    instance->next_get_proc_addr = link->pfnNextGetInstanceProcAddr;
-    tb_map_init(&instance->physicals, instance->allocator);
-    tb_mutex_init(&instance->enumeration_mutex);
-    tb_mutex_init(&instance->device_mutex);
-    instance->own_get_proc_addr = own_get_proc_addr;
     tb_instance_dispatch_init(&instance->next, instance->next_get_proc_addr, *handle, instance->api_version);
-
-    result = init_instance(instance, info);
-    if (result != VK_SUCCESS)
-        tb_instance_destroy(instance, allocator);
-    return result;
+    return tb_map_put(&instances, tb_dispatch_key(*handle), instance, NULL);
 }
 
 void tb_instance_destroy(struct tb_instance *instance, const VkAllocationCallbacks *allocator)
 {
     tb_map_remove(&instances, tb_dispatch_key(instance->handle));
-    tb_instance_parts_finish(instance);
-    tb_map_finish(&instance->physicals, tb_physical_release);
-    tb_extensions_finish(&instance->extensions);
     instance->next.DestroyInstance(instance->handle, allocator);
-    tb_free(instance);
-    count_instance(-1);
+    free_instance(instance);
 }

@@ -38,13 +38,15 @@ static void insert(struct tb_map_table *table, uint64_t key, void *value)
     fill(&table->slots[index], key, value);
 }
 
-static bool make_room(struct tb_map *map)
+static bool make_room(struct tb_map *map, uint32_t count)
 {
     struct tb_map_table *old = map->table;
-    if (old && map->count < old->mask / 2)
+    if (old && count <= old->mask / 2)
         return true;
 
-    const size_t slot_count = old ? ((size_t)old->mask + 1) * 2 : FIRST_SLOT_COUNT;
+    size_t slot_count = FIRST_SLOT_COUNT;
+    while (slot_count / 2 <= count)
+        slot_count *= 2;
     struct tb_map_table *table = tb_alloc(map->allocator, sizeof *table + slot_count * sizeof table->slots[0]);
     if (!table)
         return false;
@@ -57,6 +59,14 @@ static bool make_room(struct tb_map *map)
     return true;
 }
 
+VkResult tb_map_reserve(struct tb_map *map, uint32_t count)
+{
+    tb_mutex_lock(&map->mutex);
+    const bool has_room = make_room(map, count);
+    tb_mutex_unlock(&map->mutex);
+    return has_room ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+}
+
 VkResult tb_map_put(struct tb_map *map, uint64_t key, void *value, void (*release)(void *value))
 {
     VkResult result = VK_SUCCESS;
@@ -65,7 +75,7 @@ VkResult tb_map_put(struct tb_map *map, uint64_t key, void *value, void (*releas
     struct tb_map_slot *slot = tb_map_probe(map, key);
     if (slot) {
         dropped = atomic_exchange(&slot->value, value);
-    } else if (make_room(map)) {
+    } else if (make_room(map, map->count + 1)) {
         insert(map->table, key, value);
         map->count++;
     } else {

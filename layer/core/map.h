@@ -33,6 +33,9 @@ void tb_map_finish(struct tb_map *map, void (*release)(void *value));
 // If the map cannot grow, it gets the new value instead.
 VkResult tb_map_put(struct tb_map *map, uint64_t key, void *value, void (*release)(void *value));
 
+// After this, no put fails while the map has at most `count` entries.
+VkResult tb_map_reserve(struct tb_map *map, uint32_t count);
+
 // Returns the value, or NULL.
 void *tb_map_remove(struct tb_map *map, uint64_t key);
 

@@ -183,7 +183,7 @@ static bool tell_listeners(struct tb_instance *instance, const struct tb_deliver
     if (!instance->parts.messages)
         return false;
     // Chained callbacks hear only vkCreateInstance and vkDestroyInstance, during which the instance is not on record.
-    const bool chained_ones_hear = tb_instance_of(instance->handle) != instance;
+    const bool chained_ones_hear = !instance->handle || tb_instance_of(instance->handle) != instance;
     bool is_taken = false;
     struct listener listener;
     for (uint32_t i = 0; copy_listener(instance->parts.messages, i, &listener); i++)

@@ -2,6 +2,7 @@
 
 #include "core/chain.h"
 #include "core/message.h"
+#include "core/report.h"
 #include "generated/hooks.h"
 
 VkExtent3D tb_image_level_blocks(const struct tb_image *image, uint32_t level)
@@ -86,6 +87,13 @@ VkResult tb_emulate_after_CreateImage(struct tb_device *device, const VkImageCre
     const VkResult result = tb_extras_create(device, image, info, &request);
     if (result != VK_SUCCESS)
         return result;
+
+    if (device->instance->settings.report) {
+        VkMemoryRequirements requirements;
+        device->next.GetImageMemoryRequirements(device->handle, *handle, &requirements);
+        tb_report_emulated_image(device, info->format, image->substitute->format,
+                                 requirements.size + tb_extras_size_bytes(image->extras));
+    }
 
     struct tb_pipelines *pipelines = &device->parts.emulate->pipelines;
     if (info->usage & VK_IMAGE_USAGE_TRANSFER_DST_BIT || tb_image_has_block_images(image))

@@ -106,10 +106,15 @@ static VkResult create_layouts(struct tb_pipelines *pipelines)
             return result;
         pipelines->set_layouts[i] = layout;
     }
+    // Nothing is pushed. But some drivers upload the application's constants once, cut to the bound layout's range.
+    const VkPushConstantRange range = {VK_SHADER_STAGE_COMPUTE_BIT, 0,
+                                       device->physical->properties.limits.maxPushConstantsSize};
     const VkPipelineLayoutCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
         .setLayoutCount = TB_COUNT_OF(pipelines->set_layouts),
         .pSetLayouts = pipelines->set_layouts,
+        .pushConstantRangeCount = 1,
+        .pPushConstantRanges = &range,
     };
     VkPipelineLayout layout;
     const VkResult result = device->next.CreatePipelineLayout(device->handle, &info, device->allocator, &layout);

@@ -64,8 +64,8 @@ void tb_state_end_recording(struct tb_commands *commands)
     struct tb_state_device *state = commands->device->parts.state;
     if (!commands->parts.state->begin_time)
         return;
-    commands->parts.state->begin_time = 0;
     tb_mutex_lock(&state->mutex);
+    commands->parts.state->begin_time = 0;
     tb_list_remove(&commands->parts.state->recording_link);
     bury_unneeded(commands->device);
     tb_mutex_unlock(&state->mutex);

@@ -39,6 +39,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdCopyImageToBuffer",
     "vkCmdCopyImageToBuffer2",
     "vkCmdDispatch",
+    "vkCmdDispatchBase",
+    "vkCmdDispatchIndirect",
     "vkCmdDraw",
     "vkCmdDrawIndexed",
     "vkCmdDrawIndexedIndirect",
@@ -49,11 +51,15 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdDrawMultiEXT",
     "vkCmdDrawMultiIndexedEXT",
     "vkCmdEndConditionalRenderingEXT",
+    "vkCmdEndRenderPass",
+    "vkCmdEndRenderPass2",
+    "vkCmdEndRendering",
     "vkCmdEndTransformFeedbackEXT",
     "vkCmdExecuteCommands",
     "vkCmdExecuteGeneratedCommandsEXT",
     "vkCmdExecuteGeneratedCommandsNV",
     "vkCmdPipelineBarrier",
+    "vkCmdPipelineBarrier2",
     "vkCmdPushDescriptorSet",
     "vkCmdPushDescriptorSet2",
     "vkCmdPushDescriptorSetWithTemplate",
@@ -62,8 +68,19 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdResolveImage2",
     "vkCmdSetDescriptorBufferOffsets2EXT",
     "vkCmdSetDescriptorBufferOffsetsEXT",
+    "vkCmdSetEvent",
+    "vkCmdSetEvent2",
     "vkCmdSetVertexInputEXT",
+    "vkCmdTraceRaysIndirect2KHR",
+    "vkCmdTraceRaysIndirectKHR",
+    "vkCmdTraceRaysKHR",
+    "vkCmdTraceRaysNV",
     "vkCmdUpdateBuffer",
+    "vkCmdWaitEvents",
+    "vkCmdWaitEvents2",
+    "vkCopyImageToImage",
+    "vkCopyImageToMemory",
+    "vkCopyMemoryToImage",
     "vkCreateBuffer",
     "vkCreateBufferView",
     "vkCreateCommandPool",
@@ -73,6 +90,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreateDescriptorPool",
     "vkCreateDescriptorSetLayout",
     "vkCreateDescriptorUpdateTemplate",
+    "vkCreateFence",
     "vkCreateFramebuffer",
     "vkCreateGraphicsPipelines",
     "vkCreateImage",
@@ -97,6 +115,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkDestroyDescriptorSetLayout",
     "vkDestroyDescriptorUpdateTemplate",
     "vkDestroyDevice",
+    "vkDestroyFence",
+    "vkDestroyFramebuffer",
     "vkDestroyImage",
     "vkDestroyImageView",
     "vkDestroyInstance",
@@ -120,6 +140,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetDeviceImageMemoryRequirements",
     "vkGetDeviceImageSparseMemoryRequirements",
     "vkGetDeviceImageSubresourceLayout",
+    "vkGetDeviceQueue",
     "vkGetImageDrmFormatModifierPropertiesEXT",
     "vkGetImageMemoryRequirements",
     "vkGetImageSubresourceLayout2",
@@ -142,10 +163,15 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetPipelineCacheData",
     "vkGetSwapchainImagesKHR",
     "vkMapMemory",
+    "vkQueueSubmit",
     "vkResetCommandBuffer",
     "vkResetCommandPool",
+    "vkResetFences",
     "vkSetDebugUtilsObjectNameEXT",
+    "vkTransitionImageLayout",
+    "vkUpdateDescriptorSetWithTemplate",
     "vkUpdateDescriptorSets",
+    "vkWaitForFences",
 };
 
 void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle, uint32_t api_version)
@@ -293,6 +319,12 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->CmdCopyImageToBuffer2)
         dispatch->CmdCopyImageToBuffer2 = (PFN_vkCmdCopyImageToBuffer2)get(handle, "vkCmdCopyImageToBuffer2");
     dispatch->CmdDispatch = (PFN_vkCmdDispatch)get(handle, "vkCmdDispatch");
+    dispatch->CmdDispatchBase = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkCmdDispatchBase)get(handle, "vkCmdDispatchBase");
+    if (!dispatch->CmdDispatchBase)
+        dispatch->CmdDispatchBase = (PFN_vkCmdDispatchBase)get(handle, "vkCmdDispatchBaseKHR");
+    if (!dispatch->CmdDispatchBase)
+        dispatch->CmdDispatchBase = (PFN_vkCmdDispatchBase)get(handle, "vkCmdDispatchBase");
+    dispatch->CmdDispatchIndirect = (PFN_vkCmdDispatchIndirect)get(handle, "vkCmdDispatchIndirect");
     dispatch->CmdDraw = (PFN_vkCmdDraw)get(handle, "vkCmdDraw");
     dispatch->CmdDrawIndexed = (PFN_vkCmdDrawIndexed)get(handle, "vkCmdDrawIndexed");
     dispatch->CmdDrawIndexedIndirect = (PFN_vkCmdDrawIndexedIndirect)get(handle, "vkCmdDrawIndexedIndirect");
@@ -315,11 +347,27 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CmdDrawMultiEXT = (PFN_vkCmdDrawMultiEXT)get(handle, "vkCmdDrawMultiEXT");
     dispatch->CmdDrawMultiIndexedEXT = (PFN_vkCmdDrawMultiIndexedEXT)get(handle, "vkCmdDrawMultiIndexedEXT");
     dispatch->CmdEndConditionalRenderingEXT = (PFN_vkCmdEndConditionalRenderingEXT)get(handle, "vkCmdEndConditionalRenderingEXT");
+    dispatch->CmdEndRenderPass = (PFN_vkCmdEndRenderPass)get(handle, "vkCmdEndRenderPass");
+    dispatch->CmdEndRenderPass2 = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdEndRenderPass2)get(handle, "vkCmdEndRenderPass2");
+    if (!dispatch->CmdEndRenderPass2)
+        dispatch->CmdEndRenderPass2 = (PFN_vkCmdEndRenderPass2)get(handle, "vkCmdEndRenderPass2KHR");
+    if (!dispatch->CmdEndRenderPass2)
+        dispatch->CmdEndRenderPass2 = (PFN_vkCmdEndRenderPass2)get(handle, "vkCmdEndRenderPass2");
+    dispatch->CmdEndRendering = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdEndRendering)get(handle, "vkCmdEndRendering");
+    if (!dispatch->CmdEndRendering)
+        dispatch->CmdEndRendering = (PFN_vkCmdEndRendering)get(handle, "vkCmdEndRenderingKHR");
+    if (!dispatch->CmdEndRendering)
+        dispatch->CmdEndRendering = (PFN_vkCmdEndRendering)get(handle, "vkCmdEndRendering");
     dispatch->CmdEndTransformFeedbackEXT = (PFN_vkCmdEndTransformFeedbackEXT)get(handle, "vkCmdEndTransformFeedbackEXT");
     dispatch->CmdExecuteCommands = (PFN_vkCmdExecuteCommands)get(handle, "vkCmdExecuteCommands");
     dispatch->CmdExecuteGeneratedCommandsEXT = (PFN_vkCmdExecuteGeneratedCommandsEXT)get(handle, "vkCmdExecuteGeneratedCommandsEXT");
     dispatch->CmdExecuteGeneratedCommandsNV = (PFN_vkCmdExecuteGeneratedCommandsNV)get(handle, "vkCmdExecuteGeneratedCommandsNV");
     dispatch->CmdPipelineBarrier = (PFN_vkCmdPipelineBarrier)get(handle, "vkCmdPipelineBarrier");
+    dispatch->CmdPipelineBarrier2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdPipelineBarrier2)get(handle, "vkCmdPipelineBarrier2");
+    if (!dispatch->CmdPipelineBarrier2)
+        dispatch->CmdPipelineBarrier2 = (PFN_vkCmdPipelineBarrier2)get(handle, "vkCmdPipelineBarrier2KHR");
+    if (!dispatch->CmdPipelineBarrier2)
+        dispatch->CmdPipelineBarrier2 = (PFN_vkCmdPipelineBarrier2)get(handle, "vkCmdPipelineBarrier2");
     dispatch->CmdPushDescriptorSet = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdPushDescriptorSet)get(handle, "vkCmdPushDescriptorSet");
     if (!dispatch->CmdPushDescriptorSet)
         dispatch->CmdPushDescriptorSet = (PFN_vkCmdPushDescriptorSet)get(handle, "vkCmdPushDescriptorSetKHR");
@@ -348,8 +396,39 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdResolveImage2 = (PFN_vkCmdResolveImage2)get(handle, "vkCmdResolveImage2");
     dispatch->CmdSetDescriptorBufferOffsets2EXT = (PFN_vkCmdSetDescriptorBufferOffsets2EXT)get(handle, "vkCmdSetDescriptorBufferOffsets2EXT");
     dispatch->CmdSetDescriptorBufferOffsetsEXT = (PFN_vkCmdSetDescriptorBufferOffsetsEXT)get(handle, "vkCmdSetDescriptorBufferOffsetsEXT");
+    dispatch->CmdSetEvent = (PFN_vkCmdSetEvent)get(handle, "vkCmdSetEvent");
+    dispatch->CmdSetEvent2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdSetEvent2)get(handle, "vkCmdSetEvent2");
+    if (!dispatch->CmdSetEvent2)
+        dispatch->CmdSetEvent2 = (PFN_vkCmdSetEvent2)get(handle, "vkCmdSetEvent2KHR");
+    if (!dispatch->CmdSetEvent2)
+        dispatch->CmdSetEvent2 = (PFN_vkCmdSetEvent2)get(handle, "vkCmdSetEvent2");
     dispatch->CmdSetVertexInputEXT = (PFN_vkCmdSetVertexInputEXT)get(handle, "vkCmdSetVertexInputEXT");
+    dispatch->CmdTraceRaysIndirect2KHR = (PFN_vkCmdTraceRaysIndirect2KHR)get(handle, "vkCmdTraceRaysIndirect2KHR");
+    dispatch->CmdTraceRaysIndirectKHR = (PFN_vkCmdTraceRaysIndirectKHR)get(handle, "vkCmdTraceRaysIndirectKHR");
+    dispatch->CmdTraceRaysKHR = (PFN_vkCmdTraceRaysKHR)get(handle, "vkCmdTraceRaysKHR");
+    dispatch->CmdTraceRaysNV = (PFN_vkCmdTraceRaysNV)get(handle, "vkCmdTraceRaysNV");
     dispatch->CmdUpdateBuffer = (PFN_vkCmdUpdateBuffer)get(handle, "vkCmdUpdateBuffer");
+    dispatch->CmdWaitEvents = (PFN_vkCmdWaitEvents)get(handle, "vkCmdWaitEvents");
+    dispatch->CmdWaitEvents2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdWaitEvents2)get(handle, "vkCmdWaitEvents2");
+    if (!dispatch->CmdWaitEvents2)
+        dispatch->CmdWaitEvents2 = (PFN_vkCmdWaitEvents2)get(handle, "vkCmdWaitEvents2KHR");
+    if (!dispatch->CmdWaitEvents2)
+        dispatch->CmdWaitEvents2 = (PFN_vkCmdWaitEvents2)get(handle, "vkCmdWaitEvents2");
+    dispatch->CopyImageToImage = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCopyImageToImage)get(handle, "vkCopyImageToImage");
+    if (!dispatch->CopyImageToImage)
+        dispatch->CopyImageToImage = (PFN_vkCopyImageToImage)get(handle, "vkCopyImageToImageEXT");
+    if (!dispatch->CopyImageToImage)
+        dispatch->CopyImageToImage = (PFN_vkCopyImageToImage)get(handle, "vkCopyImageToImage");
+    dispatch->CopyImageToMemory = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCopyImageToMemory)get(handle, "vkCopyImageToMemory");
+    if (!dispatch->CopyImageToMemory)
+        dispatch->CopyImageToMemory = (PFN_vkCopyImageToMemory)get(handle, "vkCopyImageToMemoryEXT");
+    if (!dispatch->CopyImageToMemory)
+        dispatch->CopyImageToMemory = (PFN_vkCopyImageToMemory)get(handle, "vkCopyImageToMemory");
+    dispatch->CopyMemoryToImage = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCopyMemoryToImage)get(handle, "vkCopyMemoryToImage");
+    if (!dispatch->CopyMemoryToImage)
+        dispatch->CopyMemoryToImage = (PFN_vkCopyMemoryToImage)get(handle, "vkCopyMemoryToImageEXT");
+    if (!dispatch->CopyMemoryToImage)
+        dispatch->CopyMemoryToImage = (PFN_vkCopyMemoryToImage)get(handle, "vkCopyMemoryToImage");
     dispatch->CreateBuffer = (PFN_vkCreateBuffer)get(handle, "vkCreateBuffer");
     dispatch->CreateBufferView = (PFN_vkCreateBufferView)get(handle, "vkCreateBufferView");
     dispatch->CreateCommandPool = (PFN_vkCreateCommandPool)get(handle, "vkCreateCommandPool");
@@ -361,6 +440,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CreateDescriptorUpdateTemplate = (PFN_vkCreateDescriptorUpdateTemplate)get(handle, "vkCreateDescriptorUpdateTemplateKHR");
     if (!dispatch->CreateDescriptorUpdateTemplate)
         dispatch->CreateDescriptorUpdateTemplate = (PFN_vkCreateDescriptorUpdateTemplate)get(handle, "vkCreateDescriptorUpdateTemplate");
+    dispatch->CreateFence = (PFN_vkCreateFence)get(handle, "vkCreateFence");
     dispatch->CreateFramebuffer = (PFN_vkCreateFramebuffer)get(handle, "vkCreateFramebuffer");
     dispatch->CreateGraphicsPipelines = (PFN_vkCreateGraphicsPipelines)get(handle, "vkCreateGraphicsPipelines");
     dispatch->CreateImage = (PFN_vkCreateImage)get(handle, "vkCreateImage");
@@ -395,6 +475,8 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->DestroyDescriptorUpdateTemplate)
         dispatch->DestroyDescriptorUpdateTemplate = (PFN_vkDestroyDescriptorUpdateTemplate)get(handle, "vkDestroyDescriptorUpdateTemplate");
     dispatch->DestroyDevice = (PFN_vkDestroyDevice)get(handle, "vkDestroyDevice");
+    dispatch->DestroyFence = (PFN_vkDestroyFence)get(handle, "vkDestroyFence");
+    dispatch->DestroyFramebuffer = (PFN_vkDestroyFramebuffer)get(handle, "vkDestroyFramebuffer");
     dispatch->DestroyImage = (PFN_vkDestroyImage)get(handle, "vkDestroyImage");
     dispatch->DestroyImageView = (PFN_vkDestroyImageView)get(handle, "vkDestroyImageView");
     dispatch->DestroyPipeline = (PFN_vkDestroyPipeline)get(handle, "vkDestroyPipeline");
@@ -430,6 +512,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->GetDeviceImageSubresourceLayout = (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayoutKHR");
     if (!dispatch->GetDeviceImageSubresourceLayout)
         dispatch->GetDeviceImageSubresourceLayout = (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayout");
+    dispatch->GetDeviceQueue = (PFN_vkGetDeviceQueue)get(handle, "vkGetDeviceQueue");
     dispatch->GetImageDrmFormatModifierPropertiesEXT = (PFN_vkGetImageDrmFormatModifierPropertiesEXT)get(handle, "vkGetImageDrmFormatModifierPropertiesEXT");
     dispatch->GetImageMemoryRequirements = (PFN_vkGetImageMemoryRequirements)get(handle, "vkGetImageMemoryRequirements");
     dispatch->GetImageSubresourceLayout2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");
@@ -442,8 +525,21 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->GetPipelineCacheData = (PFN_vkGetPipelineCacheData)get(handle, "vkGetPipelineCacheData");
     dispatch->GetSwapchainImagesKHR = (PFN_vkGetSwapchainImagesKHR)get(handle, "vkGetSwapchainImagesKHR");
     dispatch->MapMemory = (PFN_vkMapMemory)get(handle, "vkMapMemory");
+    dispatch->QueueSubmit = (PFN_vkQueueSubmit)get(handle, "vkQueueSubmit");
     dispatch->ResetCommandBuffer = (PFN_vkResetCommandBuffer)get(handle, "vkResetCommandBuffer");
     dispatch->ResetCommandPool = (PFN_vkResetCommandPool)get(handle, "vkResetCommandPool");
+    dispatch->ResetFences = (PFN_vkResetFences)get(handle, "vkResetFences");
     dispatch->SetDebugUtilsObjectNameEXT = (PFN_vkSetDebugUtilsObjectNameEXT)get(handle, "vkSetDebugUtilsObjectNameEXT");
+    dispatch->TransitionImageLayout = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkTransitionImageLayout)get(handle, "vkTransitionImageLayout");
+    if (!dispatch->TransitionImageLayout)
+        dispatch->TransitionImageLayout = (PFN_vkTransitionImageLayout)get(handle, "vkTransitionImageLayoutEXT");
+    if (!dispatch->TransitionImageLayout)
+        dispatch->TransitionImageLayout = (PFN_vkTransitionImageLayout)get(handle, "vkTransitionImageLayout");
+    dispatch->UpdateDescriptorSetWithTemplate = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkUpdateDescriptorSetWithTemplate)get(handle, "vkUpdateDescriptorSetWithTemplate");
+    if (!dispatch->UpdateDescriptorSetWithTemplate)
+        dispatch->UpdateDescriptorSetWithTemplate = (PFN_vkUpdateDescriptorSetWithTemplate)get(handle, "vkUpdateDescriptorSetWithTemplateKHR");
+    if (!dispatch->UpdateDescriptorSetWithTemplate)
+        dispatch->UpdateDescriptorSetWithTemplate = (PFN_vkUpdateDescriptorSetWithTemplate)get(handle, "vkUpdateDescriptorSetWithTemplate");
     dispatch->UpdateDescriptorSets = (PFN_vkUpdateDescriptorSets)get(handle, "vkUpdateDescriptorSets");
+    dispatch->WaitForFences = (PFN_vkWaitForFences)get(handle, "vkWaitForFences");
 }

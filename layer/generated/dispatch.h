@@ -41,6 +41,8 @@ enum tb_command {
     TB_COMMAND_CmdCopyImageToBuffer,
     TB_COMMAND_CmdCopyImageToBuffer2,
     TB_COMMAND_CmdDispatch,
+    TB_COMMAND_CmdDispatchBase,
+    TB_COMMAND_CmdDispatchIndirect,
     TB_COMMAND_CmdDraw,
     TB_COMMAND_CmdDrawIndexed,
     TB_COMMAND_CmdDrawIndexedIndirect,
@@ -51,11 +53,15 @@ enum tb_command {
     TB_COMMAND_CmdDrawMultiEXT,
     TB_COMMAND_CmdDrawMultiIndexedEXT,
     TB_COMMAND_CmdEndConditionalRenderingEXT,
+    TB_COMMAND_CmdEndRenderPass,
+    TB_COMMAND_CmdEndRenderPass2,
+    TB_COMMAND_CmdEndRendering,
     TB_COMMAND_CmdEndTransformFeedbackEXT,
     TB_COMMAND_CmdExecuteCommands,
     TB_COMMAND_CmdExecuteGeneratedCommandsEXT,
     TB_COMMAND_CmdExecuteGeneratedCommandsNV,
     TB_COMMAND_CmdPipelineBarrier,
+    TB_COMMAND_CmdPipelineBarrier2,
     TB_COMMAND_CmdPushDescriptorSet,
     TB_COMMAND_CmdPushDescriptorSet2,
     TB_COMMAND_CmdPushDescriptorSetWithTemplate,
@@ -64,8 +70,19 @@ enum tb_command {
     TB_COMMAND_CmdResolveImage2,
     TB_COMMAND_CmdSetDescriptorBufferOffsets2EXT,
     TB_COMMAND_CmdSetDescriptorBufferOffsetsEXT,
+    TB_COMMAND_CmdSetEvent,
+    TB_COMMAND_CmdSetEvent2,
     TB_COMMAND_CmdSetVertexInputEXT,
+    TB_COMMAND_CmdTraceRaysIndirect2KHR,
+    TB_COMMAND_CmdTraceRaysIndirectKHR,
+    TB_COMMAND_CmdTraceRaysKHR,
+    TB_COMMAND_CmdTraceRaysNV,
     TB_COMMAND_CmdUpdateBuffer,
+    TB_COMMAND_CmdWaitEvents,
+    TB_COMMAND_CmdWaitEvents2,
+    TB_COMMAND_CopyImageToImage,
+    TB_COMMAND_CopyImageToMemory,
+    TB_COMMAND_CopyMemoryToImage,
     TB_COMMAND_CreateBuffer,
     TB_COMMAND_CreateBufferView,
     TB_COMMAND_CreateCommandPool,
@@ -75,6 +92,7 @@ enum tb_command {
     TB_COMMAND_CreateDescriptorPool,
     TB_COMMAND_CreateDescriptorSetLayout,
     TB_COMMAND_CreateDescriptorUpdateTemplate,
+    TB_COMMAND_CreateFence,
     TB_COMMAND_CreateFramebuffer,
     TB_COMMAND_CreateGraphicsPipelines,
     TB_COMMAND_CreateImage,
@@ -99,6 +117,8 @@ enum tb_command {
     TB_COMMAND_DestroyDescriptorSetLayout,
     TB_COMMAND_DestroyDescriptorUpdateTemplate,
     TB_COMMAND_DestroyDevice,
+    TB_COMMAND_DestroyFence,
+    TB_COMMAND_DestroyFramebuffer,
     TB_COMMAND_DestroyImage,
     TB_COMMAND_DestroyImageView,
     TB_COMMAND_DestroyInstance,
@@ -122,6 +142,7 @@ enum tb_command {
     TB_COMMAND_GetDeviceImageMemoryRequirements,
     TB_COMMAND_GetDeviceImageSparseMemoryRequirements,
     TB_COMMAND_GetDeviceImageSubresourceLayout,
+    TB_COMMAND_GetDeviceQueue,
     TB_COMMAND_GetImageDrmFormatModifierPropertiesEXT,
     TB_COMMAND_GetImageMemoryRequirements,
     TB_COMMAND_GetImageSubresourceLayout2,
@@ -144,10 +165,15 @@ enum tb_command {
     TB_COMMAND_GetPipelineCacheData,
     TB_COMMAND_GetSwapchainImagesKHR,
     TB_COMMAND_MapMemory,
+    TB_COMMAND_QueueSubmit,
     TB_COMMAND_ResetCommandBuffer,
     TB_COMMAND_ResetCommandPool,
+    TB_COMMAND_ResetFences,
     TB_COMMAND_SetDebugUtilsObjectNameEXT,
+    TB_COMMAND_TransitionImageLayout,
+    TB_COMMAND_UpdateDescriptorSetWithTemplate,
     TB_COMMAND_UpdateDescriptorSets,
+    TB_COMMAND_WaitForFences,
     TB_COMMAND_COUNT,
 };
 
@@ -222,6 +248,8 @@ struct tb_device_dispatch {
     PFN_vkCmdCopyImageToBuffer CmdCopyImageToBuffer;
     PFN_vkCmdCopyImageToBuffer2 CmdCopyImageToBuffer2;
     PFN_vkCmdDispatch CmdDispatch;
+    PFN_vkCmdDispatchBase CmdDispatchBase;
+    PFN_vkCmdDispatchIndirect CmdDispatchIndirect;
     PFN_vkCmdDraw CmdDraw;
     PFN_vkCmdDrawIndexed CmdDrawIndexed;
     PFN_vkCmdDrawIndexedIndirect CmdDrawIndexedIndirect;
@@ -232,11 +260,15 @@ struct tb_device_dispatch {
     PFN_vkCmdDrawMultiEXT CmdDrawMultiEXT;
     PFN_vkCmdDrawMultiIndexedEXT CmdDrawMultiIndexedEXT;
     PFN_vkCmdEndConditionalRenderingEXT CmdEndConditionalRenderingEXT;
+    PFN_vkCmdEndRenderPass CmdEndRenderPass;
+    PFN_vkCmdEndRenderPass2 CmdEndRenderPass2;
+    PFN_vkCmdEndRendering CmdEndRendering;
     PFN_vkCmdEndTransformFeedbackEXT CmdEndTransformFeedbackEXT;
     PFN_vkCmdExecuteCommands CmdExecuteCommands;
     PFN_vkCmdExecuteGeneratedCommandsEXT CmdExecuteGeneratedCommandsEXT;
     PFN_vkCmdExecuteGeneratedCommandsNV CmdExecuteGeneratedCommandsNV;
     PFN_vkCmdPipelineBarrier CmdPipelineBarrier;
+    PFN_vkCmdPipelineBarrier2 CmdPipelineBarrier2;
     PFN_vkCmdPushDescriptorSet CmdPushDescriptorSet;
     PFN_vkCmdPushDescriptorSet2 CmdPushDescriptorSet2;
     PFN_vkCmdPushDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate;
@@ -245,8 +277,19 @@ struct tb_device_dispatch {
     PFN_vkCmdResolveImage2 CmdResolveImage2;
     PFN_vkCmdSetDescriptorBufferOffsets2EXT CmdSetDescriptorBufferOffsets2EXT;
     PFN_vkCmdSetDescriptorBufferOffsetsEXT CmdSetDescriptorBufferOffsetsEXT;
+    PFN_vkCmdSetEvent CmdSetEvent;
+    PFN_vkCmdSetEvent2 CmdSetEvent2;
     PFN_vkCmdSetVertexInputEXT CmdSetVertexInputEXT;
+    PFN_vkCmdTraceRaysIndirect2KHR CmdTraceRaysIndirect2KHR;
+    PFN_vkCmdTraceRaysIndirectKHR CmdTraceRaysIndirectKHR;
+    PFN_vkCmdTraceRaysKHR CmdTraceRaysKHR;
+    PFN_vkCmdTraceRaysNV CmdTraceRaysNV;
     PFN_vkCmdUpdateBuffer CmdUpdateBuffer;
+    PFN_vkCmdWaitEvents CmdWaitEvents;
+    PFN_vkCmdWaitEvents2 CmdWaitEvents2;
+    PFN_vkCopyImageToImage CopyImageToImage;
+    PFN_vkCopyImageToMemory CopyImageToMemory;
+    PFN_vkCopyMemoryToImage CopyMemoryToImage;
     PFN_vkCreateBuffer CreateBuffer;
     PFN_vkCreateBufferView CreateBufferView;
     PFN_vkCreateCommandPool CreateCommandPool;
@@ -254,6 +297,7 @@ struct tb_device_dispatch {
     PFN_vkCreateDescriptorPool CreateDescriptorPool;
     PFN_vkCreateDescriptorSetLayout CreateDescriptorSetLayout;
     PFN_vkCreateDescriptorUpdateTemplate CreateDescriptorUpdateTemplate;
+    PFN_vkCreateFence CreateFence;
     PFN_vkCreateFramebuffer CreateFramebuffer;
     PFN_vkCreateGraphicsPipelines CreateGraphicsPipelines;
     PFN_vkCreateImage CreateImage;
@@ -276,6 +320,8 @@ struct tb_device_dispatch {
     PFN_vkDestroyDescriptorSetLayout DestroyDescriptorSetLayout;
     PFN_vkDestroyDescriptorUpdateTemplate DestroyDescriptorUpdateTemplate;
     PFN_vkDestroyDevice DestroyDevice;
+    PFN_vkDestroyFence DestroyFence;
+    PFN_vkDestroyFramebuffer DestroyFramebuffer;
     PFN_vkDestroyImage DestroyImage;
     PFN_vkDestroyImageView DestroyImageView;
     PFN_vkDestroyPipeline DestroyPipeline;
@@ -295,16 +341,22 @@ struct tb_device_dispatch {
     PFN_vkGetDeviceImageMemoryRequirements GetDeviceImageMemoryRequirements;
     PFN_vkGetDeviceImageSparseMemoryRequirements GetDeviceImageSparseMemoryRequirements;
     PFN_vkGetDeviceImageSubresourceLayout GetDeviceImageSubresourceLayout;
+    PFN_vkGetDeviceQueue GetDeviceQueue;
     PFN_vkGetImageDrmFormatModifierPropertiesEXT GetImageDrmFormatModifierPropertiesEXT;
     PFN_vkGetImageMemoryRequirements GetImageMemoryRequirements;
     PFN_vkGetImageSubresourceLayout2 GetImageSubresourceLayout2;
     PFN_vkGetPipelineCacheData GetPipelineCacheData;
     PFN_vkGetSwapchainImagesKHR GetSwapchainImagesKHR;
     PFN_vkMapMemory MapMemory;
+    PFN_vkQueueSubmit QueueSubmit;
     PFN_vkResetCommandBuffer ResetCommandBuffer;
     PFN_vkResetCommandPool ResetCommandPool;
+    PFN_vkResetFences ResetFences;
     PFN_vkSetDebugUtilsObjectNameEXT SetDebugUtilsObjectNameEXT;
+    PFN_vkTransitionImageLayout TransitionImageLayout;
+    PFN_vkUpdateDescriptorSetWithTemplate UpdateDescriptorSetWithTemplate;
     PFN_vkUpdateDescriptorSets UpdateDescriptorSets;
+    PFN_vkWaitForFences WaitForFences;
 };
 
 void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDeviceProcAddr get, VkDevice handle, uint32_t api_version);
@@ -325,6 +377,7 @@ struct tb_device_parts {
     struct tb_validate_device *validate;
     struct tb_emulate_device *emulate;
     struct tb_state_device *state;
+    struct tb_views_device *views;
     struct tb_vertex_device *vertex;
 };
 
@@ -332,5 +385,6 @@ struct tb_device_parts {
 struct tb_commands_parts {
     struct tb_emulate_commands *emulate;
     struct tb_state_commands *state;
+    struct tb_views_commands *views;
     struct tb_vertex_dynamic_commands *vertex_dynamic;
 };

@@ -2,6 +2,7 @@
 #include "generated/hooks.h"
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateDescriptorSets(VkDevice handle, const VkDescriptorSetAllocateInfo* pAllocateInfo, VkDescriptorSet* pDescriptorSets);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateMemory(VkDevice handle, const VkMemoryAllocateInfo* pAllocateInfo, const VkAllocationCallbacks* pAllocator, VkDeviceMemory* pMemory);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindBufferMemory(VkDevice handle, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize memoryOffset);
@@ -35,6 +36,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkIm
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, const VkCopyImageInfo2* pCopyImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
@@ -45,10 +49,15 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount(VkCommandBuffer hand
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawInfoEXT* pVertexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawIndexedInfoEXT* pIndexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride, const int32_t* pVertexOffset);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBuffer handle);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass(VkCommandBuffer handle);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass2(VkCommandBuffer handle, const VkSubpassEndInfo* pSubpassEndInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering(VkCommandBuffer handle);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoNV* pGeneratedCommandsInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
@@ -57,7 +66,18 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, V
 static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, const VkResolveImageInfo2* pResolveImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stageMask);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirect2KHR(VkCommandBuffer handle, VkDeviceAddress indirectDeviceAddress);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirectKHR(VkCommandBuffer handle, const VkStridedDeviceAddressRegionKHR* pRaygenShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pMissShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pHitShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pCallableShaderBindingTable, VkDeviceAddress indirectDeviceAddress);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysKHR(VkCommandBuffer handle, const VkStridedDeviceAddressRegionKHR* pRaygenShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pMissShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pHitShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pCallableShaderBindingTable, uint32_t width, uint32_t height, uint32_t depth);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysNV(VkCommandBuffer handle, VkBuffer raygenShaderBindingTableBuffer, VkDeviceSize raygenShaderBindingOffset, VkBuffer missShaderBindingTableBuffer, VkDeviceSize missShaderBindingOffset, VkDeviceSize missShaderBindingStride, VkBuffer hitShaderBindingTableBuffer, VkDeviceSize hitShaderBindingOffset, VkDeviceSize hitShaderBindingStride, VkBuffer callableShaderBindingTableBuffer, VkDeviceSize callableShaderBindingOffset, VkDeviceSize callableShaderBindingStride, uint32_t width, uint32_t height, uint32_t depth);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyImageToImage(VkDevice handle, const VkCopyImageToImageInfo* pCopyImageToImageInfo);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyImageToMemory(VkDevice handle, const VkCopyImageToMemoryInfo* pCopyImageToMemoryInfo);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyMemoryToImage(VkDevice handle, const VkCopyMemoryToImageInfo* pCopyMemoryToImageInfo);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBuffer(VkDevice handle, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBufferView(VkDevice handle, const VkBufferViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBufferView* pView);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool);
@@ -86,6 +106,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugReportCallbackEXT(VkInstance 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugUtilsMessengerEXT(VkInstance handle, VkDebugUtilsMessengerEXT messenger, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorSetLayout(VkDevice handle, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorUpdateTemplate(VkDevice handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyFramebuffer(VkDevice handle, VkFramebuffer framebuffer, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
@@ -123,6 +144,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* pNameInfo);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions);
+static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice handle, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData);
+static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies);
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers)
 {
@@ -132,6 +156,23 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handl
         result = tb_core_AllocateCommandBuffers(device, pAllocateInfo, pCommandBuffers);
     else
     result = device->next.AllocateCommandBuffers(handle, pAllocateInfo, pCommandBuffers);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateDescriptorSets(VkDevice handle, const VkDescriptorSetAllocateInfo* pAllocateInfo, VkDescriptorSet* pDescriptorSets)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    result = device->next.AllocateDescriptorSets(handle, pAllocateInfo, pDescriptorSets);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_AllocateDescriptorSets(device, pAllocateInfo, pDescriptorSets);
+    if (recorded != VK_SUCCESS) {
+        return recorded;
+    }
     return result;
 }
 
@@ -178,6 +219,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
         recorded = tb_core_after_BeginCommandBuffer(commands, pBeginInfo);
     if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
         recorded = tb_state_after_BeginCommandBuffer(commands, pBeginInfo);
+    if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_BeginCommandBuffer(commands, pBeginInfo);
     if (recorded != VK_SUCCESS) {
         return recorded;
     }
@@ -290,6 +333,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle
         tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdBeginRenderPass(commands, pRenderPassBegin, contents);
     commands->device->next.CmdBeginRenderPass(handle, pRenderPassBegin, contents);
 }
 
@@ -303,6 +348,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handl
         tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdBeginRenderPass2(commands, pRenderPassBegin, pSubpassBeginInfo);
     commands->device->next.CmdBeginRenderPass2(handle, pRenderPassBegin, pSubpassBeginInfo);
 }
 
@@ -316,6 +363,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle,
         tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdBeginRendering(commands, pRenderingInfo);
     commands->device->next.CmdBeginRendering(handle, pRenderingInfo);
 }
 
@@ -355,6 +404,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer han
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
+    if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
     commands->device->next.CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
 }
@@ -362,6 +413,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer han
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdBindDescriptorSets2(commands, pBindDescriptorSetsInfo);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindDescriptorSets2(commands, pBindDescriptorSetsInfo);
     commands->device->next.CmdBindDescriptorSets2(handle, pBindDescriptorSetsInfo);
@@ -582,6 +635,30 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer han
     commands->device->next.CmdCopyImageToBuffer2(handle, pCopyImageToBufferInfo);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(commands);
+    commands->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(commands);
+    commands->device->next.CmdDispatchBase(handle, baseGroupX, baseGroupY, baseGroupZ, groupCountX, groupCountY, groupCountZ);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(commands);
+    commands->device->next.CmdDispatchIndirect(handle, buffer, offset);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -707,6 +784,30 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBu
     commands->device->next.CmdEndConditionalRenderingEXT(handle);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass(VkCommandBuffer handle)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    commands->device->next.CmdEndRenderPass(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_end_pass(commands);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass2(VkCommandBuffer handle, const VkSubpassEndInfo* pSubpassEndInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    commands->device->next.CmdEndRenderPass2(handle, pSubpassEndInfo);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_end_pass(commands);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering(VkCommandBuffer handle)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    commands->device->next.CmdEndRendering(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_end_pass(commands);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -718,6 +819,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffe
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdExecuteCommands(commands, commandBufferCount, pCommandBuffers);
     commands->device->next.CmdExecuteCommands(handle, commandBufferCount, pCommandBuffers);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_forget(commands);
@@ -749,9 +852,29 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBu
     commands->device->next.CmdExecuteGeneratedCommandsNV(handle, isPreprocessed, pGeneratedCommandsInfo);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdPipelineBarrier(commands, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdPipelineBarrier);
+    else
+    commands->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdPipelineBarrier2(commands, pDependencyInfo, commands->device->next.CmdPipelineBarrier2);
+    else
+    commands->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdPushDescriptorSet(commands, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdPushDescriptorSet(commands, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
     commands->device->next.CmdPushDescriptorSet(handle, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
@@ -761,6 +884,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet2(VkCommandBuffer han
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdPushDescriptorSet2(commands, pPushDescriptorSetInfo);
+    if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdPushDescriptorSet2(commands, pPushDescriptorSetInfo);
     commands->device->next.CmdPushDescriptorSet2(handle, pPushDescriptorSetInfo);
 }
@@ -769,6 +894,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkComman
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdPushDescriptorSetWithTemplate(commands, descriptorUpdateTemplate, layout, set, pData);
+    if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdPushDescriptorSetWithTemplate(commands, descriptorUpdateTemplate, layout, set, pData);
     commands->device->next.CmdPushDescriptorSetWithTemplate(handle, descriptorUpdateTemplate, layout, set, pData);
 }
@@ -776,6 +903,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkComman
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdPushDescriptorSetWithTemplate2(commands, pPushDescriptorSetWithTemplateInfo);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdPushDescriptorSetWithTemplate2(commands, pPushDescriptorSetWithTemplateInfo);
     commands->device->next.CmdPushDescriptorSetWithTemplate2(handle, pPushDescriptorSetWithTemplateInfo);
@@ -823,6 +952,23 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkComman
     commands->device->next.CmdSetDescriptorBufferOffsetsEXT(handle, pipelineBindPoint, layout, firstSet, setCount, pBufferIndices, pOffsets);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stageMask)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_block_views_refresh(commands);
+    commands->device->next.CmdSetEvent(handle, event, stageMask);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdSetEvent2(commands, event, pDependencyInfo, commands->device->next.CmdSetEvent2);
+    else
+    commands->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -837,6 +983,89 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer hand
         tb_vertex_dynamic_CmdSetVertexInputEXT(commands, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions, commands->device->next.CmdSetVertexInputEXT);
     else
     commands->device->next.CmdSetVertexInputEXT(handle, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirect2KHR(VkCommandBuffer handle, VkDeviceAddress indirectDeviceAddress)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(commands);
+    commands->device->next.CmdTraceRaysIndirect2KHR(handle, indirectDeviceAddress);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirectKHR(VkCommandBuffer handle, const VkStridedDeviceAddressRegionKHR* pRaygenShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pMissShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pHitShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pCallableShaderBindingTable, VkDeviceAddress indirectDeviceAddress)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(commands);
+    commands->device->next.CmdTraceRaysIndirectKHR(handle, pRaygenShaderBindingTable, pMissShaderBindingTable, pHitShaderBindingTable, pCallableShaderBindingTable, indirectDeviceAddress);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysKHR(VkCommandBuffer handle, const VkStridedDeviceAddressRegionKHR* pRaygenShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pMissShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pHitShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pCallableShaderBindingTable, uint32_t width, uint32_t height, uint32_t depth)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(commands);
+    commands->device->next.CmdTraceRaysKHR(handle, pRaygenShaderBindingTable, pMissShaderBindingTable, pHitShaderBindingTable, pCallableShaderBindingTable, width, height, depth);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysNV(VkCommandBuffer handle, VkBuffer raygenShaderBindingTableBuffer, VkDeviceSize raygenShaderBindingOffset, VkBuffer missShaderBindingTableBuffer, VkDeviceSize missShaderBindingOffset, VkDeviceSize missShaderBindingStride, VkBuffer hitShaderBindingTableBuffer, VkDeviceSize hitShaderBindingOffset, VkDeviceSize hitShaderBindingStride, VkBuffer callableShaderBindingTableBuffer, VkDeviceSize callableShaderBindingOffset, VkDeviceSize callableShaderBindingStride, uint32_t width, uint32_t height, uint32_t depth)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(commands);
+    commands->device->next.CmdTraceRaysNV(handle, raygenShaderBindingTableBuffer, raygenShaderBindingOffset, missShaderBindingTableBuffer, missShaderBindingOffset, missShaderBindingStride, hitShaderBindingTableBuffer, hitShaderBindingOffset, hitShaderBindingStride, callableShaderBindingTableBuffer, callableShaderBindingOffset, callableShaderBindingStride, width, height, depth);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdWaitEvents(commands, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdWaitEvents);
+    else
+    commands->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdWaitEvents2(commands, eventCount, pEvents, pDependencyInfos, commands->device->next.CmdWaitEvents2);
+    else
+    commands->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyImageToImage(VkDevice handle, const VkCopyImageToImageInfo* pCopyImageToImageInfo)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_emulate_CopyImageToImage(device, pCopyImageToImageInfo);
+    else
+    result = device->next.CopyImageToImage(handle, pCopyImageToImageInfo);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyImageToMemory(VkDevice handle, const VkCopyImageToMemoryInfo* pCopyImageToMemoryInfo)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_emulate_CopyImageToMemory(device, pCopyImageToMemoryInfo);
+    else
+    result = device->next.CopyImageToMemory(handle, pCopyImageToMemoryInfo);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyMemoryToImage(VkDevice handle, const VkCopyMemoryToImageInfo* pCopyMemoryToImageInfo)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_emulate_CopyMemoryToImage(device, pCopyMemoryToImageInfo);
+    else
+    result = device->next.CopyMemoryToImage(handle, pCopyMemoryToImageInfo);
+    return result;
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBuffer(VkDevice handle, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer)
@@ -988,7 +1217,21 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, co
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_views_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer, device->next.CreateFramebuffer);
+    else
     result = device->next.CreateFramebuffer(handle, pCreateInfo, pAllocator, pFramebuffer);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyFramebuffer(handle, *pFramebuffer, pAllocator);
+        *pFramebuffer = VK_NULL_HANDLE;
+        return recorded;
+    }
     return result;
 }
 
@@ -1061,6 +1304,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, cons
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         recorded = tb_validate_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
     if (recorded != VK_SUCCESS) {
         hook_DestroyImageView(handle, *pView, pAllocator);
         *pView = VK_NULL_HANDLE;
@@ -1110,6 +1355,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, con
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         recorded = tb_validate_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         recorded = tb_vertex_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded != VK_SUCCESS) {
@@ -1137,6 +1384,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass2(VkDevice handle, co
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         recorded = tb_validate_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         recorded = tb_vertex_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded != VK_SUCCESS) {
@@ -1324,6 +1573,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorUpdateTemplate(VkDevice 
     device->next.DestroyDescriptorUpdateTemplate(handle, descriptorUpdateTemplate, pAllocator);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyFramebuffer(VkDevice handle, VkFramebuffer framebuffer, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_views_before_DestroyFramebuffer(device, framebuffer, pAllocator);
+    device->next.DestroyFramebuffer(handle, framebuffer, pAllocator);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -1339,6 +1596,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage ima
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImageView imageView, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_views_before_DestroyImageView(device, imageView, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE))
         tb_validate_before_DestroyImageView(device, imageView, pAllocator);
     device->next.DestroyImageView(handle, imageView, pAllocator);
@@ -1389,6 +1648,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, Vk
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_views_before_DestroyRenderPass(device, renderPass, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE))
         tb_validate_before_DestroyRenderPass(device, renderPass, pAllocator);
     if (device->needs & (TB_NEED_VERTEX))
@@ -1436,6 +1697,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSw
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EndCommandBuffer(VkCommandBuffer handle)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_block_views_refresh(commands);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_EndCommandBuffer(commands);
     VkResult result;
@@ -1757,8 +2020,36 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice h
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_views_TransitionImageLayout(device, transitionCount, pTransitions, device->next.TransitionImageLayout);
+    else
+    result = device->next.TransitionImageLayout(handle, transitionCount, pTransitions);
+    return result;
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice handle, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_views_before_UpdateDescriptorSetWithTemplate(device, descriptorSet, descriptorUpdateTemplate, pData);
+    device->next.UpdateDescriptorSetWithTemplate(handle, descriptorSet, descriptorUpdateTemplate, pData);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_views_before_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
+    device->next.UpdateDescriptorSets(handle, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
+}
+
 const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkAllocateCommandBuffers", (PFN_vkVoidFunction)hook_AllocateCommandBuffers, TB_NEED_ALWAYS, true, false},
+    {"vkAllocateDescriptorSets", (PFN_vkVoidFunction)hook_AllocateDescriptorSets, TB_NEED_EMULATE, true, false},
     {"vkAllocateMemory", (PFN_vkVoidFunction)hook_AllocateMemory, TB_NEED_VALIDATE, true, false},
     {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkBindBufferMemory", (PFN_vkVoidFunction)hook_BindBufferMemory, TB_NEED_VALIDATE, true, false},
@@ -1769,11 +2060,11 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkBindImageMemory2KHR", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_BuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
-    {"vkCmdBeginRenderPass", (PFN_vkVoidFunction)hook_CmdBeginRenderPass, TB_NEED_VALIDATE, true, false},
-    {"vkCmdBeginRenderPass2", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_VALIDATE, true, false},
-    {"vkCmdBeginRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_VALIDATE, true, false},
-    {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_VALIDATE, true, false},
-    {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderPass", (PFN_vkVoidFunction)hook_CmdBeginRenderPass, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderPass2", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplersEXT, TB_NEED_EMULATE, true, false},
@@ -1802,6 +2093,10 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdCopyImageToBuffer", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2KHR", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_EMULATE, true, false},
+    {"vkCmdDispatchBase", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE, true, false},
+    {"vkCmdDispatchBaseKHR", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE, true, false},
+    {"vkCmdDispatchIndirect", (PFN_vkVoidFunction)hook_CmdDispatchIndirect, TB_NEED_EMULATE, true, false},
     {"vkCmdDraw", (PFN_vkVoidFunction)hook_CmdDraw, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndexed", (PFN_vkVoidFunction)hook_CmdDrawIndexed, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndexedIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect, TB_NEED_VERTEX_DYNAMIC, true, false},
@@ -1816,10 +2111,18 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdDrawMultiEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawMultiIndexedEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiIndexedEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdEndConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdEndConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdEndRenderPass", (PFN_vkVoidFunction)hook_CmdEndRenderPass, TB_NEED_EMULATE, true, false},
+    {"vkCmdEndRenderPass2", (PFN_vkVoidFunction)hook_CmdEndRenderPass2, TB_NEED_EMULATE, true, false},
+    {"vkCmdEndRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdEndRenderPass2, TB_NEED_EMULATE, true, false},
+    {"vkCmdEndRendering", (PFN_vkVoidFunction)hook_CmdEndRendering, TB_NEED_EMULATE, true, false},
+    {"vkCmdEndRenderingKHR", (PFN_vkVoidFunction)hook_CmdEndRendering, TB_NEED_EMULATE, true, false},
     {"vkCmdEndTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_EMULATE, true, false},
     {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE, true, false},
+    {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE, true, false},
+    {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSet", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSet2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSet2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE, true, false},
@@ -1833,7 +2136,23 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdResolveImage2KHR", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetDescriptorBufferOffsets2EXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsets2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdSetDescriptorBufferOffsetsEXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsetsEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetEvent", (PFN_vkVoidFunction)hook_CmdSetEvent, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetEvent2", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetEvent2KHR", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE, true, false},
     {"vkCmdSetVertexInputEXT", (PFN_vkVoidFunction)hook_CmdSetVertexInputEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdTraceRaysIndirect2KHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirect2KHR, TB_NEED_EMULATE, true, false},
+    {"vkCmdTraceRaysIndirectKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirectKHR, TB_NEED_EMULATE, true, false},
+    {"vkCmdTraceRaysKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysKHR, TB_NEED_EMULATE, true, false},
+    {"vkCmdTraceRaysNV", (PFN_vkVoidFunction)hook_CmdTraceRaysNV, TB_NEED_EMULATE, true, false},
+    {"vkCmdWaitEvents", (PFN_vkVoidFunction)hook_CmdWaitEvents, TB_NEED_EMULATE, true, false},
+    {"vkCmdWaitEvents2", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE, true, false},
+    {"vkCmdWaitEvents2KHR", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE, true, false},
+    {"vkCopyImageToImage", (PFN_vkVoidFunction)hook_CopyImageToImage, TB_NEED_EMULATE, true, false},
+    {"vkCopyImageToImageEXT", (PFN_vkVoidFunction)hook_CopyImageToImage, TB_NEED_EMULATE, true, false},
+    {"vkCopyImageToMemory", (PFN_vkVoidFunction)hook_CopyImageToMemory, TB_NEED_EMULATE, true, false},
+    {"vkCopyImageToMemoryEXT", (PFN_vkVoidFunction)hook_CopyImageToMemory, TB_NEED_EMULATE, true, false},
+    {"vkCopyMemoryToImage", (PFN_vkVoidFunction)hook_CopyMemoryToImage, TB_NEED_EMULATE, true, false},
+    {"vkCopyMemoryToImageEXT", (PFN_vkVoidFunction)hook_CopyMemoryToImage, TB_NEED_EMULATE, true, false},
     {"vkCreateBuffer", (PFN_vkVoidFunction)hook_CreateBuffer, TB_NEED_VALIDATE, true, false},
     {"vkCreateBufferView", (PFN_vkVoidFunction)hook_CreateBufferView, TB_NEED_VALIDATE, true, false},
     {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS, true, false},
@@ -1842,14 +2161,14 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateFramebuffer", (PFN_vkVoidFunction)hook_CreateFramebuffer, TB_NEED_VALIDATE, true, false},
+    {"vkCreateFramebuffer", (PFN_vkVoidFunction)hook_CreateFramebuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateSampler", (PFN_vkVoidFunction)hook_CreateSampler, TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversion", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
@@ -1866,11 +2185,12 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkDestroyDescriptorSetLayout", (PFN_vkVoidFunction)hook_DestroyDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroyFramebuffer", (PFN_vkVoidFunction)hook_DestroyFramebuffer, TB_NEED_EMULATE, true, false},
     {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkDestroyImageView", (PFN_vkVoidFunction)hook_DestroyImageView, TB_NEED_VALIDATE, true, false},
+    {"vkDestroyImageView", (PFN_vkVoidFunction)hook_DestroyImageView, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VERTEX, true, false},
     {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
-    {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkDestroySamplerYcbcrConversion", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkDestroySamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkDestroyShaderEXT", (PFN_vkVoidFunction)hook_DestroyShaderEXT, TB_NEED_VERTEX, true, false},
@@ -1916,6 +2236,11 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkResetCommandBuffer", (PFN_vkVoidFunction)hook_ResetCommandBuffer, TB_NEED_ALWAYS, true, false},
     {"vkResetCommandPool", (PFN_vkVoidFunction)hook_ResetCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkSetDebugUtilsObjectNameEXT", (PFN_vkVoidFunction)hook_SetDebugUtilsObjectNameEXT, TB_NEED_VALIDATE, true, false},
+    {"vkTransitionImageLayout", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE, true, false},
+    {"vkTransitionImageLayoutEXT", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE, true, false},
+    {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
+    {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
+    {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_EMULATE, true, false},
 };
 
 VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
@@ -1961,6 +2286,8 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
         result = tb_emulate_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_state_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        result = tb_views_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         result = tb_vertex_device_init(device, info);
     return result;
@@ -1970,6 +2297,8 @@ void tb_device_parts_finish(struct tb_device *device)
 {
     if (device->parts.vertex)
         tb_vertex_device_finish(device);
+    if (device->parts.views)
+        tb_views_device_finish(device);
     if (device->parts.state)
         tb_state_device_finish(device);
     if (device->parts.emulate)
@@ -1989,6 +2318,8 @@ VkResult tb_commands_parts_init(struct tb_commands *commands)
         result = tb_emulate_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
         result = tb_state_commands_init(commands);
+    if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
+        result = tb_views_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC)))
         result = tb_vertex_dynamic_commands_init(commands);
     return result;
@@ -1998,6 +2329,8 @@ void tb_commands_parts_finish(struct tb_commands *commands)
 {
     if (commands->parts.vertex_dynamic)
         tb_vertex_dynamic_commands_finish(commands);
+    if (commands->parts.views)
+        tb_views_commands_finish(commands);
     if (commands->parts.state)
         tb_state_commands_finish(commands);
     if (commands->parts.emulate)
@@ -2008,6 +2341,8 @@ void tb_commands_parts_reset(struct tb_commands *commands)
 {
     if (commands->parts.vertex_dynamic)
         tb_vertex_dynamic_commands_reset(commands);
+    if (commands->parts.views)
+        tb_views_commands_reset(commands);
     if (commands->parts.state)
         tb_state_commands_reset(commands);
     if (commands->parts.emulate)

@@ -15,7 +15,7 @@ struct tb_hook {
     bool is_offered; // even if the layers below lack the command
 };
 
-#define TB_HOOK_COUNT 158
+#define TB_HOOK_COUNT 193
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
@@ -45,6 +45,8 @@ VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateIn
 void tb_emulate_device_finish(struct tb_device *device);
 VkResult tb_state_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_state_device_finish(struct tb_device *device);
+VkResult tb_views_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_views_device_finish(struct tb_device *device);
 VkResult tb_vertex_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_vertex_device_finish(struct tb_device *device);
 
@@ -57,6 +59,9 @@ void tb_emulate_commands_reset(struct tb_commands *commands);
 VkResult tb_state_commands_init(struct tb_commands *commands);
 void tb_state_commands_finish(struct tb_commands *commands);
 void tb_state_commands_reset(struct tb_commands *commands);
+VkResult tb_views_commands_init(struct tb_commands *commands);
+void tb_views_commands_finish(struct tb_commands *commands);
+void tb_views_commands_reset(struct tb_commands *commands);
 VkResult tb_vertex_dynamic_commands_init(struct tb_commands *commands);
 void tb_vertex_dynamic_commands_finish(struct tb_commands *commands);
 void tb_vertex_dynamic_commands_reset(struct tb_commands *commands);
@@ -69,6 +74,9 @@ VkResult tb_core_after_EnumeratePhysicalDeviceGroups(struct tb_instance *instanc
 VkResult tb_core_after_EnumeratePhysicalDevices(struct tb_instance *instance, uint32_t* pPhysicalDeviceCount, VkPhysicalDevice* pPhysicalDevices);
 VkResult tb_core_after_ResetCommandBuffer(struct tb_commands *commands, VkCommandBufferResetFlags flags);
 VkResult tb_core_after_ResetCommandPool(struct tb_device *device, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
+VkResult tb_emulate_CopyImageToImage(struct tb_device *device, const VkCopyImageToImageInfo* pCopyImageToImageInfo);
+VkResult tb_emulate_CopyImageToMemory(struct tb_device *device, const VkCopyImageToMemoryInfo* pCopyImageToMemoryInfo);
+VkResult tb_emulate_CopyMemoryToImage(struct tb_device *device, const VkCopyMemoryToImageInfo* pCopyMemoryToImageInfo);
 VkResult tb_emulate_CreateImage(struct tb_device *device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 VkResult tb_emulate_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
 VkResult tb_emulate_after_BindImageMemory(struct tb_device *device, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset);
@@ -103,6 +111,15 @@ VkResult tb_vertex_CreateShadersEXT(struct tb_device *device, uint32_t createInf
 VkResult tb_vertex_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
 VkResult tb_vertex_after_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
 VkResult tb_vertex_after_CreateShaderModule(struct tb_device *device, const VkShaderModuleCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkShaderModule* pShaderModule);
+VkResult tb_views_CreateFramebuffer(struct tb_device *device, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer, PFN_vkCreateFramebuffer down);
+VkResult tb_views_TransitionImageLayout(struct tb_device *device, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions, PFN_vkTransitionImageLayout down);
+VkResult tb_views_after_AllocateDescriptorSets(struct tb_device *device, const VkDescriptorSetAllocateInfo* pAllocateInfo, VkDescriptorSet* pDescriptorSets);
+VkResult tb_views_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
+VkResult tb_views_after_CreateFramebuffer(struct tb_device *device, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer);
+VkResult tb_views_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
+VkResult tb_views_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+VkResult tb_views_after_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+void tb_block_views_refresh(struct tb_commands *commands);
 void tb_core_before_DestroyCommandPool(struct tb_device *device, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
 void tb_core_before_FreeCommandBuffers(struct tb_device *device, VkCommandPool commandPool, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
 void tb_emulate_CmdCopyBufferToImage(struct tb_commands *commands, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
@@ -214,3 +231,25 @@ void tb_vertex_dynamic_before_CmdBindVertexBuffers2(struct tb_commands *commands
 void tb_vertex_dynamic_before_CmdEndTransformFeedbackEXT(struct tb_commands *commands, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
 void tb_vertex_dynamic_draw(struct tb_call *call, struct tb_commands *commands);
 void tb_vertex_dynamic_generated_draw(struct tb_call *call, struct tb_commands *commands);
+void tb_views_CmdPipelineBarrier(struct tb_commands *commands, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers, PFN_vkCmdPipelineBarrier down);
+void tb_views_CmdPipelineBarrier2(struct tb_commands *commands, const VkDependencyInfo* pDependencyInfo, PFN_vkCmdPipelineBarrier2 down);
+void tb_views_CmdSetEvent2(struct tb_commands *commands, VkEvent event, const VkDependencyInfo* pDependencyInfo, PFN_vkCmdSetEvent2 down);
+void tb_views_CmdWaitEvents(struct tb_commands *commands, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers, PFN_vkCmdWaitEvents down);
+void tb_views_CmdWaitEvents2(struct tb_commands *commands, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos, PFN_vkCmdWaitEvents2 down);
+void tb_views_before_CmdBeginRenderPass(struct tb_commands *commands, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents);
+void tb_views_before_CmdBeginRenderPass2(struct tb_commands *commands, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo);
+void tb_views_before_CmdBeginRendering(struct tb_commands *commands, const VkRenderingInfo* pRenderingInfo);
+void tb_views_before_CmdBindDescriptorSets(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets, uint32_t dynamicOffsetCount, const uint32_t* pDynamicOffsets);
+void tb_views_before_CmdBindDescriptorSets2(struct tb_commands *commands, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
+void tb_views_before_CmdExecuteCommands(struct tb_commands *commands, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
+void tb_views_before_CmdPushDescriptorSet(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
+void tb_views_before_CmdPushDescriptorSet2(struct tb_commands *commands, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
+void tb_views_before_CmdPushDescriptorSetWithTemplate(struct tb_commands *commands, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
+void tb_views_before_CmdPushDescriptorSetWithTemplate2(struct tb_commands *commands, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
+void tb_views_before_DestroyFramebuffer(struct tb_device *device, VkFramebuffer framebuffer, const VkAllocationCallbacks* pAllocator);
+void tb_views_before_DestroyImageView(struct tb_device *device, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
+void tb_views_before_DestroyRenderPass(struct tb_device *device, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator);
+void tb_views_before_UpdateDescriptorSetWithTemplate(struct tb_device *device, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData);
+void tb_views_before_UpdateDescriptorSets(struct tb_device *device, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies);
+void tb_views_dispatch(struct tb_commands *commands);
+void tb_views_end_pass(struct tb_commands *commands);
