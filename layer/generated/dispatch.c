@@ -22,6 +22,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdBindDescriptorSets",
     "vkCmdBindDescriptorSets2",
     "vkCmdBindPipeline",
+    "vkCmdBindPipelineShaderGroupNV",
     "vkCmdBindShadersEXT",
     "vkCmdBindVertexBuffers2",
     "vkCmdBlitImage",
@@ -42,12 +43,20 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdDispatchBase",
     "vkCmdDispatchIndirect",
     "vkCmdDraw",
+    "vkCmdDrawClusterHUAWEI",
+    "vkCmdDrawClusterIndirectHUAWEI",
     "vkCmdDrawIndexed",
     "vkCmdDrawIndexedIndirect",
     "vkCmdDrawIndexedIndirectCount",
     "vkCmdDrawIndirect",
     "vkCmdDrawIndirectByteCountEXT",
     "vkCmdDrawIndirectCount",
+    "vkCmdDrawMeshTasksEXT",
+    "vkCmdDrawMeshTasksIndirectCountEXT",
+    "vkCmdDrawMeshTasksIndirectCountNV",
+    "vkCmdDrawMeshTasksIndirectEXT",
+    "vkCmdDrawMeshTasksIndirectNV",
+    "vkCmdDrawMeshTasksNV",
     "vkCmdDrawMultiEXT",
     "vkCmdDrawMultiIndexedEXT",
     "vkCmdEndConditionalRenderingEXT",
@@ -58,6 +67,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdExecuteCommands",
     "vkCmdExecuteGeneratedCommandsEXT",
     "vkCmdExecuteGeneratedCommandsNV",
+    "vkCmdNextSubpass",
+    "vkCmdNextSubpass2",
     "vkCmdPipelineBarrier",
     "vkCmdPipelineBarrier2",
     "vkCmdPushDescriptorSet",
@@ -66,11 +77,14 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdPushDescriptorSetWithTemplate2",
     "vkCmdResolveImage",
     "vkCmdResolveImage2",
+    "vkCmdSetColorBlendEnableEXT",
     "vkCmdSetDescriptorBufferOffsets2EXT",
     "vkCmdSetDescriptorBufferOffsetsEXT",
     "vkCmdSetEvent",
     "vkCmdSetEvent2",
+    "vkCmdSetRasterizerDiscardEnable",
     "vkCmdSetVertexInputEXT",
+    "vkCmdSubpassShadingHUAWEI",
     "vkCmdTraceRaysIndirect2KHR",
     "vkCmdTraceRaysIndirectKHR",
     "vkCmdTraceRaysKHR",
@@ -97,6 +111,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreateImageView",
     "vkCreatePipelineCache",
     "vkCreatePipelineLayout",
+    "vkCreateRayTracingPipelinesKHR",
+    "vkCreateRayTracingPipelinesNV",
     "vkCreateRenderPass",
     "vkCreateRenderPass2",
     "vkCreateSampler",
@@ -106,11 +122,13 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreateSharedSwapchainsKHR",
     "vkCreateSwapchainKHR",
     "vkDebugMarkerSetObjectNameEXT",
+    "vkDeferredOperationJoinKHR",
     "vkDestroyBuffer",
     "vkDestroyBufferView",
     "vkDestroyCommandPool",
     "vkDestroyDebugReportCallbackEXT",
     "vkDestroyDebugUtilsMessengerEXT",
+    "vkDestroyDeferredOperationKHR",
     "vkDestroyDescriptorPool",
     "vkDestroyDescriptorSetLayout",
     "vkDestroyDescriptorUpdateTemplate",
@@ -124,6 +142,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkDestroyPipelineCache",
     "vkDestroyPipelineLayout",
     "vkDestroyRenderPass",
+    "vkDestroySampler",
     "vkDestroySamplerYcbcrConversion",
     "vkDestroyShaderEXT",
     "vkDestroyShaderModule",
@@ -133,10 +152,12 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkEnumeratePhysicalDeviceGroups",
     "vkEnumeratePhysicalDevices",
     "vkFreeCommandBuffers",
+    "vkFreeDescriptorSets",
     "vkFreeMemory",
     "vkGetAccelerationStructureBuildSizesKHR",
     "vkGetBufferMemoryRequirements",
     "vkGetClusterAccelerationStructureBuildSizesNV",
+    "vkGetDeferredOperationResultKHR",
     "vkGetDeviceImageMemoryRequirements",
     "vkGetDeviceImageSparseMemoryRequirements",
     "vkGetDeviceImageSubresourceLayout",
@@ -166,6 +187,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkQueueSubmit",
     "vkResetCommandBuffer",
     "vkResetCommandPool",
+    "vkResetDescriptorPool",
     "vkResetFences",
     "vkSetDebugUtilsObjectNameEXT",
     "vkTransitionImageLayout",
@@ -282,6 +304,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->CmdBindDescriptorSets2)
         dispatch->CmdBindDescriptorSets2 = (PFN_vkCmdBindDescriptorSets2)get(handle, "vkCmdBindDescriptorSets2");
     dispatch->CmdBindPipeline = (PFN_vkCmdBindPipeline)get(handle, "vkCmdBindPipeline");
+    dispatch->CmdBindPipelineShaderGroupNV = (PFN_vkCmdBindPipelineShaderGroupNV)get(handle, "vkCmdBindPipelineShaderGroupNV");
     dispatch->CmdBindShadersEXT = (PFN_vkCmdBindShadersEXT)get(handle, "vkCmdBindShadersEXT");
     dispatch->CmdBindVertexBuffers2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdBindVertexBuffers2)get(handle, "vkCmdBindVertexBuffers2");
     if (!dispatch->CmdBindVertexBuffers2)
@@ -326,6 +349,8 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdDispatchBase = (PFN_vkCmdDispatchBase)get(handle, "vkCmdDispatchBase");
     dispatch->CmdDispatchIndirect = (PFN_vkCmdDispatchIndirect)get(handle, "vkCmdDispatchIndirect");
     dispatch->CmdDraw = (PFN_vkCmdDraw)get(handle, "vkCmdDraw");
+    dispatch->CmdDrawClusterHUAWEI = (PFN_vkCmdDrawClusterHUAWEI)get(handle, "vkCmdDrawClusterHUAWEI");
+    dispatch->CmdDrawClusterIndirectHUAWEI = (PFN_vkCmdDrawClusterIndirectHUAWEI)get(handle, "vkCmdDrawClusterIndirectHUAWEI");
     dispatch->CmdDrawIndexed = (PFN_vkCmdDrawIndexed)get(handle, "vkCmdDrawIndexed");
     dispatch->CmdDrawIndexedIndirect = (PFN_vkCmdDrawIndexedIndirect)get(handle, "vkCmdDrawIndexedIndirect");
     dispatch->CmdDrawIndexedIndirectCount = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdDrawIndexedIndirectCount)get(handle, "vkCmdDrawIndexedIndirectCount");
@@ -344,6 +369,12 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdDrawIndirectCount = (PFN_vkCmdDrawIndirectCount)get(handle, "vkCmdDrawIndirectCountAMD");
     if (!dispatch->CmdDrawIndirectCount)
         dispatch->CmdDrawIndirectCount = (PFN_vkCmdDrawIndirectCount)get(handle, "vkCmdDrawIndirectCount");
+    dispatch->CmdDrawMeshTasksEXT = (PFN_vkCmdDrawMeshTasksEXT)get(handle, "vkCmdDrawMeshTasksEXT");
+    dispatch->CmdDrawMeshTasksIndirectCountEXT = (PFN_vkCmdDrawMeshTasksIndirectCountEXT)get(handle, "vkCmdDrawMeshTasksIndirectCountEXT");
+    dispatch->CmdDrawMeshTasksIndirectCountNV = (PFN_vkCmdDrawMeshTasksIndirectCountNV)get(handle, "vkCmdDrawMeshTasksIndirectCountNV");
+    dispatch->CmdDrawMeshTasksIndirectEXT = (PFN_vkCmdDrawMeshTasksIndirectEXT)get(handle, "vkCmdDrawMeshTasksIndirectEXT");
+    dispatch->CmdDrawMeshTasksIndirectNV = (PFN_vkCmdDrawMeshTasksIndirectNV)get(handle, "vkCmdDrawMeshTasksIndirectNV");
+    dispatch->CmdDrawMeshTasksNV = (PFN_vkCmdDrawMeshTasksNV)get(handle, "vkCmdDrawMeshTasksNV");
     dispatch->CmdDrawMultiEXT = (PFN_vkCmdDrawMultiEXT)get(handle, "vkCmdDrawMultiEXT");
     dispatch->CmdDrawMultiIndexedEXT = (PFN_vkCmdDrawMultiIndexedEXT)get(handle, "vkCmdDrawMultiIndexedEXT");
     dispatch->CmdEndConditionalRenderingEXT = (PFN_vkCmdEndConditionalRenderingEXT)get(handle, "vkCmdEndConditionalRenderingEXT");
@@ -362,6 +393,12 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CmdExecuteCommands = (PFN_vkCmdExecuteCommands)get(handle, "vkCmdExecuteCommands");
     dispatch->CmdExecuteGeneratedCommandsEXT = (PFN_vkCmdExecuteGeneratedCommandsEXT)get(handle, "vkCmdExecuteGeneratedCommandsEXT");
     dispatch->CmdExecuteGeneratedCommandsNV = (PFN_vkCmdExecuteGeneratedCommandsNV)get(handle, "vkCmdExecuteGeneratedCommandsNV");
+    dispatch->CmdNextSubpass = (PFN_vkCmdNextSubpass)get(handle, "vkCmdNextSubpass");
+    dispatch->CmdNextSubpass2 = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdNextSubpass2)get(handle, "vkCmdNextSubpass2");
+    if (!dispatch->CmdNextSubpass2)
+        dispatch->CmdNextSubpass2 = (PFN_vkCmdNextSubpass2)get(handle, "vkCmdNextSubpass2KHR");
+    if (!dispatch->CmdNextSubpass2)
+        dispatch->CmdNextSubpass2 = (PFN_vkCmdNextSubpass2)get(handle, "vkCmdNextSubpass2");
     dispatch->CmdPipelineBarrier = (PFN_vkCmdPipelineBarrier)get(handle, "vkCmdPipelineBarrier");
     dispatch->CmdPipelineBarrier2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdPipelineBarrier2)get(handle, "vkCmdPipelineBarrier2");
     if (!dispatch->CmdPipelineBarrier2)
@@ -394,6 +431,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdResolveImage2 = (PFN_vkCmdResolveImage2)get(handle, "vkCmdResolveImage2KHR");
     if (!dispatch->CmdResolveImage2)
         dispatch->CmdResolveImage2 = (PFN_vkCmdResolveImage2)get(handle, "vkCmdResolveImage2");
+    dispatch->CmdSetColorBlendEnableEXT = (PFN_vkCmdSetColorBlendEnableEXT)get(handle, "vkCmdSetColorBlendEnableEXT");
     dispatch->CmdSetDescriptorBufferOffsets2EXT = (PFN_vkCmdSetDescriptorBufferOffsets2EXT)get(handle, "vkCmdSetDescriptorBufferOffsets2EXT");
     dispatch->CmdSetDescriptorBufferOffsetsEXT = (PFN_vkCmdSetDescriptorBufferOffsetsEXT)get(handle, "vkCmdSetDescriptorBufferOffsetsEXT");
     dispatch->CmdSetEvent = (PFN_vkCmdSetEvent)get(handle, "vkCmdSetEvent");
@@ -402,7 +440,13 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdSetEvent2 = (PFN_vkCmdSetEvent2)get(handle, "vkCmdSetEvent2KHR");
     if (!dispatch->CmdSetEvent2)
         dispatch->CmdSetEvent2 = (PFN_vkCmdSetEvent2)get(handle, "vkCmdSetEvent2");
+    dispatch->CmdSetRasterizerDiscardEnable = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdSetRasterizerDiscardEnable)get(handle, "vkCmdSetRasterizerDiscardEnable");
+    if (!dispatch->CmdSetRasterizerDiscardEnable)
+        dispatch->CmdSetRasterizerDiscardEnable = (PFN_vkCmdSetRasterizerDiscardEnable)get(handle, "vkCmdSetRasterizerDiscardEnableEXT");
+    if (!dispatch->CmdSetRasterizerDiscardEnable)
+        dispatch->CmdSetRasterizerDiscardEnable = (PFN_vkCmdSetRasterizerDiscardEnable)get(handle, "vkCmdSetRasterizerDiscardEnable");
     dispatch->CmdSetVertexInputEXT = (PFN_vkCmdSetVertexInputEXT)get(handle, "vkCmdSetVertexInputEXT");
+    dispatch->CmdSubpassShadingHUAWEI = (PFN_vkCmdSubpassShadingHUAWEI)get(handle, "vkCmdSubpassShadingHUAWEI");
     dispatch->CmdTraceRaysIndirect2KHR = (PFN_vkCmdTraceRaysIndirect2KHR)get(handle, "vkCmdTraceRaysIndirect2KHR");
     dispatch->CmdTraceRaysIndirectKHR = (PFN_vkCmdTraceRaysIndirectKHR)get(handle, "vkCmdTraceRaysIndirectKHR");
     dispatch->CmdTraceRaysKHR = (PFN_vkCmdTraceRaysKHR)get(handle, "vkCmdTraceRaysKHR");
@@ -447,6 +491,8 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CreateImageView = (PFN_vkCreateImageView)get(handle, "vkCreateImageView");
     dispatch->CreatePipelineCache = (PFN_vkCreatePipelineCache)get(handle, "vkCreatePipelineCache");
     dispatch->CreatePipelineLayout = (PFN_vkCreatePipelineLayout)get(handle, "vkCreatePipelineLayout");
+    dispatch->CreateRayTracingPipelinesKHR = (PFN_vkCreateRayTracingPipelinesKHR)get(handle, "vkCreateRayTracingPipelinesKHR");
+    dispatch->CreateRayTracingPipelinesNV = (PFN_vkCreateRayTracingPipelinesNV)get(handle, "vkCreateRayTracingPipelinesNV");
     dispatch->CreateRenderPass = (PFN_vkCreateRenderPass)get(handle, "vkCreateRenderPass");
     dispatch->CreateRenderPass2 = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCreateRenderPass2)get(handle, "vkCreateRenderPass2");
     if (!dispatch->CreateRenderPass2)
@@ -464,9 +510,11 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CreateSharedSwapchainsKHR = (PFN_vkCreateSharedSwapchainsKHR)get(handle, "vkCreateSharedSwapchainsKHR");
     dispatch->CreateSwapchainKHR = (PFN_vkCreateSwapchainKHR)get(handle, "vkCreateSwapchainKHR");
     dispatch->DebugMarkerSetObjectNameEXT = (PFN_vkDebugMarkerSetObjectNameEXT)get(handle, "vkDebugMarkerSetObjectNameEXT");
+    dispatch->DeferredOperationJoinKHR = (PFN_vkDeferredOperationJoinKHR)get(handle, "vkDeferredOperationJoinKHR");
     dispatch->DestroyBuffer = (PFN_vkDestroyBuffer)get(handle, "vkDestroyBuffer");
     dispatch->DestroyBufferView = (PFN_vkDestroyBufferView)get(handle, "vkDestroyBufferView");
     dispatch->DestroyCommandPool = (PFN_vkDestroyCommandPool)get(handle, "vkDestroyCommandPool");
+    dispatch->DestroyDeferredOperationKHR = (PFN_vkDestroyDeferredOperationKHR)get(handle, "vkDestroyDeferredOperationKHR");
     dispatch->DestroyDescriptorPool = (PFN_vkDestroyDescriptorPool)get(handle, "vkDestroyDescriptorPool");
     dispatch->DestroyDescriptorSetLayout = (PFN_vkDestroyDescriptorSetLayout)get(handle, "vkDestroyDescriptorSetLayout");
     dispatch->DestroyDescriptorUpdateTemplate = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkDestroyDescriptorUpdateTemplate)get(handle, "vkDestroyDescriptorUpdateTemplate");
@@ -483,6 +531,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->DestroyPipelineCache = (PFN_vkDestroyPipelineCache)get(handle, "vkDestroyPipelineCache");
     dispatch->DestroyPipelineLayout = (PFN_vkDestroyPipelineLayout)get(handle, "vkDestroyPipelineLayout");
     dispatch->DestroyRenderPass = (PFN_vkDestroyRenderPass)get(handle, "vkDestroyRenderPass");
+    dispatch->DestroySampler = (PFN_vkDestroySampler)get(handle, "vkDestroySampler");
     dispatch->DestroySamplerYcbcrConversion = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkDestroySamplerYcbcrConversion)get(handle, "vkDestroySamplerYcbcrConversion");
     if (!dispatch->DestroySamplerYcbcrConversion)
         dispatch->DestroySamplerYcbcrConversion = (PFN_vkDestroySamplerYcbcrConversion)get(handle, "vkDestroySamplerYcbcrConversionKHR");
@@ -493,10 +542,12 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->DestroySwapchainKHR = (PFN_vkDestroySwapchainKHR)get(handle, "vkDestroySwapchainKHR");
     dispatch->EndCommandBuffer = (PFN_vkEndCommandBuffer)get(handle, "vkEndCommandBuffer");
     dispatch->FreeCommandBuffers = (PFN_vkFreeCommandBuffers)get(handle, "vkFreeCommandBuffers");
+    dispatch->FreeDescriptorSets = (PFN_vkFreeDescriptorSets)get(handle, "vkFreeDescriptorSets");
     dispatch->FreeMemory = (PFN_vkFreeMemory)get(handle, "vkFreeMemory");
     dispatch->GetAccelerationStructureBuildSizesKHR = (PFN_vkGetAccelerationStructureBuildSizesKHR)get(handle, "vkGetAccelerationStructureBuildSizesKHR");
     dispatch->GetBufferMemoryRequirements = (PFN_vkGetBufferMemoryRequirements)get(handle, "vkGetBufferMemoryRequirements");
     dispatch->GetClusterAccelerationStructureBuildSizesNV = (PFN_vkGetClusterAccelerationStructureBuildSizesNV)get(handle, "vkGetClusterAccelerationStructureBuildSizesNV");
+    dispatch->GetDeferredOperationResultKHR = (PFN_vkGetDeferredOperationResultKHR)get(handle, "vkGetDeferredOperationResultKHR");
     dispatch->GetDeviceImageMemoryRequirements = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirements");
     if (!dispatch->GetDeviceImageMemoryRequirements)
         dispatch->GetDeviceImageMemoryRequirements = (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirementsKHR");
@@ -528,6 +579,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->QueueSubmit = (PFN_vkQueueSubmit)get(handle, "vkQueueSubmit");
     dispatch->ResetCommandBuffer = (PFN_vkResetCommandBuffer)get(handle, "vkResetCommandBuffer");
     dispatch->ResetCommandPool = (PFN_vkResetCommandPool)get(handle, "vkResetCommandPool");
+    dispatch->ResetDescriptorPool = (PFN_vkResetDescriptorPool)get(handle, "vkResetDescriptorPool");
     dispatch->ResetFences = (PFN_vkResetFences)get(handle, "vkResetFences");
     dispatch->SetDebugUtilsObjectNameEXT = (PFN_vkSetDebugUtilsObjectNameEXT)get(handle, "vkSetDebugUtilsObjectNameEXT");
     dispatch->TransitionImageLayout = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkTransitionImageLayout)get(handle, "vkTransitionImageLayout");

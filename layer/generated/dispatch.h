@@ -24,6 +24,7 @@ enum tb_command {
     TB_COMMAND_CmdBindDescriptorSets,
     TB_COMMAND_CmdBindDescriptorSets2,
     TB_COMMAND_CmdBindPipeline,
+    TB_COMMAND_CmdBindPipelineShaderGroupNV,
     TB_COMMAND_CmdBindShadersEXT,
     TB_COMMAND_CmdBindVertexBuffers2,
     TB_COMMAND_CmdBlitImage,
@@ -44,12 +45,20 @@ enum tb_command {
     TB_COMMAND_CmdDispatchBase,
     TB_COMMAND_CmdDispatchIndirect,
     TB_COMMAND_CmdDraw,
+    TB_COMMAND_CmdDrawClusterHUAWEI,
+    TB_COMMAND_CmdDrawClusterIndirectHUAWEI,
     TB_COMMAND_CmdDrawIndexed,
     TB_COMMAND_CmdDrawIndexedIndirect,
     TB_COMMAND_CmdDrawIndexedIndirectCount,
     TB_COMMAND_CmdDrawIndirect,
     TB_COMMAND_CmdDrawIndirectByteCountEXT,
     TB_COMMAND_CmdDrawIndirectCount,
+    TB_COMMAND_CmdDrawMeshTasksEXT,
+    TB_COMMAND_CmdDrawMeshTasksIndirectCountEXT,
+    TB_COMMAND_CmdDrawMeshTasksIndirectCountNV,
+    TB_COMMAND_CmdDrawMeshTasksIndirectEXT,
+    TB_COMMAND_CmdDrawMeshTasksIndirectNV,
+    TB_COMMAND_CmdDrawMeshTasksNV,
     TB_COMMAND_CmdDrawMultiEXT,
     TB_COMMAND_CmdDrawMultiIndexedEXT,
     TB_COMMAND_CmdEndConditionalRenderingEXT,
@@ -60,6 +69,8 @@ enum tb_command {
     TB_COMMAND_CmdExecuteCommands,
     TB_COMMAND_CmdExecuteGeneratedCommandsEXT,
     TB_COMMAND_CmdExecuteGeneratedCommandsNV,
+    TB_COMMAND_CmdNextSubpass,
+    TB_COMMAND_CmdNextSubpass2,
     TB_COMMAND_CmdPipelineBarrier,
     TB_COMMAND_CmdPipelineBarrier2,
     TB_COMMAND_CmdPushDescriptorSet,
@@ -68,11 +79,14 @@ enum tb_command {
     TB_COMMAND_CmdPushDescriptorSetWithTemplate2,
     TB_COMMAND_CmdResolveImage,
     TB_COMMAND_CmdResolveImage2,
+    TB_COMMAND_CmdSetColorBlendEnableEXT,
     TB_COMMAND_CmdSetDescriptorBufferOffsets2EXT,
     TB_COMMAND_CmdSetDescriptorBufferOffsetsEXT,
     TB_COMMAND_CmdSetEvent,
     TB_COMMAND_CmdSetEvent2,
+    TB_COMMAND_CmdSetRasterizerDiscardEnable,
     TB_COMMAND_CmdSetVertexInputEXT,
+    TB_COMMAND_CmdSubpassShadingHUAWEI,
     TB_COMMAND_CmdTraceRaysIndirect2KHR,
     TB_COMMAND_CmdTraceRaysIndirectKHR,
     TB_COMMAND_CmdTraceRaysKHR,
@@ -99,6 +113,8 @@ enum tb_command {
     TB_COMMAND_CreateImageView,
     TB_COMMAND_CreatePipelineCache,
     TB_COMMAND_CreatePipelineLayout,
+    TB_COMMAND_CreateRayTracingPipelinesKHR,
+    TB_COMMAND_CreateRayTracingPipelinesNV,
     TB_COMMAND_CreateRenderPass,
     TB_COMMAND_CreateRenderPass2,
     TB_COMMAND_CreateSampler,
@@ -108,11 +124,13 @@ enum tb_command {
     TB_COMMAND_CreateSharedSwapchainsKHR,
     TB_COMMAND_CreateSwapchainKHR,
     TB_COMMAND_DebugMarkerSetObjectNameEXT,
+    TB_COMMAND_DeferredOperationJoinKHR,
     TB_COMMAND_DestroyBuffer,
     TB_COMMAND_DestroyBufferView,
     TB_COMMAND_DestroyCommandPool,
     TB_COMMAND_DestroyDebugReportCallbackEXT,
     TB_COMMAND_DestroyDebugUtilsMessengerEXT,
+    TB_COMMAND_DestroyDeferredOperationKHR,
     TB_COMMAND_DestroyDescriptorPool,
     TB_COMMAND_DestroyDescriptorSetLayout,
     TB_COMMAND_DestroyDescriptorUpdateTemplate,
@@ -126,6 +144,7 @@ enum tb_command {
     TB_COMMAND_DestroyPipelineCache,
     TB_COMMAND_DestroyPipelineLayout,
     TB_COMMAND_DestroyRenderPass,
+    TB_COMMAND_DestroySampler,
     TB_COMMAND_DestroySamplerYcbcrConversion,
     TB_COMMAND_DestroyShaderEXT,
     TB_COMMAND_DestroyShaderModule,
@@ -135,10 +154,12 @@ enum tb_command {
     TB_COMMAND_EnumeratePhysicalDeviceGroups,
     TB_COMMAND_EnumeratePhysicalDevices,
     TB_COMMAND_FreeCommandBuffers,
+    TB_COMMAND_FreeDescriptorSets,
     TB_COMMAND_FreeMemory,
     TB_COMMAND_GetAccelerationStructureBuildSizesKHR,
     TB_COMMAND_GetBufferMemoryRequirements,
     TB_COMMAND_GetClusterAccelerationStructureBuildSizesNV,
+    TB_COMMAND_GetDeferredOperationResultKHR,
     TB_COMMAND_GetDeviceImageMemoryRequirements,
     TB_COMMAND_GetDeviceImageSparseMemoryRequirements,
     TB_COMMAND_GetDeviceImageSubresourceLayout,
@@ -168,6 +189,7 @@ enum tb_command {
     TB_COMMAND_QueueSubmit,
     TB_COMMAND_ResetCommandBuffer,
     TB_COMMAND_ResetCommandPool,
+    TB_COMMAND_ResetDescriptorPool,
     TB_COMMAND_ResetFences,
     TB_COMMAND_SetDebugUtilsObjectNameEXT,
     TB_COMMAND_TransitionImageLayout,
@@ -231,6 +253,7 @@ struct tb_device_dispatch {
     PFN_vkCmdBindDescriptorSets CmdBindDescriptorSets;
     PFN_vkCmdBindDescriptorSets2 CmdBindDescriptorSets2;
     PFN_vkCmdBindPipeline CmdBindPipeline;
+    PFN_vkCmdBindPipelineShaderGroupNV CmdBindPipelineShaderGroupNV;
     PFN_vkCmdBindShadersEXT CmdBindShadersEXT;
     PFN_vkCmdBindVertexBuffers2 CmdBindVertexBuffers2;
     PFN_vkCmdBlitImage CmdBlitImage;
@@ -251,12 +274,20 @@ struct tb_device_dispatch {
     PFN_vkCmdDispatchBase CmdDispatchBase;
     PFN_vkCmdDispatchIndirect CmdDispatchIndirect;
     PFN_vkCmdDraw CmdDraw;
+    PFN_vkCmdDrawClusterHUAWEI CmdDrawClusterHUAWEI;
+    PFN_vkCmdDrawClusterIndirectHUAWEI CmdDrawClusterIndirectHUAWEI;
     PFN_vkCmdDrawIndexed CmdDrawIndexed;
     PFN_vkCmdDrawIndexedIndirect CmdDrawIndexedIndirect;
     PFN_vkCmdDrawIndexedIndirectCount CmdDrawIndexedIndirectCount;
     PFN_vkCmdDrawIndirect CmdDrawIndirect;
     PFN_vkCmdDrawIndirectByteCountEXT CmdDrawIndirectByteCountEXT;
     PFN_vkCmdDrawIndirectCount CmdDrawIndirectCount;
+    PFN_vkCmdDrawMeshTasksEXT CmdDrawMeshTasksEXT;
+    PFN_vkCmdDrawMeshTasksIndirectCountEXT CmdDrawMeshTasksIndirectCountEXT;
+    PFN_vkCmdDrawMeshTasksIndirectCountNV CmdDrawMeshTasksIndirectCountNV;
+    PFN_vkCmdDrawMeshTasksIndirectEXT CmdDrawMeshTasksIndirectEXT;
+    PFN_vkCmdDrawMeshTasksIndirectNV CmdDrawMeshTasksIndirectNV;
+    PFN_vkCmdDrawMeshTasksNV CmdDrawMeshTasksNV;
     PFN_vkCmdDrawMultiEXT CmdDrawMultiEXT;
     PFN_vkCmdDrawMultiIndexedEXT CmdDrawMultiIndexedEXT;
     PFN_vkCmdEndConditionalRenderingEXT CmdEndConditionalRenderingEXT;
@@ -267,6 +298,8 @@ struct tb_device_dispatch {
     PFN_vkCmdExecuteCommands CmdExecuteCommands;
     PFN_vkCmdExecuteGeneratedCommandsEXT CmdExecuteGeneratedCommandsEXT;
     PFN_vkCmdExecuteGeneratedCommandsNV CmdExecuteGeneratedCommandsNV;
+    PFN_vkCmdNextSubpass CmdNextSubpass;
+    PFN_vkCmdNextSubpass2 CmdNextSubpass2;
     PFN_vkCmdPipelineBarrier CmdPipelineBarrier;
     PFN_vkCmdPipelineBarrier2 CmdPipelineBarrier2;
     PFN_vkCmdPushDescriptorSet CmdPushDescriptorSet;
@@ -275,11 +308,14 @@ struct tb_device_dispatch {
     PFN_vkCmdPushDescriptorSetWithTemplate2 CmdPushDescriptorSetWithTemplate2;
     PFN_vkCmdResolveImage CmdResolveImage;
     PFN_vkCmdResolveImage2 CmdResolveImage2;
+    PFN_vkCmdSetColorBlendEnableEXT CmdSetColorBlendEnableEXT;
     PFN_vkCmdSetDescriptorBufferOffsets2EXT CmdSetDescriptorBufferOffsets2EXT;
     PFN_vkCmdSetDescriptorBufferOffsetsEXT CmdSetDescriptorBufferOffsetsEXT;
     PFN_vkCmdSetEvent CmdSetEvent;
     PFN_vkCmdSetEvent2 CmdSetEvent2;
+    PFN_vkCmdSetRasterizerDiscardEnable CmdSetRasterizerDiscardEnable;
     PFN_vkCmdSetVertexInputEXT CmdSetVertexInputEXT;
+    PFN_vkCmdSubpassShadingHUAWEI CmdSubpassShadingHUAWEI;
     PFN_vkCmdTraceRaysIndirect2KHR CmdTraceRaysIndirect2KHR;
     PFN_vkCmdTraceRaysIndirectKHR CmdTraceRaysIndirectKHR;
     PFN_vkCmdTraceRaysKHR CmdTraceRaysKHR;
@@ -304,6 +340,8 @@ struct tb_device_dispatch {
     PFN_vkCreateImageView CreateImageView;
     PFN_vkCreatePipelineCache CreatePipelineCache;
     PFN_vkCreatePipelineLayout CreatePipelineLayout;
+    PFN_vkCreateRayTracingPipelinesKHR CreateRayTracingPipelinesKHR;
+    PFN_vkCreateRayTracingPipelinesNV CreateRayTracingPipelinesNV;
     PFN_vkCreateRenderPass CreateRenderPass;
     PFN_vkCreateRenderPass2 CreateRenderPass2;
     PFN_vkCreateSampler CreateSampler;
@@ -313,9 +351,11 @@ struct tb_device_dispatch {
     PFN_vkCreateSharedSwapchainsKHR CreateSharedSwapchainsKHR;
     PFN_vkCreateSwapchainKHR CreateSwapchainKHR;
     PFN_vkDebugMarkerSetObjectNameEXT DebugMarkerSetObjectNameEXT;
+    PFN_vkDeferredOperationJoinKHR DeferredOperationJoinKHR;
     PFN_vkDestroyBuffer DestroyBuffer;
     PFN_vkDestroyBufferView DestroyBufferView;
     PFN_vkDestroyCommandPool DestroyCommandPool;
+    PFN_vkDestroyDeferredOperationKHR DestroyDeferredOperationKHR;
     PFN_vkDestroyDescriptorPool DestroyDescriptorPool;
     PFN_vkDestroyDescriptorSetLayout DestroyDescriptorSetLayout;
     PFN_vkDestroyDescriptorUpdateTemplate DestroyDescriptorUpdateTemplate;
@@ -328,16 +368,19 @@ struct tb_device_dispatch {
     PFN_vkDestroyPipelineCache DestroyPipelineCache;
     PFN_vkDestroyPipelineLayout DestroyPipelineLayout;
     PFN_vkDestroyRenderPass DestroyRenderPass;
+    PFN_vkDestroySampler DestroySampler;
     PFN_vkDestroySamplerYcbcrConversion DestroySamplerYcbcrConversion;
     PFN_vkDestroyShaderEXT DestroyShaderEXT;
     PFN_vkDestroyShaderModule DestroyShaderModule;
     PFN_vkDestroySwapchainKHR DestroySwapchainKHR;
     PFN_vkEndCommandBuffer EndCommandBuffer;
     PFN_vkFreeCommandBuffers FreeCommandBuffers;
+    PFN_vkFreeDescriptorSets FreeDescriptorSets;
     PFN_vkFreeMemory FreeMemory;
     PFN_vkGetAccelerationStructureBuildSizesKHR GetAccelerationStructureBuildSizesKHR;
     PFN_vkGetBufferMemoryRequirements GetBufferMemoryRequirements;
     PFN_vkGetClusterAccelerationStructureBuildSizesNV GetClusterAccelerationStructureBuildSizesNV;
+    PFN_vkGetDeferredOperationResultKHR GetDeferredOperationResultKHR;
     PFN_vkGetDeviceImageMemoryRequirements GetDeviceImageMemoryRequirements;
     PFN_vkGetDeviceImageSparseMemoryRequirements GetDeviceImageSparseMemoryRequirements;
     PFN_vkGetDeviceImageSubresourceLayout GetDeviceImageSubresourceLayout;
@@ -351,6 +394,7 @@ struct tb_device_dispatch {
     PFN_vkQueueSubmit QueueSubmit;
     PFN_vkResetCommandBuffer ResetCommandBuffer;
     PFN_vkResetCommandPool ResetCommandPool;
+    PFN_vkResetDescriptorPool ResetDescriptorPool;
     PFN_vkResetFences ResetFences;
     PFN_vkSetDebugUtilsObjectNameEXT SetDebugUtilsObjectNameEXT;
     PFN_vkTransitionImageLayout TransitionImageLayout;
@@ -375,6 +419,7 @@ struct tb_device_parts {
     struct tb_report_device *report;
     struct tb_objects_device *objects;
     struct tb_validate_device *validate;
+    struct tb_draw_device *draw;
     struct tb_emulate_device *emulate;
     struct tb_state_device *state;
     struct tb_views_device *views;
@@ -383,6 +428,7 @@ struct tb_device_parts {
 
 // Each part's own state, which is NULL while the part is not needed.
 struct tb_commands_parts {
+    struct tb_draw_commands *draw;
     struct tb_emulate_commands *emulate;
     struct tb_state_commands *state;
     struct tb_views_commands *views;

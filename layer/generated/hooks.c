@@ -21,6 +21,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBuffersEXT(VkCommandBuff
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets, uint32_t dynamicOffsetCount, const uint32_t* pDynamicOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipelineShaderGroupNV(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline, uint32_t groupIndex);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit* pRegions, VkFilter filter);
@@ -40,12 +41,20 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint3
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterHUAWEI(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterIndirectHUAWEI(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCountEXT(VkCommandBuffer handle, uint32_t instanceCount, uint32_t firstInstance, VkBuffer counterBuffer, VkDeviceSize counterBufferOffset, uint32_t counterOffset, uint32_t vertexStride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksEXT(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCountNV(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectEXT(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectNV(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksNV(VkCommandBuffer handle, uint32_t taskCount, uint32_t firstTask);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawInfoEXT* pVertexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawIndexedInfoEXT* pIndexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride, const int32_t* pVertexOffset);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBuffer handle);
@@ -56,6 +65,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffe
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoNV* pGeneratedCommandsInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass(VkCommandBuffer handle, VkSubpassContents contents);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass2(VkCommandBuffer handle, const VkSubpassBeginInfo* pSubpassBeginInfo, const VkSubpassEndInfo* pSubpassEndInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
@@ -64,11 +75,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkComman
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageResolve* pRegions);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, const VkResolveImageInfo2* pResolveImageInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorBlendEnableEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkBool32* pColorBlendEnables);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stageMask);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetRasterizerDiscardEnable(VkCommandBuffer handle, VkBool32 rasterizerDiscardEnable);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSubpassShadingHUAWEI(VkCommandBuffer handle);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirect2KHR(VkCommandBuffer handle, VkDeviceAddress indirectDeviceAddress);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirectKHR(VkCommandBuffer handle, const VkStridedDeviceAddressRegionKHR* pRaygenShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pMissShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pHitShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pCallableShaderBindingTable, VkDeviceAddress indirectDeviceAddress);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysKHR(VkCommandBuffer handle, const VkStridedDeviceAddressRegionKHR* pRaygenShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pMissShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pHitShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pCallableShaderBindingTable, uint32_t width, uint32_t height, uint32_t depth);
@@ -81,8 +95,10 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyMemoryToImage(VkDevice handle, co
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBuffer(VkDevice handle, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBufferView(VkDevice handle, const VkBufferViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBufferView* pView);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateComputePipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugReportCallbackEXT(VkInstance handle, const VkDebugReportCallbackCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugReportCallbackEXT* pCallback);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugUtilsMessengerEXT(VkInstance handle, const VkDebugUtilsMessengerCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugUtilsMessengerEXT* pMessenger);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorPool(VkDevice handle, const VkDescriptorPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorPool* pDescriptorPool);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorSetLayout(VkDevice handle, const VkDescriptorSetLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorSetLayout* pSetLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorUpdateTemplate(VkDevice handle, const VkDescriptorUpdateTemplateCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pDescriptorUpdateTemplate);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer);
@@ -90,6 +106,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice hand
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesNV(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoNV* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass2(VkDevice handle, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSampler(VkDevice handle, const VkSamplerCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSampler* pSampler);
@@ -99,11 +117,14 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uin
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSharedSwapchainsKHR(VkDevice handle, uint32_t swapchainCount, const VkSwapchainCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchains);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_DebugMarkerSetObjectNameEXT(VkDevice handle, const VkDebugMarkerObjectNameInfoEXT* pNameInfo);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_DeferredOperationJoinKHR(VkDevice handle, VkDeferredOperationKHR operation);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyBuffer(VkDevice handle, VkBuffer buffer, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyBufferView(VkDevice handle, VkBufferView bufferView, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyCommandPool(VkDevice handle, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugReportCallbackEXT(VkInstance handle, VkDebugReportCallbackEXT callback, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugUtilsMessengerEXT(VkInstance handle, VkDebugUtilsMessengerEXT messenger, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyDeferredOperationKHR(VkDevice handle, VkDeferredOperationKHR operation, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorPool(VkDevice handle, VkDescriptorPool descriptorPool, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorSetLayout(VkDevice handle, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorUpdateTemplate(VkDevice handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyFramebuffer(VkDevice handle, VkFramebuffer framebuffer, const VkAllocationCallbacks* pAllocator);
@@ -112,6 +133,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImage
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroySampler(VkDevice handle, VkSampler sampler, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySamplerYcbcrConversion(VkDevice handle, VkSamplerYcbcrConversion ycbcrConversion, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderModule(VkDevice handle, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator);
@@ -121,9 +143,11 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumerateDeviceExtensionProperties(Vk
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceGroups(VkInstance handle, uint32_t* pPhysicalDeviceGroupCount, VkPhysicalDeviceGroupProperties* pPhysicalDeviceGroupProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDevices(VkInstance handle, uint32_t* pPhysicalDeviceCount, VkPhysicalDevice* pPhysicalDevices);
 static VKAPI_ATTR void VKAPI_CALL hook_FreeCommandBuffers(VkDevice handle, VkCommandPool commandPool, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_FreeDescriptorSets(VkDevice handle, VkDescriptorPool descriptorPool, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets);
 static VKAPI_ATTR void VKAPI_CALL hook_FreeMemory(VkDevice handle, VkDeviceMemory memory, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_GetAccelerationStructureBuildSizesKHR(VkDevice handle, VkAccelerationStructureBuildTypeKHR buildType, const VkAccelerationStructureBuildGeometryInfoKHR* pBuildInfo, const uint32_t* pMaxPrimitiveCounts, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_GetClusterAccelerationStructureBuildSizesNV(VkDevice handle, const VkClusterAccelerationStructureInputInfoNV* pInfo, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetDeferredOperationResultKHR(VkDevice handle, VkDeferredOperationKHR operation);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout);
@@ -143,6 +167,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhy
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetDescriptorPool(VkDevice handle, VkDescriptorPool descriptorPool, VkDescriptorPoolResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* pNameInfo);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions);
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice handle, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData);
@@ -168,6 +193,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateDescriptorSets(VkDevice handl
         return result;
 
     VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_draw_after_AllocateDescriptorSets(device, pAllocateInfo, pDescriptorSets);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_views_after_AllocateDescriptorSets(device, pAllocateInfo, pDescriptorSets);
     if (recorded != VK_SUCCESS) {
@@ -217,6 +244,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_ALWAYS)))
         recorded = tb_core_after_BeginCommandBuffer(commands, pBeginInfo);
+    if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_draw_after_BeginCommandBuffer(commands, pBeginInfo);
     if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
         recorded = tb_state_after_BeginCommandBuffer(commands, pBeginInfo);
     if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
@@ -336,6 +365,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdBeginRenderPass(commands, pRenderPassBegin, contents);
     commands->device->next.CmdBeginRenderPass(handle, pRenderPassBegin, contents);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdBeginRenderPass(commands, pRenderPassBegin, contents);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo)
@@ -351,6 +382,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handl
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdBeginRenderPass2(commands, pRenderPassBegin, pSubpassBeginInfo);
     commands->device->next.CmdBeginRenderPass2(handle, pRenderPassBegin, pSubpassBeginInfo);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdBeginRenderPass2(commands, pRenderPassBegin, pSubpassBeginInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* pRenderingInfo)
@@ -366,6 +399,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle,
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdBeginRendering(commands, pRenderingInfo);
     commands->device->next.CmdBeginRendering(handle, pRenderingInfo);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdBeginRendering(commands, pRenderingInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
@@ -408,6 +443,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer han
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
     commands->device->next.CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo)
@@ -418,6 +455,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer ha
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindDescriptorSets2(commands, pBindDescriptorSetsInfo);
     commands->device->next.CmdBindDescriptorSets2(handle, pBindDescriptorSetsInfo);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdBindDescriptorSets2(commands, pBindDescriptorSetsInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline)
@@ -428,6 +467,16 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, V
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindPipeline(commands, pipelineBindPoint, pipeline);
     commands->device->next.CmdBindPipeline(handle, pipelineBindPoint, pipeline);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdBindPipeline(commands, pipelineBindPoint, pipeline);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipelineShaderGroupNV(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline, uint32_t groupIndex)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    commands->device->next.CmdBindPipelineShaderGroupNV(handle, pipelineBindPoint, pipeline, groupIndex);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdBindPipelineShaderGroupNV(commands, pipelineBindPoint, pipeline, groupIndex);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders)
@@ -438,6 +487,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle,
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindShadersEXT(commands, stageCount, pStages, pShaders);
     commands->device->next.CmdBindShadersEXT(handle, stageCount, pStages, pShaders);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdBindShadersEXT(commands, stageCount, pStages, pShaders);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides)
@@ -638,6 +689,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer han
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDispatch};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_compute(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(commands);
     commands->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
@@ -646,6 +704,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint3
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDispatchBase};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_compute(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(commands);
     commands->device->next.CmdDispatchBase(handle, baseGroupX, baseGroupY, baseGroupZ, groupCountX, groupCountY, groupCountZ);
@@ -654,6 +719,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, u
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDispatchIndirect};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_compute(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(commands);
     commands->device->next.CmdDispatchIndirect(handle, buffer, offset);
@@ -663,6 +735,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t 
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDraw};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, commands);
     if (call.is_refused) {
@@ -672,10 +746,38 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t 
     commands->device->next.CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterHUAWEI(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawClusterHUAWEI};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawClusterHUAWEI(handle, groupCountX, groupCountY, groupCountZ);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterIndirectHUAWEI(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawClusterIndirectHUAWEI};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawClusterIndirectHUAWEI(handle, buffer, offset);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexed};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, commands);
     if (call.is_refused) {
@@ -689,6 +791,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer ha
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirect};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, commands);
     if (call.is_refused) {
@@ -702,6 +806,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount(VkCommandBuff
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirectCount};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, commands);
     if (call.is_refused) {
@@ -715,6 +821,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect(VkCommandBuffer handle, V
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirect};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, commands);
     if (call.is_refused) {
@@ -728,6 +836,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCountEXT(VkCommandBuff
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectByteCountEXT};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, commands);
     if (call.is_refused) {
@@ -741,6 +851,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount(VkCommandBuffer hand
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectCount};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, commands);
     if (call.is_refused) {
@@ -750,10 +862,90 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount(VkCommandBuffer hand
     commands->device->next.CmdDrawIndirectCount(handle, buffer, offset, countBuffer, countBufferOffset, maxDrawCount, stride);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksEXT(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksEXT};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawMeshTasksEXT(handle, groupCountX, groupCountY, groupCountZ);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectCountEXT};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawMeshTasksIndirectCountEXT(handle, buffer, offset, countBuffer, countBufferOffset, maxDrawCount, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCountNV(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectCountNV};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawMeshTasksIndirectCountNV(handle, buffer, offset, countBuffer, countBufferOffset, maxDrawCount, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectEXT(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectEXT};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawMeshTasksIndirectEXT(handle, buffer, offset, drawCount, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectNV(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectNV};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawMeshTasksIndirectNV(handle, buffer, offset, drawCount, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksNV(VkCommandBuffer handle, uint32_t taskCount, uint32_t firstTask)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksNV};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdDrawMeshTasksNV(handle, taskCount, firstTask);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawInfoEXT* pVertexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMultiEXT};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, commands);
     if (call.is_refused) {
@@ -767,6 +959,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiIndexedEXT(VkCommandBuffer ha
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMultiIndexedEXT};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, commands);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, commands);
     if (call.is_refused) {
@@ -830,6 +1024,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandB
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdExecuteGeneratedCommandsEXT};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_CmdExecuteGeneratedCommandsEXT(&call, commands, isPreprocessed, pGeneratedCommandsInfo);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_generated_draw(&call, commands);
     if (call.is_refused) {
@@ -843,6 +1039,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBu
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdExecuteGeneratedCommandsNV};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_CmdExecuteGeneratedCommandsNV(&call, commands, isPreprocessed, pGeneratedCommandsInfo);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_generated_draw(&call, commands);
     if (call.is_refused) {
@@ -850,6 +1048,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBu
         return;
     }
     commands->device->next.CmdExecuteGeneratedCommandsNV(handle, isPreprocessed, pGeneratedCommandsInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass(VkCommandBuffer handle, VkSubpassContents contents)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    commands->device->next.CmdNextSubpass(handle, contents);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_next_subpass(commands);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass2(VkCommandBuffer handle, const VkSubpassBeginInfo* pSubpassBeginInfo, const VkSubpassEndInfo* pSubpassEndInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    commands->device->next.CmdNextSubpass2(handle, pSubpassBeginInfo, pSubpassEndInfo);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_next_subpass(commands);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
@@ -877,6 +1091,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer hand
         tb_views_before_CmdPushDescriptorSet(commands, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdPushDescriptorSet(commands, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_CmdPushDescriptorSet(commands, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
     commands->device->next.CmdPushDescriptorSet(handle, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
 }
 
@@ -887,6 +1103,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet2(VkCommandBuffer han
         tb_views_before_CmdPushDescriptorSet2(commands, pPushDescriptorSetInfo);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdPushDescriptorSet2(commands, pPushDescriptorSetInfo);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_CmdPushDescriptorSet2(commands, pPushDescriptorSetInfo);
     commands->device->next.CmdPushDescriptorSet2(handle, pPushDescriptorSetInfo);
 }
 
@@ -897,6 +1115,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkComman
         tb_views_before_CmdPushDescriptorSetWithTemplate(commands, descriptorUpdateTemplate, layout, set, pData);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdPushDescriptorSetWithTemplate(commands, descriptorUpdateTemplate, layout, set, pData);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_CmdPushDescriptorSetWithTemplate(commands, descriptorUpdateTemplate, layout, set, pData);
     commands->device->next.CmdPushDescriptorSetWithTemplate(handle, descriptorUpdateTemplate, layout, set, pData);
 }
 
@@ -907,6 +1127,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkComma
         tb_views_before_CmdPushDescriptorSetWithTemplate2(commands, pPushDescriptorSetWithTemplateInfo);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdPushDescriptorSetWithTemplate2(commands, pPushDescriptorSetWithTemplateInfo);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_CmdPushDescriptorSetWithTemplate2(commands, pPushDescriptorSetWithTemplateInfo);
     commands->device->next.CmdPushDescriptorSetWithTemplate2(handle, pPushDescriptorSetWithTemplateInfo);
 }
 
@@ -934,6 +1156,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, 
         return;
     }
     commands->device->next.CmdResolveImage2(handle, pResolveImageInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorBlendEnableEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkBool32* pColorBlendEnables)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    commands->device->next.CmdSetColorBlendEnableEXT(handle, firstAttachment, attachmentCount, pColorBlendEnables);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdSetColorBlendEnableEXT(commands, firstAttachment, attachmentCount, pColorBlendEnables);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo)
@@ -969,6 +1199,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEv
     commands->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetRasterizerDiscardEnable(VkCommandBuffer handle, VkBool32 rasterizerDiscardEnable)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    commands->device->next.CmdSetRasterizerDiscardEnable(handle, rasterizerDiscardEnable);
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_CmdSetRasterizerDiscardEnable(commands, rasterizerDiscardEnable);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -985,9 +1223,29 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer hand
     commands->device->next.CmdSetVertexInputEXT(handle, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSubpassShadingHUAWEI(VkCommandBuffer handle)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdSubpassShadingHUAWEI};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_subpass_shading(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    commands->device->next.CmdSubpassShadingHUAWEI(handle);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirect2KHR(VkCommandBuffer handle, VkDeviceAddress indirectDeviceAddress)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdTraceRaysIndirect2KHR};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_rays(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(commands);
     commands->device->next.CmdTraceRaysIndirect2KHR(handle, indirectDeviceAddress);
@@ -996,6 +1254,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirect2KHR(VkCommandBuffer 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirectKHR(VkCommandBuffer handle, const VkStridedDeviceAddressRegionKHR* pRaygenShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pMissShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pHitShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pCallableShaderBindingTable, VkDeviceAddress indirectDeviceAddress)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdTraceRaysIndirectKHR};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_rays(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(commands);
     commands->device->next.CmdTraceRaysIndirectKHR(handle, pRaygenShaderBindingTable, pMissShaderBindingTable, pHitShaderBindingTable, pCallableShaderBindingTable, indirectDeviceAddress);
@@ -1004,6 +1269,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirectKHR(VkCommandBuffer h
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysKHR(VkCommandBuffer handle, const VkStridedDeviceAddressRegionKHR* pRaygenShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pMissShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pHitShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pCallableShaderBindingTable, uint32_t width, uint32_t height, uint32_t depth)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdTraceRaysKHR};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_rays(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(commands);
     commands->device->next.CmdTraceRaysKHR(handle, pRaygenShaderBindingTable, pMissShaderBindingTable, pHitShaderBindingTable, pCallableShaderBindingTable, width, height, depth);
@@ -1012,6 +1284,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysKHR(VkCommandBuffer handle, c
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysNV(VkCommandBuffer handle, VkBuffer raygenShaderBindingTableBuffer, VkDeviceSize raygenShaderBindingOffset, VkBuffer missShaderBindingTableBuffer, VkDeviceSize missShaderBindingOffset, VkDeviceSize missShaderBindingStride, VkBuffer hitShaderBindingTableBuffer, VkDeviceSize hitShaderBindingOffset, VkDeviceSize hitShaderBindingStride, VkBuffer callableShaderBindingTableBuffer, VkDeviceSize callableShaderBindingOffset, VkDeviceSize callableShaderBindingStride, uint32_t width, uint32_t height, uint32_t depth)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdTraceRaysNV};
+    if (commands->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_rays(&call, commands);
+    if (call.is_refused) {
+        tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(commands);
     commands->device->next.CmdTraceRaysNV(handle, raygenShaderBindingTableBuffer, raygenShaderBindingOffset, missShaderBindingTableBuffer, missShaderBindingOffset, missShaderBindingStride, hitShaderBindingTableBuffer, hitShaderBindingOffset, hitShaderBindingStride, callableShaderBindingTableBuffer, callableShaderBindingOffset, callableShaderBindingStride, width, height, depth);
@@ -1104,6 +1383,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBufferView(VkDevice handle, con
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         recorded = tb_validate_after_CreateBufferView(device, pCreateInfo, pAllocator, pView);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_draw_after_CreateBufferView(device, pCreateInfo, pAllocator, pView);
     if (recorded != VK_SUCCESS) {
         hook_DestroyBufferView(handle, *pView, pAllocator);
         *pView = VK_NULL_HANDLE;
@@ -1128,6 +1409,17 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, co
         *pCommandPool = VK_NULL_HANDLE;
         return recorded;
     }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateComputePipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_VALIDATE))
+        result = tb_draw_CreateComputePipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateComputePipelines);
+    else
+    result = device->next.CreateComputePipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
     return result;
 }
 
@@ -1164,6 +1456,25 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugUtilsMessengerEXT(VkInstan
     if (recorded != VK_SUCCESS) {
         hook_DestroyDebugUtilsMessengerEXT(handle, *pMessenger, pAllocator);
         *pMessenger = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorPool(VkDevice handle, const VkDescriptorPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorPool* pDescriptorPool)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    result = device->next.CreateDescriptorPool(handle, pCreateInfo, pAllocator, pDescriptorPool);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_draw_after_CreateDescriptorPool(device, pCreateInfo, pAllocator, pDescriptorPool);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyDescriptorPool(handle, *pDescriptorPool, pAllocator);
+        *pDescriptorPool = VK_NULL_HANDLE;
         return recorded;
     }
     return result;
@@ -1225,6 +1536,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, co
         return result;
 
     VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_draw_after_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_views_after_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer);
     if (recorded != VK_SUCCESS) {
@@ -1233,6 +1546,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, co
         return recorded;
     }
     return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX))
+        return tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
+    else
+    return device->next.CreateGraphicsPipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
@@ -1245,7 +1567,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice hand
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
-    if (device->needs & (TB_NEED_VERTEX))
+    if (device->needs & (TB_NEED_VALIDATE))
+        result = tb_draw_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_0_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_VERTEX))
         result = tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
     else
     result = device->next.CreateGraphicsPipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
@@ -1304,6 +1628,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, cons
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         recorded = tb_validate_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_draw_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_views_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
     if (recorded != VK_SUCCESS) {
@@ -1335,6 +1661,28 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle,
         *pPipelineLayout = VK_NULL_HANDLE;
         return recorded;
     }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_VALIDATE))
+        result = tb_draw_CreateRayTracingPipelinesKHR(device, deferredOperation, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateRayTracingPipelinesKHR);
+    else
+    result = device->next.CreateRayTracingPipelinesKHR(handle, deferredOperation, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesNV(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoNV* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_VALIDATE))
+        result = tb_draw_CreateRayTracingPipelinesNV(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateRayTracingPipelinesNV);
+    else
+    result = device->next.CreateRayTracingPipelinesNV(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
     return result;
 }
 
@@ -1407,6 +1755,17 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSampler(VkDevice handle, const 
     }
     VkResult result;
     result = device->next.CreateSampler(handle, pCreateInfo, pAllocator, pSampler);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_draw_after_CreateSampler(device, pCreateInfo, pAllocator, pSampler);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroySampler(handle, *pSampler, pAllocator);
+        *pSampler = VK_NULL_HANDLE;
+        return recorded;
+    }
     return result;
 }
 
@@ -1444,6 +1803,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShaderModule(VkDevice handle, c
         return result;
 
     VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_draw_after_CreateShaderModule(device, pCreateInfo, pAllocator, pShaderModule);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         recorded = tb_vertex_after_CreateShaderModule(device, pCreateInfo, pAllocator, pShaderModule);
     if (recorded != VK_SUCCESS) {
@@ -1454,11 +1815,22 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShaderModule(VkDevice handle, c
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX))
+        return tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
+    else
+    return device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
-    if (device->needs & (TB_NEED_VERTEX))
+    if (device->needs & (TB_NEED_VALIDATE))
+        result = tb_draw_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_0_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_VERTEX))
         result = tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
     else
     result = device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
@@ -1514,6 +1886,17 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_DebugMarkerSetObjectNameEXT(VkDevice 
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_DeferredOperationJoinKHR(VkDevice handle, VkDeferredOperationKHR operation)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_VALIDATE))
+        result = tb_draw_DeferredOperationJoinKHR(device, operation, device->next.DeferredOperationJoinKHR);
+    else
+    result = device->next.DeferredOperationJoinKHR(handle, operation);
+    return result;
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyBuffer(VkDevice handle, VkBuffer buffer, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -1525,6 +1908,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyBuffer(VkDevice handle, VkBuffer b
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyBufferView(VkDevice handle, VkBufferView bufferView, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_DestroyBufferView(device, bufferView, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE))
         tb_validate_before_DestroyBufferView(device, bufferView, pAllocator);
     device->next.DestroyBufferView(handle, bufferView, pAllocator);
@@ -1554,6 +1939,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugUtilsMessengerEXT(VkInstance 
     instance->next.DestroyDebugUtilsMessengerEXT(handle, messenger, pAllocator);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyDeferredOperationKHR(VkDevice handle, VkDeferredOperationKHR operation, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_DestroyDeferredOperationKHR(device, operation, pAllocator);
+    device->next.DestroyDeferredOperationKHR(handle, operation, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorPool(VkDevice handle, VkDescriptorPool descriptorPool, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_DestroyDescriptorPool(device, descriptorPool, pAllocator);
+    device->next.DestroyDescriptorPool(handle, descriptorPool, pAllocator);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorSetLayout(VkDevice handle, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -1578,6 +1979,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyFramebuffer(VkDevice handle, VkFra
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_DestroyFramebuffer(device, framebuffer, pAllocator);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_DestroyFramebuffer(device, framebuffer, pAllocator);
     device->next.DestroyFramebuffer(handle, framebuffer, pAllocator);
 }
 
@@ -1599,6 +2002,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImage
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_DestroyImageView(device, imageView, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_DestroyImageView(device, imageView, pAllocator);
+    if (device->needs & (TB_NEED_VALIDATE))
         tb_validate_before_DestroyImageView(device, imageView, pAllocator);
     device->next.DestroyImageView(handle, imageView, pAllocator);
 }
@@ -1606,6 +2011,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImage
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_DestroyPipeline(device, pipeline, pAllocator);
     if (device->needs & (TB_NEED_VERTEX))
         tb_vertex_DestroyPipeline(device, pipeline, pAllocator, device->next.DestroyPipeline);
     else
@@ -1658,6 +2065,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRend
     device->next.DestroyRenderPass(handle, renderPass, pAllocator);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_DestroySampler(VkDevice handle, VkSampler sampler, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_DestroySampler(device, sampler, pAllocator);
+    device->next.DestroySampler(handle, sampler, pAllocator);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySamplerYcbcrConversion(VkDevice handle, VkSamplerYcbcrConversion ycbcrConversion, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -1669,6 +2084,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroySamplerYcbcrConversion(VkDevice ha
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_DestroyShaderEXT(device, shader, pAllocator);
     if (device->needs & (TB_NEED_VERTEX))
         tb_vertex_DestroyShaderEXT(device, shader, pAllocator, device->next.DestroyShaderEXT);
     else
@@ -1678,6 +2095,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShade
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderModule(VkDevice handle, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_DestroyShaderModule(device, shaderModule, pAllocator);
     if (device->needs & (TB_NEED_VERTEX))
         tb_vertex_DestroyShaderModule(device, shaderModule, pAllocator, device->next.DestroyShaderModule);
     else
@@ -1768,6 +2187,16 @@ static VKAPI_ATTR void VKAPI_CALL hook_FreeCommandBuffers(VkDevice handle, VkCom
     device->next.FreeCommandBuffers(handle, commandPool, commandBufferCount, pCommandBuffers);
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_FreeDescriptorSets(VkDevice handle, VkDescriptorPool descriptorPool, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_FreeDescriptorSets(device, descriptorPool, descriptorSetCount, pDescriptorSets);
+    VkResult result;
+    result = device->next.FreeDescriptorSets(handle, descriptorPool, descriptorSetCount, pDescriptorSets);
+    return result;
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_FreeMemory(VkDevice handle, VkDeviceMemory memory, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -1798,6 +2227,17 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetClusterAccelerationStructureBuildSizes
         return;
     }
     device->next.GetClusterAccelerationStructureBuildSizesNV(handle, pInfo, pSizeInfo);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetDeferredOperationResultKHR(VkDevice handle, VkDeferredOperationKHR operation)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_VALIDATE))
+        result = tb_draw_GetDeferredOperationResultKHR(device, operation, device->next.GetDeferredOperationResultKHR);
+    else
+    result = device->next.GetDeferredOperationResultKHR(handle, operation);
+    return result;
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
@@ -2010,6 +2450,16 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkC
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetDescriptorPool(VkDevice handle, VkDescriptorPool descriptorPool, VkDescriptorPoolResetFlags flags)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_before_ResetDescriptorPool(device, descriptorPool, flags);
+    VkResult result;
+    result = device->next.ResetDescriptorPool(handle, descriptorPool, flags);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* pNameInfo)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -2037,6 +2487,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice 
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_UpdateDescriptorSetWithTemplate(device, descriptorSet, descriptorUpdateTemplate, pData);
     device->next.UpdateDescriptorSetWithTemplate(handle, descriptorSet, descriptorUpdateTemplate, pData);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_UpdateDescriptorSetWithTemplate(device, descriptorSet, descriptorUpdateTemplate, pData);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies)
@@ -2045,11 +2497,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uin
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
     device->next.UpdateDescriptorSets(handle, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_draw_after_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
 }
 
 const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkAllocateCommandBuffers", (PFN_vkVoidFunction)hook_AllocateCommandBuffers, TB_NEED_ALWAYS, true, false},
-    {"vkAllocateDescriptorSets", (PFN_vkVoidFunction)hook_AllocateDescriptorSets, TB_NEED_EMULATE, true, false},
+    {"vkAllocateDescriptorSets", (PFN_vkVoidFunction)hook_AllocateDescriptorSets, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkAllocateMemory", (PFN_vkVoidFunction)hook_AllocateMemory, TB_NEED_VALIDATE, true, false},
     {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkBindBufferMemory", (PFN_vkVoidFunction)hook_BindBufferMemory, TB_NEED_VALIDATE, true, false},
@@ -2069,11 +2523,12 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplersEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBuffersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBuffersEXT, TB_NEED_EMULATE, true, false},
-    {"vkCmdBindDescriptorSets", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets, TB_NEED_EMULATE, true, false},
-    {"vkCmdBindDescriptorSets2", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE, true, false},
-    {"vkCmdBindDescriptorSets2KHR", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE, true, false},
-    {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindDescriptorSets", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBindDescriptorSets2", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBindDescriptorSets2KHR", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindPipelineShaderGroupNV", (PFN_vkVoidFunction)hook_CmdBindPipelineShaderGroupNV, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2EXT", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBlitImage", (PFN_vkVoidFunction)hook_CmdBlitImage, TB_NEED_VALIDATE, true, false},
@@ -2093,23 +2548,31 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdCopyImageToBuffer", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2KHR", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_EMULATE, true, false},
-    {"vkCmdDispatchBase", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE, true, false},
-    {"vkCmdDispatchBaseKHR", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE, true, false},
-    {"vkCmdDispatchIndirect", (PFN_vkVoidFunction)hook_CmdDispatchIndirect, TB_NEED_EMULATE, true, false},
-    {"vkCmdDraw", (PFN_vkVoidFunction)hook_CmdDraw, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexed", (PFN_vkVoidFunction)hook_CmdDrawIndexed, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndirect, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectByteCountEXT", (PFN_vkVoidFunction)hook_CmdDrawIndirectByteCountEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawMultiEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawMultiIndexedEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiIndexedEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatchBase", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatchBaseKHR", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatchIndirect", (PFN_vkVoidFunction)hook_CmdDispatchIndirect, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDraw", (PFN_vkVoidFunction)hook_CmdDraw, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawClusterHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterHUAWEI, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawClusterIndirectHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterIndirectHUAWEI, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawIndexed", (PFN_vkVoidFunction)hook_CmdDrawIndexed, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndirect, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectByteCountEXT", (PFN_vkVoidFunction)hook_CmdDrawIndirectByteCountEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawMeshTasksEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksEXT, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectCountEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCountEXT, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectCountNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCountNV, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectEXT, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectNV, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksNV, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMultiEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawMultiIndexedEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiIndexedEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdEndConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdEndConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderPass", (PFN_vkVoidFunction)hook_CmdEndRenderPass, TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderPass2", (PFN_vkVoidFunction)hook_CmdEndRenderPass2, TB_NEED_EMULATE, true, false},
@@ -2118,32 +2581,39 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdEndRenderingKHR", (PFN_vkVoidFunction)hook_CmdEndRendering, TB_NEED_EMULATE, true, false},
     {"vkCmdEndTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_EMULATE, true, false},
-    {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdNextSubpass", (PFN_vkVoidFunction)hook_CmdNextSubpass, TB_NEED_VALIDATE, true, false},
+    {"vkCmdNextSubpass2", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE, true, false},
+    {"vkCmdNextSubpass2KHR", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE, true, false},
     {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE, true, false},
     {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE, true, false},
     {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE, true, false},
-    {"vkCmdPushDescriptorSet", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE, true, false},
-    {"vkCmdPushDescriptorSet2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE, true, false},
-    {"vkCmdPushDescriptorSet2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE, true, false},
-    {"vkCmdPushDescriptorSetKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE, true, false},
-    {"vkCmdPushDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
-    {"vkCmdPushDescriptorSetWithTemplate2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE, true, false},
-    {"vkCmdPushDescriptorSetWithTemplate2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE, true, false},
-    {"vkCmdPushDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
+    {"vkCmdPushDescriptorSet", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSet2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSet2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplate2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplate2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdResolveImage", (PFN_vkVoidFunction)hook_CmdResolveImage, TB_NEED_VALIDATE, true, false},
     {"vkCmdResolveImage2", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_VALIDATE, true, false},
     {"vkCmdResolveImage2KHR", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_VALIDATE, true, false},
+    {"vkCmdSetColorBlendEnableEXT", (PFN_vkVoidFunction)hook_CmdSetColorBlendEnableEXT, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetDescriptorBufferOffsets2EXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsets2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdSetDescriptorBufferOffsetsEXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsetsEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdSetEvent", (PFN_vkVoidFunction)hook_CmdSetEvent, TB_NEED_EMULATE, true, false},
     {"vkCmdSetEvent2", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE, true, false},
     {"vkCmdSetEvent2KHR", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetRasterizerDiscardEnable", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
+    {"vkCmdSetRasterizerDiscardEnableEXT", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetVertexInputEXT", (PFN_vkVoidFunction)hook_CmdSetVertexInputEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdTraceRaysIndirect2KHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirect2KHR, TB_NEED_EMULATE, true, false},
-    {"vkCmdTraceRaysIndirectKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirectKHR, TB_NEED_EMULATE, true, false},
-    {"vkCmdTraceRaysKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysKHR, TB_NEED_EMULATE, true, false},
-    {"vkCmdTraceRaysNV", (PFN_vkVoidFunction)hook_CmdTraceRaysNV, TB_NEED_EMULATE, true, false},
+    {"vkCmdSubpassShadingHUAWEI", (PFN_vkVoidFunction)hook_CmdSubpassShadingHUAWEI, TB_NEED_VALIDATE, true, false},
+    {"vkCmdTraceRaysIndirect2KHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirect2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdTraceRaysIndirectKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirectKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdTraceRaysKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdTraceRaysNV", (PFN_vkVoidFunction)hook_CmdTraceRaysNV, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdWaitEvents", (PFN_vkVoidFunction)hook_CmdWaitEvents, TB_NEED_EMULATE, true, false},
     {"vkCmdWaitEvents2", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE, true, false},
     {"vkCmdWaitEvents2KHR", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE, true, false},
@@ -2156,8 +2626,10 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateBuffer", (PFN_vkVoidFunction)hook_CreateBuffer, TB_NEED_VALIDATE, true, false},
     {"vkCreateBufferView", (PFN_vkVoidFunction)hook_CreateBufferView, TB_NEED_VALIDATE, true, false},
     {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS, true, false},
+    {"vkCreateComputePipelines", (PFN_vkVoidFunction)hook_CreateComputePipelines, TB_NEED_VALIDATE, true, false},
     {"vkCreateDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_CreateDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_CreateDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
+    {"vkCreateDescriptorPool", (PFN_vkVoidFunction)hook_CreateDescriptorPool, TB_NEED_VALIDATE, true, false},
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -2166,35 +2638,41 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateRayTracingPipelinesKHR", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesKHR, TB_NEED_VALIDATE, true, false},
+    {"vkCreateRayTracingPipelinesNV", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesNV, TB_NEED_VALIDATE, true, false},
     {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateSampler", (PFN_vkVoidFunction)hook_CreateSampler, TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversion", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
-    {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_VERTEX, true, false},
-    {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_VERTEX, true, false},
+    {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_VALIDATE, true, false},
     {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDebugMarkerSetObjectNameEXT", (PFN_vkVoidFunction)hook_DebugMarkerSetObjectNameEXT, TB_NEED_VALIDATE, true, false},
+    {"vkDeferredOperationJoinKHR", (PFN_vkVoidFunction)hook_DeferredOperationJoinKHR, TB_NEED_VALIDATE, true, false},
     {"vkDestroyBuffer", (PFN_vkVoidFunction)hook_DestroyBuffer, TB_NEED_VALIDATE, true, false},
     {"vkDestroyBufferView", (PFN_vkVoidFunction)hook_DestroyBufferView, TB_NEED_VALIDATE, true, false},
     {"vkDestroyCommandPool", (PFN_vkVoidFunction)hook_DestroyCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkDestroyDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_DestroyDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkDestroyDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_DestroyDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
+    {"vkDestroyDeferredOperationKHR", (PFN_vkVoidFunction)hook_DestroyDeferredOperationKHR, TB_NEED_VALIDATE, true, false},
+    {"vkDestroyDescriptorPool", (PFN_vkVoidFunction)hook_DestroyDescriptorPool, TB_NEED_VALIDATE, true, false},
     {"vkDestroyDescriptorSetLayout", (PFN_vkVoidFunction)hook_DestroyDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkDestroyFramebuffer", (PFN_vkVoidFunction)hook_DestroyFramebuffer, TB_NEED_EMULATE, true, false},
+    {"vkDestroyFramebuffer", (PFN_vkVoidFunction)hook_DestroyFramebuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyImageView", (PFN_vkVoidFunction)hook_DestroyImageView, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VERTEX, true, false},
+    {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkDestroySampler", (PFN_vkVoidFunction)hook_DestroySampler, TB_NEED_VALIDATE, true, false},
     {"vkDestroySamplerYcbcrConversion", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkDestroySamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
-    {"vkDestroyShaderEXT", (PFN_vkVoidFunction)hook_DestroyShaderEXT, TB_NEED_VERTEX, true, false},
-    {"vkDestroyShaderModule", (PFN_vkVoidFunction)hook_DestroyShaderModule, TB_NEED_VERTEX, true, false},
+    {"vkDestroyShaderEXT", (PFN_vkVoidFunction)hook_DestroyShaderEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkDestroyShaderModule", (PFN_vkVoidFunction)hook_DestroyShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkDestroySwapchainKHR", (PFN_vkVoidFunction)hook_DestroySwapchainKHR, TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkEndCommandBuffer", (PFN_vkVoidFunction)hook_EndCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
     {"vkEnumerateDeviceExtensionProperties", (PFN_vkVoidFunction)hook_EnumerateDeviceExtensionProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
@@ -2202,9 +2680,11 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkEnumeratePhysicalDeviceGroupsKHR", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
     {"vkEnumeratePhysicalDevices", (PFN_vkVoidFunction)hook_EnumeratePhysicalDevices, TB_NEED_ALWAYS, false, false},
     {"vkFreeCommandBuffers", (PFN_vkVoidFunction)hook_FreeCommandBuffers, TB_NEED_ALWAYS, true, false},
+    {"vkFreeDescriptorSets", (PFN_vkVoidFunction)hook_FreeDescriptorSets, TB_NEED_VALIDATE, true, false},
     {"vkFreeMemory", (PFN_vkVoidFunction)hook_FreeMemory, TB_NEED_VALIDATE, true, false},
     {"vkGetAccelerationStructureBuildSizesKHR", (PFN_vkVoidFunction)hook_GetAccelerationStructureBuildSizesKHR, TB_NEED_VALIDATE, true, false},
     {"vkGetClusterAccelerationStructureBuildSizesNV", (PFN_vkVoidFunction)hook_GetClusterAccelerationStructureBuildSizesNV, TB_NEED_VALIDATE, true, false},
+    {"vkGetDeferredOperationResultKHR", (PFN_vkVoidFunction)hook_GetDeferredOperationResultKHR, TB_NEED_VALIDATE, true, false},
     {"vkGetDeviceImageMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
     {"vkGetDeviceImageMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
     {"vkGetDeviceImageSparseMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE, true, false},
@@ -2235,12 +2715,13 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetSwapchainImagesKHR", (PFN_vkVoidFunction)hook_GetSwapchainImagesKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkResetCommandBuffer", (PFN_vkVoidFunction)hook_ResetCommandBuffer, TB_NEED_ALWAYS, true, false},
     {"vkResetCommandPool", (PFN_vkVoidFunction)hook_ResetCommandPool, TB_NEED_ALWAYS, true, false},
+    {"vkResetDescriptorPool", (PFN_vkVoidFunction)hook_ResetDescriptorPool, TB_NEED_VALIDATE, true, false},
     {"vkSetDebugUtilsObjectNameEXT", (PFN_vkVoidFunction)hook_SetDebugUtilsObjectNameEXT, TB_NEED_VALIDATE, true, false},
     {"vkTransitionImageLayout", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE, true, false},
     {"vkTransitionImageLayoutEXT", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE, true, false},
-    {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
-    {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE, true, false},
-    {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_EMULATE, true, false},
+    {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
 };
 
 VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
@@ -2282,6 +2763,8 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
         result = tb_objects_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         result = tb_validate_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        result = tb_draw_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_emulate_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
@@ -2303,6 +2786,8 @@ void tb_device_parts_finish(struct tb_device *device)
         tb_state_device_finish(device);
     if (device->parts.emulate)
         tb_emulate_device_finish(device);
+    if (device->parts.draw)
+        tb_draw_device_finish(device);
     if (device->parts.validate)
         tb_validate_device_finish(device);
     if (device->parts.objects)
@@ -2314,6 +2799,8 @@ void tb_device_parts_finish(struct tb_device *device)
 VkResult tb_commands_parts_init(struct tb_commands *commands)
 {
     VkResult result = VK_SUCCESS;
+    if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_VALIDATE)))
+        result = tb_draw_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
         result = tb_emulate_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
@@ -2335,6 +2822,8 @@ void tb_commands_parts_finish(struct tb_commands *commands)
         tb_state_commands_finish(commands);
     if (commands->parts.emulate)
         tb_emulate_commands_finish(commands);
+    if (commands->parts.draw)
+        tb_draw_commands_finish(commands);
 }
 
 void tb_commands_parts_reset(struct tb_commands *commands)
@@ -2347,4 +2836,6 @@ void tb_commands_parts_reset(struct tb_commands *commands)
         tb_state_commands_reset(commands);
     if (commands->parts.emulate)
         tb_emulate_commands_reset(commands);
+    if (commands->parts.draw)
+        tb_draw_commands_reset(commands);
 }

@@ -15,7 +15,7 @@ struct tb_hook {
     bool is_offered; // even if the layers below lack the command
 };
 
-#define TB_HOOK_COUNT 193
+#define TB_HOOK_COUNT 220
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
@@ -41,6 +41,8 @@ VkResult tb_objects_device_init(struct tb_device *device, const VkDeviceCreateIn
 void tb_objects_device_finish(struct tb_device *device);
 VkResult tb_validate_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_validate_device_finish(struct tb_device *device);
+VkResult tb_draw_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_draw_device_finish(struct tb_device *device);
 VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_emulate_device_finish(struct tb_device *device);
 VkResult tb_state_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
@@ -53,6 +55,9 @@ void tb_vertex_device_finish(struct tb_device *device);
 VkResult tb_commands_parts_init(struct tb_commands *commands);
 void tb_commands_parts_finish(struct tb_commands *commands);
 void tb_commands_parts_reset(struct tb_commands *commands);
+VkResult tb_draw_commands_init(struct tb_commands *commands);
+void tb_draw_commands_finish(struct tb_commands *commands);
+void tb_draw_commands_reset(struct tb_commands *commands);
 VkResult tb_emulate_commands_init(struct tb_commands *commands);
 void tb_emulate_commands_finish(struct tb_commands *commands);
 void tb_emulate_commands_reset(struct tb_commands *commands);
@@ -74,6 +79,21 @@ VkResult tb_core_after_EnumeratePhysicalDeviceGroups(struct tb_instance *instanc
 VkResult tb_core_after_EnumeratePhysicalDevices(struct tb_instance *instance, uint32_t* pPhysicalDeviceCount, VkPhysicalDevice* pPhysicalDevices);
 VkResult tb_core_after_ResetCommandBuffer(struct tb_commands *commands, VkCommandBufferResetFlags flags);
 VkResult tb_core_after_ResetCommandPool(struct tb_device *device, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
+VkResult tb_draw_CreateComputePipelines(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateComputePipelines down);
+VkResult tb_draw_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateGraphicsPipelines down);
+VkResult tb_draw_CreateRayTracingPipelinesKHR(struct tb_device *device, VkDeferredOperationKHR deferredOperation, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateRayTracingPipelinesKHR down);
+VkResult tb_draw_CreateRayTracingPipelinesNV(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoNV* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateRayTracingPipelinesNV down);
+VkResult tb_draw_CreateShadersEXT(struct tb_device *device, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders, PFN_vkCreateShadersEXT down);
+VkResult tb_draw_DeferredOperationJoinKHR(struct tb_device *device, VkDeferredOperationKHR operation, PFN_vkDeferredOperationJoinKHR down);
+VkResult tb_draw_GetDeferredOperationResultKHR(struct tb_device *device, VkDeferredOperationKHR operation, PFN_vkGetDeferredOperationResultKHR down);
+VkResult tb_draw_after_AllocateDescriptorSets(struct tb_device *device, const VkDescriptorSetAllocateInfo* pAllocateInfo, VkDescriptorSet* pDescriptorSets);
+VkResult tb_draw_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
+VkResult tb_draw_after_CreateBufferView(struct tb_device *device, const VkBufferViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBufferView* pView);
+VkResult tb_draw_after_CreateDescriptorPool(struct tb_device *device, const VkDescriptorPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorPool* pDescriptorPool);
+VkResult tb_draw_after_CreateFramebuffer(struct tb_device *device, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer);
+VkResult tb_draw_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
+VkResult tb_draw_after_CreateSampler(struct tb_device *device, const VkSamplerCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSampler* pSampler);
+VkResult tb_draw_after_CreateShaderModule(struct tb_device *device, const VkShaderModuleCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkShaderModule* pShaderModule);
 VkResult tb_emulate_CopyImageToImage(struct tb_device *device, const VkCopyImageToImageInfo* pCopyImageToImageInfo);
 VkResult tb_emulate_CopyImageToMemory(struct tb_device *device, const VkCopyImageToMemoryInfo* pCopyImageToMemoryInfo);
 VkResult tb_emulate_CopyMemoryToImage(struct tb_device *device, const VkCopyMemoryToImageInfo* pCopyMemoryToImageInfo);
@@ -122,6 +142,40 @@ VkResult tb_views_after_CreateRenderPass2(struct tb_device *device, const VkRend
 void tb_block_views_refresh(struct tb_commands *commands);
 void tb_core_before_DestroyCommandPool(struct tb_device *device, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
 void tb_core_before_FreeCommandBuffers(struct tb_device *device, VkCommandPool commandPool, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
+void tb_draw_CmdExecuteGeneratedCommandsEXT(struct tb_call *call, struct tb_commands *commands, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo);
+void tb_draw_CmdExecuteGeneratedCommandsNV(struct tb_call *call, struct tb_commands *commands, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoNV* pGeneratedCommandsInfo);
+void tb_draw_after_CmdBeginRenderPass(struct tb_commands *commands, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents);
+void tb_draw_after_CmdBeginRenderPass2(struct tb_commands *commands, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo);
+void tb_draw_after_CmdBeginRendering(struct tb_commands *commands, const VkRenderingInfo* pRenderingInfo);
+void tb_draw_after_CmdBindDescriptorSets(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets, uint32_t dynamicOffsetCount, const uint32_t* pDynamicOffsets);
+void tb_draw_after_CmdBindDescriptorSets2(struct tb_commands *commands, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
+void tb_draw_after_CmdBindPipeline(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
+void tb_draw_after_CmdBindPipelineShaderGroupNV(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline, uint32_t groupIndex);
+void tb_draw_after_CmdBindShadersEXT(struct tb_commands *commands, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
+void tb_draw_after_CmdSetColorBlendEnableEXT(struct tb_commands *commands, uint32_t firstAttachment, uint32_t attachmentCount, const VkBool32* pColorBlendEnables);
+void tb_draw_after_CmdSetRasterizerDiscardEnable(struct tb_commands *commands, VkBool32 rasterizerDiscardEnable);
+void tb_draw_after_UpdateDescriptorSetWithTemplate(struct tb_device *device, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData);
+void tb_draw_after_UpdateDescriptorSets(struct tb_device *device, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies);
+void tb_draw_before_CmdPushDescriptorSet(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
+void tb_draw_before_CmdPushDescriptorSet2(struct tb_commands *commands, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
+void tb_draw_before_CmdPushDescriptorSetWithTemplate(struct tb_commands *commands, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
+void tb_draw_before_CmdPushDescriptorSetWithTemplate2(struct tb_commands *commands, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
+void tb_draw_before_DestroyBufferView(struct tb_device *device, VkBufferView bufferView, const VkAllocationCallbacks* pAllocator);
+void tb_draw_before_DestroyDeferredOperationKHR(struct tb_device *device, VkDeferredOperationKHR operation, const VkAllocationCallbacks* pAllocator);
+void tb_draw_before_DestroyDescriptorPool(struct tb_device *device, VkDescriptorPool descriptorPool, const VkAllocationCallbacks* pAllocator);
+void tb_draw_before_DestroyFramebuffer(struct tb_device *device, VkFramebuffer framebuffer, const VkAllocationCallbacks* pAllocator);
+void tb_draw_before_DestroyImageView(struct tb_device *device, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
+void tb_draw_before_DestroyPipeline(struct tb_device *device, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
+void tb_draw_before_DestroySampler(struct tb_device *device, VkSampler sampler, const VkAllocationCallbacks* pAllocator);
+void tb_draw_before_DestroyShaderEXT(struct tb_device *device, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator);
+void tb_draw_before_DestroyShaderModule(struct tb_device *device, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator);
+void tb_draw_before_FreeDescriptorSets(struct tb_device *device, VkDescriptorPool descriptorPool, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets);
+void tb_draw_before_ResetDescriptorPool(struct tb_device *device, VkDescriptorPool descriptorPool, VkDescriptorPoolResetFlags flags);
+void tb_draw_check_compute(struct tb_call *call, struct tb_commands *commands);
+void tb_draw_check_graphics(struct tb_call *call, struct tb_commands *commands);
+void tb_draw_check_rays(struct tb_call *call, struct tb_commands *commands);
+void tb_draw_check_subpass_shading(struct tb_call *call, struct tb_commands *commands);
+void tb_draw_next_subpass(struct tb_commands *commands);
 void tb_emulate_CmdCopyBufferToImage(struct tb_commands *commands, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
 void tb_emulate_CmdCopyBufferToImage2(struct tb_commands *commands, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);
 void tb_emulate_CmdCopyImage(struct tb_commands *commands, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions);

@@ -26,6 +26,98 @@ const struct tb_rule_info tb_rules[TB_RULE_COUNT] = {
         0x20000000ull, // ACCELERATION_STRUCTURE_VERTEX_BUFFER
 "VkClusterAccelerationStructureTriangleClusterInputNV", NULL, "vertexFormat-10439",
         "holds the vertices of triangle clusters", ""},
+    [TB_RULE_DRAW_LINEAR_FILTER] = {
+        0x1000ull, // SAMPLED_IMAGE_FILTER_LINEAR
+NULL, NULL, "magFilter-04553",
+        "is sampled with a linear filter", "Use a nearest filter"},
+    [TB_RULE_DRAW_LINEAR_MIPMAP] = {
+        0x1000ull, // SAMPLED_IMAGE_FILTER_LINEAR
+NULL, NULL, "mipmapMode-04770",
+        "is sampled with the linear mipmap mode", "Use the nearest mipmap mode"},
+    [TB_RULE_DRAW_MINMAX_FILTER] = {
+        0x10000ull, // SAMPLED_IMAGE_FILTER_MINMAX
+NULL, NULL, "magFilter-09598",
+        "is sampled with a linear filter and a min or max reduction", "Use a nearest filter"},
+    [TB_RULE_DRAW_MINMAX_MIPMAP] = {
+        0x10000ull, // SAMPLED_IMAGE_FILTER_MINMAX
+NULL, NULL, "mipmapMode-09599",
+        "is sampled with the linear mipmap mode and a min or max reduction", "Use the nearest mipmap mode"},
+    [TB_RULE_DRAW_CUBIC_FILTER] = {
+        0x2000ull, // SAMPLED_IMAGE_FILTER_CUBIC
+NULL, NULL, "None-02692",
+        "is sampled with a cubic filter", "Use another filter"},
+    [TB_RULE_DRAW_CUBIC_VIEW] = {
+        0x0ull, // no feature
+NULL, NULL, "filterCubic-02694",
+        "is sampled with a cubic filter", "Use another filter or view type"},
+    [TB_RULE_DRAW_CUBIC_MINMAX_VIEW] = {
+        0x0ull, // no feature
+NULL, NULL, "filterCubicMinmax-02695",
+        "is sampled with a cubic filter and a min or max reduction", "Use another filter, reduction or view type"},
+    [TB_RULE_DRAW_DEPTH_COMPARISON] = {
+        0x200000000ull, // SAMPLED_IMAGE_DEPTH_COMPARISON
+NULL, NULL, "None-06479",
+        "is sampled with depth comparison", "Compare in the shader"},
+    [TB_RULE_DRAW_IMAGE_ATOMIC] = {
+        0x4ull, // STORAGE_IMAGE_ATOMIC
+NULL, NULL, "None-02691",
+        "is accessed atomically", ""},
+    [TB_RULE_DRAW_IMAGE_READ] = {
+        0x80000000ull, // STORAGE_READ_WITHOUT_FORMAT
+NULL, NULL, "OpTypeImage-07028",
+        "is read by a shader that does not declare its format", "Declare the format in the shader"},
+    [TB_RULE_DRAW_IMAGE_WRITE] = {
+        0x100000000ull, // STORAGE_WRITE_WITHOUT_FORMAT
+NULL, NULL, "OpTypeImage-07027",
+        "is written by a shader that does not declare its format", "Declare the format in the shader"},
+    [TB_RULE_DRAW_BUFFER_ATOMIC] = {
+        0x20ull, // STORAGE_TEXEL_BUFFER_ATOMIC
+NULL, NULL, "None-07888",
+        "is accessed atomically", ""},
+    [TB_RULE_DRAW_BUFFER_READ] = {
+        0x80000000ull, // STORAGE_READ_WITHOUT_FORMAT
+NULL, NULL, "OpTypeImage-07030",
+        "is read by a shader that does not declare its format", "Declare the format in the shader"},
+    [TB_RULE_DRAW_BUFFER_WRITE] = {
+        0x100000000ull, // STORAGE_WRITE_WITHOUT_FORMAT
+NULL, NULL, "OpTypeImage-07029",
+        "is written by a shader that does not declare its format", "Declare the format in the shader"},
+    [TB_RULE_DRAW_WEIGHTED] = {
+        0x800000000ull, // WEIGHT_SAMPLED_IMAGE
+NULL, NULL, "OpImageWeightedSampleQCOM-06971",
+        "is sampled with weights", ""},
+    [TB_RULE_DRAW_WEIGHTS] = {
+        0x400000000ull, // WEIGHT_IMAGE
+NULL, NULL, "OpImageWeightedSampleQCOM-06972",
+        "holds the weights of a weighted sample", ""},
+    [TB_RULE_DRAW_BOX_FILTER] = {
+        0x2000000000ull, // BOX_FILTER_SAMPLED
+NULL, NULL, "OpImageBoxFilterQCOM-06973",
+        "is sampled with a box filter", ""},
+    [TB_RULE_DRAW_MATCH_SSD] = {
+        0x1000000000ull, // BLOCK_MATCHING
+NULL, NULL, "OpImageBlockMatchSSDQCOM-06974",
+        "is block-matched by squared differences", ""},
+    [TB_RULE_DRAW_MATCH_SAD] = {
+        0x1000000000ull, // BLOCK_MATCHING
+NULL, NULL, "OpImageBlockMatchSADQCOM-06975",
+        "is block-matched by absolute differences", ""},
+    [TB_RULE_DRAW_MATCH_WINDOW] = {
+        0x1000000000ull, // BLOCK_MATCHING
+NULL, NULL, "OpImageBlockMatchWindow-09215",
+        "is block-matched over a window or with a gather", ""},
+    [TB_RULE_DRAW_BLEND] = {
+        0x100ull, // COLOR_ATTACHMENT_BLEND
+NULL, NULL, "blendEnable-04727",
+        "is blended by the bound pipeline", "Turn blending off"},
+    [TB_RULE_DRAW_DYNAMIC_BLEND] = {
+        0x100ull, // COLOR_ATTACHMENT_BLEND
+NULL, NULL, "pColorBlendEnables-07470",
+        "is blended through dynamic state", "Turn blending off"},
+    [TB_RULE_DRAW_SHADER_OBJECT_BLEND] = {
+        0x100ull, // COLOR_ATTACHMENT_BLEND
+NULL, NULL, "None-08643",
+        "is blended in a draw with shader objects", "Turn blending off"},
     [TB_RULE_IMAGE_HANDLE_TYPES] = {
         0x0ull, // no feature
 "VkImageCreateInfo", NULL, "pNext-00990",
