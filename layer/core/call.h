@@ -13,6 +13,7 @@ enum tb_need {
     TB_NEED_RENDER = 1 << 3,  // ... and can be rendered to
     TB_NEED_VERTEX = 1 << 4,
     TB_NEED_VERTEX_DYNAMIC = 1 << 5, // ... and vertex input can be set while recording; only ever a device's
+    TB_NEED_STENCIL = 1 << 12,       // S8_UINT is substituted by a format with depth; only ever a device's
 };
 
 // One call, as its checks see it.

@@ -44,6 +44,13 @@ static const void *array_of(const VkWriteDescriptorSet *write, size_t *item_byte
     }
 }
 
+size_t tb_descriptor_size_bytes(VkDescriptorType type)
+{
+    size_t item_bytes;
+    array_of(&(VkWriteDescriptorSet){.descriptorType = type}, &item_bytes);
+    return item_bytes;
+}
+
 static void visit_run(const struct tb_set_layout *layout, const VkDescriptorUpdateTemplateEntry *run, const char *data,
                       size_t item_bytes, tb_descriptor_visitor *visit, void *context)
 {
@@ -77,8 +84,7 @@ void tb_descriptors_visit_template(const struct tb_set_layout *layout, const str
                                    const void *data, tb_descriptor_visitor *visit, void *context)
 {
     for (uint32_t i = 0; i < update->entry_count; i++) {
-        size_t item_bytes;
-        array_of(&(VkWriteDescriptorSet){.descriptorType = update->entries[i].descriptorType}, &item_bytes);
+        const size_t item_bytes = tb_descriptor_size_bytes(update->entries[i].descriptorType);
         visit_run(layout, &update->entries[i], data, item_bytes, visit, context);
     }
 }

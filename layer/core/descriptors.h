@@ -26,6 +26,9 @@ static inline struct tb_update_template *tb_update_template_of(const struct tb_d
     return tb_map_get(&device->parts.objects->update_templates, TB_KEY(handle));
 }
 
+// The size of the member of the union that a type uses; 0 for an inline uniform block.
+size_t tb_descriptor_size_bytes(VkDescriptorType type);
+
 // Both follow a run into the next bindings, skip inline uniform blocks, and stop at the end of the layout.
 void tb_descriptors_visit_write(const struct tb_set_layout *layout, const VkWriteDescriptorSet *write,
                                 tb_descriptor_visitor *visit, void *context);

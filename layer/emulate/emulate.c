@@ -47,6 +47,7 @@ VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateIn
     tb_scratch_pool_init(&emulate->scratch, &emulate->pipelines);
     emulate->has_astc_hdr = enables_astc_hdr(device, info);
     tb_mutex_init(&emulate->host_mutex);
+    emulate->has_custom_borders = tb_device_has(device, 0, VK_EXT_CUSTOM_BORDER_COLOR_EXTENSION_NAME);
     tb_mutex_init(&emulate->images_mutex);
     tb_list_init(&emulate->extras);
     notice_new_extensions(device);

@@ -10,7 +10,8 @@ struct tb_emulate_device {
     struct tb_scratch_pool scratch;
     struct tb_host_device *host; // for host copies, made by the first
     struct tb_mutex host_mutex;
-    bool has_astc_hdr; // enabled by the application
+    bool has_astc_hdr;       // enabled by the application
+    bool has_custom_borders; // likewise
 
     atomic_uint companion_count; // while it is 0, barriers need no look
     struct tb_mutex images_mutex;

@@ -27,6 +27,7 @@ const struct tb_substitute *tb_image_choose(const struct tb_device *device, cons
 {
     *request = tb_image_request_of(info);
     request->ignores_astc_hdr = !device->parts.emulate->has_astc_hdr;
+    request->may_swizzle = info->samples == VK_SAMPLE_COUNT_1_BIT && !device->parts.emulate->has_custom_borders;
     return tb_image_plan_substitute(device->plan, request);
 }
 
@@ -46,8 +47,8 @@ static VkImageCreateInfo driver_info(const struct tb_device *device, struct tb_a
 {
     tb_arena_init(arena, device->allocator);
     struct tb_image_request request;
-    if (tb_image_choose(device, info, &request))
-        tb_image_plan_rewrite(device->plan, arena, &request, info->format);
+    tb_image_choose(device, info, &request);
+    tb_image_plan_rewrite(device->plan, arena, &request, info->format);
     return tb_image_info_for(info, &request);
 }
 
@@ -56,10 +57,7 @@ VkResult tb_emulate_CreateImage(struct tb_device *device, const VkImageCreateInf
 {
     struct tb_image_request request;
     const struct tb_substitute *substitute = tb_image_choose(device, info, &request);
-    if (!substitute)
-        return device->next.CreateImage(device->handle, info, allocator, handle);
-
-    const char *obstacle = tb_image_plan_obstacle(device->plan, &request);
+    const char *obstacle = substitute ? tb_image_plan_obstacle(device->plan, &request) : NULL;
     if (obstacle) {
         tb_message(device->instance, TB_SEVERITY_ERROR, "texelbridge-unsupported-image", "vkCreateImage",
                    "%s is emulated on this device, so an image of it cannot have %s. "

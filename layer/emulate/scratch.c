@@ -4,6 +4,8 @@
 #define SLICE_BYTES (UINT64_C(8) << 20)
 #define MAX_IDLE_BYTES (UINT64_C(40) << 20)
 #define BATCH_BYTES 1024
+// Copies with an image of three channels need offsets that are multiples of 3, and descriptors those of up to 256.
+#define ORIGINAL_ALIGNMENT_BYTES 768
 
 _Static_assert(sizeof(struct tb_batch) <= BATCH_BYTES, "the batch lies before the two halves");
 
@@ -84,16 +86,18 @@ static VkResult init_scratch(const struct tb_scratch_pool *pool, struct tb_scrat
     const struct tb_device *device = pool->pipelines->device;
     VkResult result = tb_pipelines_get_layouts(pool->pipelines);
     if (result == VK_SUCCESS)
-        result = tb_memory_take_buffer(pool->pipelines->memory, BATCH_BYTES + original_bytes + substituted_bytes,
+        result = tb_memory_take_buffer(pool->pipelines->memory,
+                                       BATCH_BYTES + ORIGINAL_ALIGNMENT_BYTES + original_bytes + substituted_bytes,
                                        pool->is_host_visible, &scratch->range);
     if (result != VK_SUCCESS)
         return result;
 
     VkBuffer buffer = scratch->range->buffer;
     const VkDeviceSize start = scratch->range->offset_bytes;
+    const VkDeviceSize original_start = tb_align_up(start + BATCH_BYTES, ORIGINAL_ALIGNMENT_BYTES);
     scratch->batch = (VkDescriptorBufferInfo){buffer, start, sizeof(struct tb_batch)};
-    scratch->original = (VkDescriptorBufferInfo){buffer, start + BATCH_BYTES, original_bytes};
-    scratch->substituted = (VkDescriptorBufferInfo){buffer, start + BATCH_BYTES + original_bytes, substituted_bytes};
+    scratch->original = (VkDescriptorBufferInfo){buffer, original_start, original_bytes};
+    scratch->substituted = (VkDescriptorBufferInfo){buffer, original_start + original_bytes, substituted_bytes};
 
     result = tb_create_source_view(device, &scratch->original, &scratch->views[TB_DECODE]);
     if (result == VK_SUCCESS)

@@ -48,8 +48,11 @@ bool tb_transfer_is_needed(const struct tb_image *source, const struct tb_image 
 {
     if (!source || !destination || !tb_format_info(source->format) || !tb_format_info(destination->format))
         return false;
+    // Samples cannot pass through scratch, so they may keep the padding of another numeric type.
     if (tb_image_is_converted(source) && tb_image_is_converted(destination) && source->substitute->encoder)
-        return source->substitute->decoder != destination->substitute->decoder;
+        return source->samples == VK_SAMPLE_COUNT_1_BIT
+                   ? source->substitute->decoder != destination->substitute->decoder
+                   : source->substitute->conversion != destination->substitute->conversion;
     return tb_image_is_converted(source) || tb_image_is_converted(destination);
 }
 

@@ -1,7 +1,10 @@
 // Views of emulated images: the format is mapped, and the swizzle composed with the substitute's.
+#include "emulate/view.h"
+
 #include "core/chain.h"
 #include "core/message.h"
 #include "emulate/image.h"
+#include "formats/uncompressed.h"
 #include "generated/hooks.h"
 
 static VkComponentSwizzle compose(VkComponentSwizzle wanted, VkComponentSwizzle own, const VkComponentMapping *found)
@@ -14,7 +17,7 @@ static VkComponentSwizzle compose(VkComponentSwizzle wanted, VkComponentSwizzle 
     return wanted == own ? VK_COMPONENT_SWIZZLE_IDENTITY : wanted;
 }
 
-static VkComponentMapping compose_mapping(const VkComponentMapping *wanted, const VkComponentMapping *found)
+VkComponentMapping tb_view_compose(const VkComponentMapping *wanted, const VkComponentMapping *found)
 {
     return (VkComponentMapping){
         compose(wanted->r, VK_COMPONENT_SWIZZLE_R, found), compose(wanted->g, VK_COMPONENT_SWIZZLE_G, found),
@@ -34,12 +37,45 @@ static VkImage image_for(const struct tb_plan *plan, const struct tb_image *imag
     return VK_NULL_HANDLE;
 }
 
+const struct tb_substitute *tb_view_substitute(const struct tb_plan *plan, const struct tb_image *image,
+                                               VkFormat format)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, format);
+    if (!image || !entry || (!image->substitute && (!entry->row || image->tiling != VK_IMAGE_TILING_OPTIMAL)) ||
+        tb_format_info(format)->is_compressed || !tb_format_info(image->format) ||
+        tb_format_info(image->format)->is_compressed)
+        return NULL;
+    return tb_uncompressed_view(plan, image->format, image->substitute, format);
+}
+
+VkImageUsageFlags tb_view_usage(const struct tb_image *image, const VkImageViewCreateInfo *info)
+{
+    const VkImageViewUsageCreateInfo *usage =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO);
+    return usage ? usage->usage : image->usage | image->stencil_usage;
+}
+
+static bool rewrite_uncompressed(const struct tb_plan *plan, const struct tb_image *image, VkImageViewCreateInfo *info)
+{
+    const struct tb_substitute *substitute = tb_view_substitute(plan, image, info->format);
+    if (!substitute)
+        return image->tiling != VK_IMAGE_TILING_OPTIMAL ||
+               tb_uncompressed_is_native_view(plan, image->substitute, info->format);
+    info->format = substitute->format;
+    // Attachments must have no swizzle. A view that is sampled as well gets a second one in render.c.
+    if (tb_view_usage(image, info) & VK_IMAGE_USAGE_SAMPLED_BIT)
+        info->components = tb_view_compose(&info->components, &substitute->swizzle);
+    return true;
+}
+
 static bool rewrite(const struct tb_plan *plan, const struct tb_image *image, VkImageViewCreateInfo *info)
 {
     const struct tb_format_info *format = tb_format_info(info->format);
     VkImageSubresourceRange *range = &info->subresourceRange;
     if (!format || range->baseMipLevel >= image->level_count)
         return false;
+    if (!tb_format_info(image->format)->is_compressed)
+        return rewrite_uncompressed(plan, image, info);
     if (tb_image_has_block_images(image) && !format->is_compressed) {
         info->image = tb_image_block_image(image, range->baseMipLevel);
         range->baseMipLevel = 0;
@@ -52,23 +88,32 @@ static bool rewrite(const struct tb_plan *plan, const struct tb_image *image, Vk
         return false;
     const struct tb_substitute *substitute = tb_plan_format(plan, info->format)->substitute;
     info->format = substitute->format;
-    info->components = compose_mapping(&info->components, &substitute->swizzle);
+    info->components = tb_view_compose(&info->components, &substitute->swizzle);
     return true;
+}
+
+static bool concerns_layer(const struct tb_plan *plan, const struct tb_image *image, VkFormat format)
+{
+    if (!image || image->substitute)
+        return image != NULL;
+    const struct tb_format_info *info = tb_format_info(image->format);
+    return format != image->format && info && !info->is_compressed && tb_plan_emulates(plan, format);
 }
 
 VkResult tb_emulate_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,
                                     const VkAllocationCallbacks *allocator, VkImageView *handle)
 {
     const struct tb_image *image = tb_image_of(device, info->image);
-    if (!image || !image->substitute)
+    if (!concerns_layer(device->plan, image, info->format))
         return device->next.CreateImageView(device->handle, info, allocator, handle);
 
     VkImageViewCreateInfo changed = *info;
     if (!rewrite(device->plan, image, &changed)) {
-        tb_message(device->instance, TB_SEVERITY_ERROR, "texelbridge-unsupported-view", "vkCreateImageView",
-                   "An emulated %s image was not created for a view of level %u as %s. Check its levels, flags and "
-                   "format list, and that the view format's feature is enabled.",
-                   tb_format_name(image->format), info->subresourceRange.baseMipLevel, tb_format_name(info->format));
+        tb_message(
+            device->instance, TB_SEVERITY_ERROR, "texelbridge-unsupported-view", "vkCreateImageView",
+            "A %s image cannot have a view of level %u as %s, as one of these formats is emulated. Check its levels "
+            "and flags, name the view's format in its VkImageFormatListCreateInfo, and enable that format's feature.",
+            tb_format_name(image->format), info->subresourceRange.baseMipLevel, tb_format_name(info->format));
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
     }
 

@@ -2,6 +2,7 @@
 
 #include "core/chain.h"
 #include "core/physical.h"
+#include "formats/uncompressed.h"
 
 #define TRANSFER_USAGE (VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT)
 #define ATTACHMENT_USAGE                                                                                               \
@@ -59,7 +60,7 @@ bool tb_image_plan_allows_view(const struct tb_image_request *request, VkFormat 
 // A native compressed image is substituted too if it may be viewed in a format that only the layer has.
 static bool needs_emulated_view(const struct tb_plan *plan, const struct tb_image_request *request)
 {
-    if (!(request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) || !tb_format_info(request->format)->is_compressed)
+    if (!(request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT))
         return false;
     for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++) {
         const VkFormat format = tb_substitutions[i].format;
@@ -74,6 +75,8 @@ const struct tb_substitute *tb_image_plan_substitute(const struct tb_plan *plan,
     const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
     if (!entry || !entry->substitute)
         return NULL;
+    if (!tb_format_info(request->format)->is_compressed)
+        return tb_uncompressed_substitute(plan, request);
     return entry->emulation == TB_EMULATION_ALWAYS || needs_emulated_view(plan, request) ? entry->substitute : NULL;
 }
 
@@ -88,10 +91,8 @@ static bool is_external(const void *next)
     return (create && create->handleTypes) || (create_nv && create_nv->handleTypes) || (query && query->handleType);
 }
 
-const char *tb_image_plan_obstacle(const struct tb_plan *plan, const struct tb_image_request *request)
+const char *tb_image_plan_store_obstacle(const struct tb_image_request *request)
 {
-    const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
-    const struct tb_kernel *decoder = entry->substitute->decoder;
     if (request->tiling == VK_IMAGE_TILING_LINEAR)
         return "linear tiling";
     if (request->tiling != VK_IMAGE_TILING_OPTIMAL)
@@ -100,11 +101,20 @@ const char *tb_image_plan_obstacle(const struct tb_plan *plan, const struct tb_i
         return "sparse residency";
     if (request->flags & VK_IMAGE_CREATE_PROTECTED_BIT)
         return "protected memory";
-    if (is_external(request->next))
-        return "external memory";
-    if (tb_format_info(request->format)->is_compressed && request->type == VK_IMAGE_TYPE_1D)
+    return is_external(request->next) ? "external memory" : NULL;
+}
+
+const char *tb_image_plan_obstacle(const struct tb_plan *plan, const struct tb_image_request *request)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
+    const char *obstacle = tb_image_plan_store_obstacle(request);
+    if (obstacle)
+        return obstacle;
+    if (!tb_format_info(request->format)->is_compressed)
+        return tb_uncompressed_obstacle(plan, request);
+    if (request->type == VK_IMAGE_TYPE_1D)
         return "one dimension";
-    if (decoder && decoder->shader->reads_whole_level && request->type == VK_IMAGE_TYPE_3D)
+    if (entry->substitute->decoder->shader->reads_whole_level && request->type == VK_IMAGE_TYPE_3D)
         return "three dimensions";
 
     VkImageUsageFlags allowed = tb_usage_of_features(entry->reported.optimal);
@@ -150,6 +160,12 @@ static bool rewrite_format_list(const struct tb_plan *plan, struct tb_arena *are
 void tb_image_plan_rewrite(const struct tb_plan *plan, struct tb_arena *arena, struct tb_image_request *request,
                            VkFormat format)
 {
+    const struct tb_substitute *substitute = tb_image_plan_substitute(plan, request);
+    if (!substitute || !tb_format_info(format)->is_compressed) {
+        tb_uncompressed_rewrite(plan, arena, request, substitute);
+        return;
+    }
+
     VkBaseInStructure head = {.pNext = request->next};
     if (!(request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT))
         tb_chain_remove(arena, &head, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
@@ -157,12 +173,10 @@ void tb_image_plan_rewrite(const struct tb_plan *plan, struct tb_arena *arena, s
         request->flags &= ~VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
     request->next = head.pNext;
 
-    if (tb_format_info(format)->is_compressed) {
-        // Only the block image is written by shaders, but the application's barriers name this one, with its layouts.
-        if (request->flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT)
-            request->usage = (request->usage & ~BLOCK_VIEW_USAGE) | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
-        request->flags &= ~VIEW_FLAGS;
-    }
+    // Only the block image is written by shaders, but the application's barriers name this one, with its layouts.
+    if (request->flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT)
+        request->usage = (request->usage & ~BLOCK_VIEW_USAGE) | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+    request->flags &= ~VIEW_FLAGS;
     request->format = tb_plan_format(plan, format)->substitute->format;
 }
 
@@ -229,8 +243,8 @@ VkResult tb_image_plan_properties(struct tb_physical *physical, const VkPhysical
 {
     const struct tb_image_request request = {info->pNext,  info->format, info->type,
                                              info->tiling, info->usage,  info->flags};
-    if (!tb_plan_emulates(tb_plan_of(physical), info->format) ||
-        !tb_image_plan_substitute(tb_plan_of(physical), &request))
+    const struct tb_plan *plan = tb_plan_of(physical);
+    if (!tb_plan_emulates(plan, info->format) || !tb_image_plan_substitute(plan, &request))
         return ask_driver(physical, &request, properties);
 
     const VkResult result = ask_for_substitute(physical, &request, properties);

@@ -17,6 +17,7 @@ struct tb_image_request {
     VkImageUsageFlags usage;
     VkImageCreateFlags flags;
     bool ignores_astc_hdr; // the application has not enabled it, so a mutable image will have no such view
+    bool may_swizzle;      // one sample, and no custom border colours, which would be swizzled too
 };
 
 static inline struct tb_image_request tb_image_request_of(const VkImageCreateInfo *info)
@@ -32,14 +33,17 @@ const struct tb_substitute *tb_image_plan_substitute(const struct tb_plan *plan,
 // Why a substituted image cannot be made, to follow "it cannot have"; NULL if it can.
 const char *tb_image_plan_obstacle(const struct tb_plan *plan, const struct tb_image_request *request);
 
+// Those of the reasons that lie in how its texels are stored, whatever the format.
+const char *tb_image_plan_store_obstacle(const struct tb_image_request *request);
+
 // Whether the image may have a view in a format.
 bool tb_image_plan_allows_view(const struct tb_image_request *request, VkFormat view_format);
 
-// Whether views of two formats can look at the same substituted texels.
+// Whether views of two compressed formats can look at the same substituted texels.
 bool tb_image_plan_shares_texels(const struct tb_plan *plan, VkFormat a, VkFormat b);
 
 // Turns a request into that for the image which holds its texels as decoded for `format`: the image's own, or one that
-// it may be viewed in. Check the arena afterwards.
+// a compressed one may be viewed in. A native image may have its format list changed. Check the arena afterwards.
 void tb_image_plan_rewrite(const struct tb_plan *plan, struct tb_arena *arena, struct tb_image_request *request,
                            VkFormat format);
 

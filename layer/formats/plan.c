@@ -10,10 +10,17 @@
     (VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |                     \
      VK_FORMAT_FEATURE_2_BLIT_SRC_BIT)
 
-// What an emulated format has if its substitute has it.
-#define INHERITED_FEATURES                                                                                             \
-    (REQUIRED_FEATURES | TRANSFER_FEATURES | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT |                     \
-     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT)
+#define FILTER_FEATURES                                                                                                \
+    (VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT |       \
+     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT)
+#define BLIT_FEATURES (VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT)
+#define RENDER_FEATURES                                                                                                \
+    (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT |                       \
+     VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
+
+// What any emulated format has if its substitute has it.
+#define READ_FEATURES                                                                                                  \
+    (REQUIRED_FEATURES | FILTER_FEATURES | TRANSFER_FEATURES | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT)
 
 // Asking for a format of an extension that the driver lacks is not valid usage.
 static bool may_ask_for(const struct tb_physical *physical, VkFormat format)
@@ -58,32 +65,101 @@ static struct tb_format_features read_features(const struct tb_physical *physica
                                        narrow.bufferFeatures};
 }
 
+// What the format would have through a substitute.
+static VkFormatFeatureFlags2 inherited_features(const struct tb_plan *plan, VkFormat format,
+                                                const struct tb_substitute *substitute)
+{
+    const struct tb_format_info *info = tb_format_info(format);
+    VkFormatFeatureFlags2 features = READ_FEATURES;
+    if (!info->is_compressed)
+        features |= RENDER_FEATURES | VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
+    if (info->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
+        features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT;
+    if (info->aspects == VK_IMAGE_ASPECT_STENCIL_BIT)
+        features &= ~FILTER_FEATURES;
+    return features & tb_plan_format(plan, substitute->format)->native.optimal;
+}
+
+bool tb_plan_can_read_through(const struct tb_plan *plan, VkFormat format, const struct tb_substitute *substitute)
+{
+    const VkFormatFeatureFlags2 wanted =
+        VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT |
+        (tb_plan_format(plan, format)->reported.optimal & (FILTER_FEATURES | TRANSFER_FEATURES));
+    return !(wanted & ~inherited_features(plan, format, substitute));
+}
+
+// 0 for a substitute that does not serve. Those of uncompressed formats are ranked by how many uses they have.
+static int rank(const struct tb_plan *plan, VkFormat format, const struct tb_substitute *substitute)
+{
+    const VkFormatFeatureFlags2 features = inherited_features(plan, format, substitute);
+    if (tb_format_info(format)->is_compressed)
+        return (features & REQUIRED_FEATURES) == REQUIRED_FEATURES;
+    return substitute->moves_channels ? 0 : __builtin_popcountll(features & (REQUIRED_FEATURES | RENDER_FEATURES));
+}
+
 static const struct tb_substitute *choose_substitute(const struct tb_plan *plan, const struct tb_settings *settings,
                                                      const struct tb_substitution *row)
 {
+    const struct tb_substitute *best = NULL;
+    int best_rank = 0;
     for (uint32_t i = 0; i < row->substitute_count; i++) {
         const struct tb_substitute *substitute = &row->substitutes[i];
         if (substitute->when == TB_WHEN_ASTC_FLOAT16 && settings->astc_precision != TB_ASTC_PRECISION_FLOAT16)
             continue;
-        if ((tb_plan_format(plan, substitute->format)->native.optimal & REQUIRED_FEATURES) == REQUIRED_FEATURES)
-            return substitute;
+        if (rank(plan, row->format, substitute) > best_rank) {
+            best = substitute;
+            best_rank = rank(plan, row->format, substitute);
+        }
     }
-    return NULL;
+    return best;
+}
+
+// What can be added to a format that the driver has in part, while the images that it can serve stay its own. Usage
+// does not tell whether an image will be filtered or blended, and render passes know formats, not images.
+static VkFormatFeatureFlags2 addable_features(VkFormatFeatureFlags2 native, VkFormatFeatureFlags2 inherited)
+{
+    if (!native)
+        return inherited;
+    const VkFormatFeatureFlags2 shared = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | FILTER_FEATURES | TRANSFER_FEATURES;
+    if (native & shared & ~inherited || inherited & TRANSFER_FEATURES & ~native)
+        return 0;
+    VkFormatFeatureFlags2 addable = BLIT_FEATURES;
+    if (!(native & RENDER_FEATURES))
+        addable |= native & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT ? RENDER_FEATURES : inherited;
+    return addable & inherited & ~native;
+}
+
+static bool is_missing(const struct tb_format_info *info, const struct tb_format_features *native)
+{
+    return info->is_compressed ? (native->optimal & REQUIRED_FEATURES) != REQUIRED_FEATURES
+                               : !(native->optimal | native->linear);
 }
 
 static void plan_substitution(struct tb_plan *plan, const struct tb_settings *settings,
                               const struct tb_substitution *row)
 {
+    const struct tb_format_info *info = tb_format_info(row->format);
     struct tb_format_plan *entry = &plan->formats[tb_format_index(row->format)];
+    entry->row = row;
     entry->family = row->family;
     entry->substitute = choose_substitute(plan, settings, row);
-
-    const bool is_missing = (entry->native.optimal & REQUIRED_FEATURES) != REQUIRED_FEATURES;
-    if (!entry->substitute || !(row->family & (settings->force | (is_missing ? settings->emulate : 0))))
+    if (!entry->substitute || row->only_for_views || !(row->family & (settings->force | settings->emulate)))
         return;
-    entry->emulation = TB_EMULATION_ALWAYS;
-    entry->reported.linear = 0;
-    entry->reported.optimal = tb_plan_format(plan, entry->substitute->format)->native.optimal & INHERITED_FEATURES;
+
+    VkFormatFeatureFlags2 added = inherited_features(plan, row->format, entry->substitute);
+    if (row->family & settings->force || is_missing(info, &entry->native)) {
+        entry->emulation = TB_EMULATION_ALWAYS;
+        entry->reported.linear = entry->reported.optimal = 0;
+    } else {
+        added = info->is_compressed ? 0 : addable_features(entry->native.optimal, added);
+        if (entry->native.linear & RENDER_FEATURES)
+            added &= ~RENDER_FEATURES;
+        if (!added)
+            return;
+        entry->emulation = TB_EMULATION_AS_NEEDED;
+    }
+    entry->reported.optimal |= added;
+    entry->maps_attachments = added & RENDER_FEATURES;
     plan->emulated_families |= row->family;
     plan->has_decoders |= entry->substitute->decoder != NULL;
 }

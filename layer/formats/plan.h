@@ -22,6 +22,8 @@ struct tb_format_plan {
     struct tb_format_features native;
     struct tb_format_features reported;
     enum tb_emulation emulation;
+    bool maps_attachments; // attachments of the format are substituted, so render passes and pipelines must follow
+    const struct tb_substitution *row;      // or NULL
     enum tb_family family;                  // 0 if the format has no substitution
     const struct tb_substitute *substitute; // the one that this device would take, even for a native format; or NULL
 };
@@ -45,6 +47,16 @@ static inline const struct tb_format_plan *tb_plan_format(const struct tb_plan *
 {
     const int index = tb_format_index(format);
     return index < 0 ? NULL : &plan->formats[index];
+}
+
+// Whether the driver has what a substitute needs to stand in for the format when that is sampled or copied.
+bool tb_plan_can_read_through(const struct tb_plan *plan, VkFormat format, const struct tb_substitute *substitute);
+
+// What stands in for the format in render passes and pipelines, or NULL.
+static inline const struct tb_substitute *tb_plan_attachment(const struct tb_plan *plan, VkFormat format)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, format);
+    return entry && entry->maps_attachments ? entry->substitute : NULL;
 }
 
 static inline bool tb_plan_emulates(const struct tb_plan *plan, VkFormat format)

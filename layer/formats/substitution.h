@@ -40,6 +40,9 @@ struct tb_substitute {
     const struct tb_kernel *decoder; // NULL if the bytes are the original's
     const struct tb_kernel *encoder; // NULL then too, and for compressed formats
     VkComponentMapping swizzle;      // where the original's channels are; never IDENTITY
+    bool moves_channels;             // the swizzle does more than hide the channels that only the substitute has
+    uint8_t
+        conversion; // equal where an uncompressed texel's bits end up in the same places; 0 if they stay as they are
 };
 
 struct tb_substitution {
@@ -47,6 +50,7 @@ struct tb_substitution {
     enum tb_family family;
     uint32_t substitute_count;
     const struct tb_substitute *substitutes; // the best first
+    bool only_for_views;                     // never emulated itself: it shares images with a format that is
 };
 
 extern const struct tb_kernel tb_kernels[TB_KERNEL_COUNT];

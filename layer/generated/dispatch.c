@@ -30,6 +30,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdBuildAccelerationStructuresIndirectKHR",
     "vkCmdBuildAccelerationStructuresKHR",
     "vkCmdBuildClusterAccelerationStructureIndirectNV",
+    "vkCmdClearAttachments",
     "vkCmdClearColorImage",
     "vkCmdClearDepthStencilImage",
     "vkCmdCopyBuffer",
@@ -78,6 +79,12 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdResolveImage",
     "vkCmdResolveImage2",
     "vkCmdSetColorBlendEnableEXT",
+    "vkCmdSetColorBlendEquationEXT",
+    "vkCmdSetColorWriteMaskEXT",
+    "vkCmdSetDepthBias",
+    "vkCmdSetDepthBias2EXT",
+    "vkCmdSetDepthBoundsTestEnable",
+    "vkCmdSetDepthTestEnable",
     "vkCmdSetDescriptorBufferOffsets2EXT",
     "vkCmdSetDescriptorBufferOffsetsEXT",
     "vkCmdSetEvent",
@@ -158,6 +165,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetBufferMemoryRequirements",
     "vkGetClusterAccelerationStructureBuildSizesNV",
     "vkGetDeferredOperationResultKHR",
+    "vkGetDescriptorEXT",
     "vkGetDeviceImageMemoryRequirements",
     "vkGetDeviceImageSparseMemoryRequirements",
     "vkGetDeviceImageSubresourceLayout",
@@ -182,6 +190,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetPhysicalDeviceSparseImageFormatProperties2",
     "vkGetPhysicalDeviceToolProperties",
     "vkGetPipelineCacheData",
+    "vkGetRenderingAreaGranularity",
     "vkGetSwapchainImagesKHR",
     "vkMapMemory",
     "vkQueueSubmit",
@@ -320,6 +329,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CmdBuildAccelerationStructuresIndirectKHR = (PFN_vkCmdBuildAccelerationStructuresIndirectKHR)get(handle, "vkCmdBuildAccelerationStructuresIndirectKHR");
     dispatch->CmdBuildAccelerationStructuresKHR = (PFN_vkCmdBuildAccelerationStructuresKHR)get(handle, "vkCmdBuildAccelerationStructuresKHR");
     dispatch->CmdBuildClusterAccelerationStructureIndirectNV = (PFN_vkCmdBuildClusterAccelerationStructureIndirectNV)get(handle, "vkCmdBuildClusterAccelerationStructureIndirectNV");
+    dispatch->CmdClearAttachments = (PFN_vkCmdClearAttachments)get(handle, "vkCmdClearAttachments");
     dispatch->CmdClearColorImage = (PFN_vkCmdClearColorImage)get(handle, "vkCmdClearColorImage");
     dispatch->CmdClearDepthStencilImage = (PFN_vkCmdClearDepthStencilImage)get(handle, "vkCmdClearDepthStencilImage");
     dispatch->CmdCopyBuffer = (PFN_vkCmdCopyBuffer)get(handle, "vkCmdCopyBuffer");
@@ -432,6 +442,20 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->CmdResolveImage2)
         dispatch->CmdResolveImage2 = (PFN_vkCmdResolveImage2)get(handle, "vkCmdResolveImage2");
     dispatch->CmdSetColorBlendEnableEXT = (PFN_vkCmdSetColorBlendEnableEXT)get(handle, "vkCmdSetColorBlendEnableEXT");
+    dispatch->CmdSetColorBlendEquationEXT = (PFN_vkCmdSetColorBlendEquationEXT)get(handle, "vkCmdSetColorBlendEquationEXT");
+    dispatch->CmdSetColorWriteMaskEXT = (PFN_vkCmdSetColorWriteMaskEXT)get(handle, "vkCmdSetColorWriteMaskEXT");
+    dispatch->CmdSetDepthBias = (PFN_vkCmdSetDepthBias)get(handle, "vkCmdSetDepthBias");
+    dispatch->CmdSetDepthBias2EXT = (PFN_vkCmdSetDepthBias2EXT)get(handle, "vkCmdSetDepthBias2EXT");
+    dispatch->CmdSetDepthBoundsTestEnable = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdSetDepthBoundsTestEnable)get(handle, "vkCmdSetDepthBoundsTestEnable");
+    if (!dispatch->CmdSetDepthBoundsTestEnable)
+        dispatch->CmdSetDepthBoundsTestEnable = (PFN_vkCmdSetDepthBoundsTestEnable)get(handle, "vkCmdSetDepthBoundsTestEnableEXT");
+    if (!dispatch->CmdSetDepthBoundsTestEnable)
+        dispatch->CmdSetDepthBoundsTestEnable = (PFN_vkCmdSetDepthBoundsTestEnable)get(handle, "vkCmdSetDepthBoundsTestEnable");
+    dispatch->CmdSetDepthTestEnable = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdSetDepthTestEnable)get(handle, "vkCmdSetDepthTestEnable");
+    if (!dispatch->CmdSetDepthTestEnable)
+        dispatch->CmdSetDepthTestEnable = (PFN_vkCmdSetDepthTestEnable)get(handle, "vkCmdSetDepthTestEnableEXT");
+    if (!dispatch->CmdSetDepthTestEnable)
+        dispatch->CmdSetDepthTestEnable = (PFN_vkCmdSetDepthTestEnable)get(handle, "vkCmdSetDepthTestEnable");
     dispatch->CmdSetDescriptorBufferOffsets2EXT = (PFN_vkCmdSetDescriptorBufferOffsets2EXT)get(handle, "vkCmdSetDescriptorBufferOffsets2EXT");
     dispatch->CmdSetDescriptorBufferOffsetsEXT = (PFN_vkCmdSetDescriptorBufferOffsetsEXT)get(handle, "vkCmdSetDescriptorBufferOffsetsEXT");
     dispatch->CmdSetEvent = (PFN_vkCmdSetEvent)get(handle, "vkCmdSetEvent");
@@ -548,6 +572,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->GetBufferMemoryRequirements = (PFN_vkGetBufferMemoryRequirements)get(handle, "vkGetBufferMemoryRequirements");
     dispatch->GetClusterAccelerationStructureBuildSizesNV = (PFN_vkGetClusterAccelerationStructureBuildSizesNV)get(handle, "vkGetClusterAccelerationStructureBuildSizesNV");
     dispatch->GetDeferredOperationResultKHR = (PFN_vkGetDeferredOperationResultKHR)get(handle, "vkGetDeferredOperationResultKHR");
+    dispatch->GetDescriptorEXT = (PFN_vkGetDescriptorEXT)get(handle, "vkGetDescriptorEXT");
     dispatch->GetDeviceImageMemoryRequirements = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirements");
     if (!dispatch->GetDeviceImageMemoryRequirements)
         dispatch->GetDeviceImageMemoryRequirements = (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirementsKHR");
@@ -574,6 +599,11 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->GetImageSubresourceLayout2)
         dispatch->GetImageSubresourceLayout2 = (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");
     dispatch->GetPipelineCacheData = (PFN_vkGetPipelineCacheData)get(handle, "vkGetPipelineCacheData");
+    dispatch->GetRenderingAreaGranularity = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetRenderingAreaGranularity)get(handle, "vkGetRenderingAreaGranularity");
+    if (!dispatch->GetRenderingAreaGranularity)
+        dispatch->GetRenderingAreaGranularity = (PFN_vkGetRenderingAreaGranularity)get(handle, "vkGetRenderingAreaGranularityKHR");
+    if (!dispatch->GetRenderingAreaGranularity)
+        dispatch->GetRenderingAreaGranularity = (PFN_vkGetRenderingAreaGranularity)get(handle, "vkGetRenderingAreaGranularity");
     dispatch->GetSwapchainImagesKHR = (PFN_vkGetSwapchainImagesKHR)get(handle, "vkGetSwapchainImagesKHR");
     dispatch->MapMemory = (PFN_vkMapMemory)get(handle, "vkMapMemory");
     dispatch->QueueSubmit = (PFN_vkQueueSubmit)get(handle, "vkQueueSubmit");

@@ -32,6 +32,7 @@ enum tb_command {
     TB_COMMAND_CmdBuildAccelerationStructuresIndirectKHR,
     TB_COMMAND_CmdBuildAccelerationStructuresKHR,
     TB_COMMAND_CmdBuildClusterAccelerationStructureIndirectNV,
+    TB_COMMAND_CmdClearAttachments,
     TB_COMMAND_CmdClearColorImage,
     TB_COMMAND_CmdClearDepthStencilImage,
     TB_COMMAND_CmdCopyBuffer,
@@ -80,6 +81,12 @@ enum tb_command {
     TB_COMMAND_CmdResolveImage,
     TB_COMMAND_CmdResolveImage2,
     TB_COMMAND_CmdSetColorBlendEnableEXT,
+    TB_COMMAND_CmdSetColorBlendEquationEXT,
+    TB_COMMAND_CmdSetColorWriteMaskEXT,
+    TB_COMMAND_CmdSetDepthBias,
+    TB_COMMAND_CmdSetDepthBias2EXT,
+    TB_COMMAND_CmdSetDepthBoundsTestEnable,
+    TB_COMMAND_CmdSetDepthTestEnable,
     TB_COMMAND_CmdSetDescriptorBufferOffsets2EXT,
     TB_COMMAND_CmdSetDescriptorBufferOffsetsEXT,
     TB_COMMAND_CmdSetEvent,
@@ -160,6 +167,7 @@ enum tb_command {
     TB_COMMAND_GetBufferMemoryRequirements,
     TB_COMMAND_GetClusterAccelerationStructureBuildSizesNV,
     TB_COMMAND_GetDeferredOperationResultKHR,
+    TB_COMMAND_GetDescriptorEXT,
     TB_COMMAND_GetDeviceImageMemoryRequirements,
     TB_COMMAND_GetDeviceImageSparseMemoryRequirements,
     TB_COMMAND_GetDeviceImageSubresourceLayout,
@@ -184,6 +192,7 @@ enum tb_command {
     TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties2,
     TB_COMMAND_GetPhysicalDeviceToolProperties,
     TB_COMMAND_GetPipelineCacheData,
+    TB_COMMAND_GetRenderingAreaGranularity,
     TB_COMMAND_GetSwapchainImagesKHR,
     TB_COMMAND_MapMemory,
     TB_COMMAND_QueueSubmit,
@@ -261,6 +270,7 @@ struct tb_device_dispatch {
     PFN_vkCmdBuildAccelerationStructuresIndirectKHR CmdBuildAccelerationStructuresIndirectKHR;
     PFN_vkCmdBuildAccelerationStructuresKHR CmdBuildAccelerationStructuresKHR;
     PFN_vkCmdBuildClusterAccelerationStructureIndirectNV CmdBuildClusterAccelerationStructureIndirectNV;
+    PFN_vkCmdClearAttachments CmdClearAttachments;
     PFN_vkCmdClearColorImage CmdClearColorImage;
     PFN_vkCmdClearDepthStencilImage CmdClearDepthStencilImage;
     PFN_vkCmdCopyBuffer CmdCopyBuffer;
@@ -309,6 +319,12 @@ struct tb_device_dispatch {
     PFN_vkCmdResolveImage CmdResolveImage;
     PFN_vkCmdResolveImage2 CmdResolveImage2;
     PFN_vkCmdSetColorBlendEnableEXT CmdSetColorBlendEnableEXT;
+    PFN_vkCmdSetColorBlendEquationEXT CmdSetColorBlendEquationEXT;
+    PFN_vkCmdSetColorWriteMaskEXT CmdSetColorWriteMaskEXT;
+    PFN_vkCmdSetDepthBias CmdSetDepthBias;
+    PFN_vkCmdSetDepthBias2EXT CmdSetDepthBias2EXT;
+    PFN_vkCmdSetDepthBoundsTestEnable CmdSetDepthBoundsTestEnable;
+    PFN_vkCmdSetDepthTestEnable CmdSetDepthTestEnable;
     PFN_vkCmdSetDescriptorBufferOffsets2EXT CmdSetDescriptorBufferOffsets2EXT;
     PFN_vkCmdSetDescriptorBufferOffsetsEXT CmdSetDescriptorBufferOffsetsEXT;
     PFN_vkCmdSetEvent CmdSetEvent;
@@ -381,6 +397,7 @@ struct tb_device_dispatch {
     PFN_vkGetBufferMemoryRequirements GetBufferMemoryRequirements;
     PFN_vkGetClusterAccelerationStructureBuildSizesNV GetClusterAccelerationStructureBuildSizesNV;
     PFN_vkGetDeferredOperationResultKHR GetDeferredOperationResultKHR;
+    PFN_vkGetDescriptorEXT GetDescriptorEXT;
     PFN_vkGetDeviceImageMemoryRequirements GetDeviceImageMemoryRequirements;
     PFN_vkGetDeviceImageSparseMemoryRequirements GetDeviceImageSparseMemoryRequirements;
     PFN_vkGetDeviceImageSubresourceLayout GetDeviceImageSubresourceLayout;
@@ -389,6 +406,7 @@ struct tb_device_dispatch {
     PFN_vkGetImageMemoryRequirements GetImageMemoryRequirements;
     PFN_vkGetImageSubresourceLayout2 GetImageSubresourceLayout2;
     PFN_vkGetPipelineCacheData GetPipelineCacheData;
+    PFN_vkGetRenderingAreaGranularity GetRenderingAreaGranularity;
     PFN_vkGetSwapchainImagesKHR GetSwapchainImagesKHR;
     PFN_vkMapMemory MapMemory;
     PFN_vkQueueSubmit QueueSubmit;
@@ -423,6 +441,7 @@ struct tb_device_parts {
     struct tb_emulate_device *emulate;
     struct tb_state_device *state;
     struct tb_views_device *views;
+    struct tb_render_device *render;
     struct tb_vertex_device *vertex;
 };
 
@@ -432,5 +451,6 @@ struct tb_commands_parts {
     struct tb_emulate_commands *emulate;
     struct tb_state_commands *state;
     struct tb_views_commands *views;
+    struct tb_render_commands *render;
     struct tb_vertex_dynamic_commands *vertex_dynamic;
 };

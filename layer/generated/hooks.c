@@ -29,6 +29,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage2(VkCommandBuffer handle, con
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildAccelerationStructuresIndirectKHR(VkCommandBuffer handle, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkDeviceAddress* pIndirectDeviceAddresses, const uint32_t* pIndirectStrides, const uint32_t* const* ppMaxPrimitiveCounts);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildAccelerationStructuresKHR(VkCommandBuffer handle, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkAccelerationStructureBuildRangeInfoKHR* const* ppBuildRangeInfos);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildClusterAccelerationStructureIndirectNV(VkCommandBuffer handle, const VkClusterAccelerationStructureCommandsInfoNV* pCommandInfos);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdClearAttachments(VkCommandBuffer handle, uint32_t attachmentCount, const VkClearAttachment* pAttachments, uint32_t rectCount, const VkClearRect* pRects);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdClearColorImage(VkCommandBuffer handle, VkImage image, VkImageLayout imageLayout, const VkClearColorValue* pColor, uint32_t rangeCount, const VkImageSubresourceRange* pRanges);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdClearDepthStencilImage(VkCommandBuffer handle, VkImage image, VkImageLayout imageLayout, const VkClearDepthStencilValue* pDepthStencil, uint32_t rangeCount, const VkImageSubresourceRange* pRanges);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer handle, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
@@ -76,6 +77,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkComma
 static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageResolve* pRegions);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, const VkResolveImageInfo2* pResolveImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorBlendEnableEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkBool32* pColorBlendEnables);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorBlendEquationEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkColorBlendEquationEXT* pColorBlendEquations);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorWriteMaskEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkColorComponentFlags* pColorWriteMasks);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBias(VkCommandBuffer handle, float depthBiasConstantFactor, float depthBiasClamp, float depthBiasSlopeFactor);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBias2EXT(VkCommandBuffer handle, const VkDepthBiasInfoEXT* pDepthBiasInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBoundsTestEnable(VkCommandBuffer handle, VkBool32 depthBoundsTestEnable);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthTestEnable(VkCommandBuffer handle, VkBool32 depthTestEnable);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stageMask);
@@ -148,6 +155,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_FreeMemory(VkDevice handle, VkDeviceMemor
 static VKAPI_ATTR void VKAPI_CALL hook_GetAccelerationStructureBuildSizesKHR(VkDevice handle, VkAccelerationStructureBuildTypeKHR buildType, const VkAccelerationStructureBuildGeometryInfoKHR* pBuildInfo, const uint32_t* pMaxPrimitiveCounts, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_GetClusterAccelerationStructureBuildSizesNV(VkDevice handle, const VkClusterAccelerationStructureInputInfoNV* pInfo, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetDeferredOperationResultKHR(VkDevice handle, VkDeferredOperationKHR operation);
+static VKAPI_ATTR void VKAPI_CALL hook_GetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* pDescriptorInfo, size_t dataSize, void* pDescriptor);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout);
@@ -164,6 +172,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties2(V
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkSampleCountFlagBits samples, VkImageUsageFlags usage, VkImageTiling tiling, uint32_t* pPropertyCount, VkSparseImageFormatProperties* pProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
+static VKAPI_ATTR void VKAPI_CALL hook_GetRenderingAreaGranularity(VkDevice handle, const VkRenderingAreaInfo* pRenderingAreaInfo, VkExtent2D* pGranularity);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
@@ -237,6 +246,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
+    if (commands->device->needs & (TB_NEED_RENDER))
+        result = tb_render_BeginCommandBuffer(commands, pBeginInfo, commands->device->next.BeginCommandBuffer);
+    else
     result = commands->device->next.BeginCommandBuffer(handle, pBeginInfo);
     if (result < VK_SUCCESS)
         return result;
@@ -250,6 +262,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
         recorded = tb_state_after_BeginCommandBuffer(commands, pBeginInfo);
     if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
         recorded = tb_views_after_BeginCommandBuffer(commands, pBeginInfo);
+    if (recorded == VK_SUCCESS && (commands->device->needs & (TB_NEED_RENDER)))
+        recorded = tb_render_after_BeginCommandBuffer(commands, pBeginInfo);
     if (recorded != VK_SUCCESS) {
         return recorded;
     }
@@ -364,6 +378,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle
     }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdBeginRenderPass(commands, pRenderPassBegin, contents);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdBeginRenderPass(commands, pRenderPassBegin, contents, commands->device->next.CmdBeginRenderPass);
+    else
     commands->device->next.CmdBeginRenderPass(handle, pRenderPassBegin, contents);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_after_CmdBeginRenderPass(commands, pRenderPassBegin, contents);
@@ -381,6 +398,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handl
     }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdBeginRenderPass2(commands, pRenderPassBegin, pSubpassBeginInfo);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdBeginRenderPass2(commands, pRenderPassBegin, pSubpassBeginInfo, commands->device->next.CmdBeginRenderPass2);
+    else
     commands->device->next.CmdBeginRenderPass2(handle, pRenderPassBegin, pSubpassBeginInfo);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_after_CmdBeginRenderPass2(commands, pRenderPassBegin, pSubpassBeginInfo);
@@ -398,6 +418,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle,
     }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdBeginRendering(commands, pRenderingInfo);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdBeginRendering(commands, pRenderingInfo, commands->device->next.CmdBeginRendering);
+    else
     commands->device->next.CmdBeginRendering(handle, pRenderingInfo);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_after_CmdBeginRendering(commands, pRenderingInfo);
@@ -464,6 +487,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, V
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_before_CmdBindPipeline(commands, pipelineBindPoint, pipeline);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_before_CmdBindPipeline(commands, pipelineBindPoint, pipeline);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindPipeline(commands, pipelineBindPoint, pipeline);
     commands->device->next.CmdBindPipeline(handle, pipelineBindPoint, pipeline);
@@ -484,6 +509,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle,
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_before_CmdBindShadersEXT(commands, stageCount, pStages, pShaders);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_before_CmdBindShadersEXT(commands, stageCount, pStages, pShaders);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_CmdBindShadersEXT(commands, stageCount, pStages, pShaders);
     commands->device->next.CmdBindShadersEXT(handle, stageCount, pStages, pShaders);
@@ -509,6 +536,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage(VkCommandBuffer handle, VkIm
         tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdBlitImage(commands, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter, commands->device->next.CmdBlitImage);
+    else
     commands->device->next.CmdBlitImage(handle, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter);
 }
 
@@ -522,6 +552,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage2(VkCommandBuffer handle, con
         tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdBlitImage2(commands, pBlitImageInfo, commands->device->next.CmdBlitImage2);
+    else
     commands->device->next.CmdBlitImage2(handle, pBlitImageInfo);
 }
 
@@ -564,6 +597,15 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildClusterAccelerationStructureIndir
     commands->device->next.CmdBuildClusterAccelerationStructureIndirectNV(handle, pCommandInfos);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdClearAttachments(VkCommandBuffer handle, uint32_t attachmentCount, const VkClearAttachment* pAttachments, uint32_t rectCount, const VkClearRect* pRects)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdClearAttachments(commands, attachmentCount, pAttachments, rectCount, pRects, commands->device->next.CmdClearAttachments);
+    else
+    commands->device->next.CmdClearAttachments(handle, attachmentCount, pAttachments, rectCount, pRects);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdClearColorImage(VkCommandBuffer handle, VkImage image, VkImageLayout imageLayout, const VkClearColorValue* pColor, uint32_t rangeCount, const VkImageSubresourceRange* pRanges)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -574,6 +616,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdClearColorImage(VkCommandBuffer handle
         tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdClearColorImage(commands, image, imageLayout, pColor, rangeCount, pRanges, commands->device->next.CmdClearColorImage);
+    else
     commands->device->next.CmdClearColorImage(handle, image, imageLayout, pColor, rangeCount, pRanges);
 }
 
@@ -1053,6 +1098,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBu
 static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass(VkCommandBuffer handle, VkSubpassContents contents)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_next_subpass(commands);
     commands->device->next.CmdNextSubpass(handle, contents);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_next_subpass(commands);
@@ -1061,25 +1108,49 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass(VkCommandBuffer handle, Vk
 static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass2(VkCommandBuffer handle, const VkSubpassBeginInfo* pSubpassBeginInfo, const VkSubpassEndInfo* pSubpassEndInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_next_subpass(commands);
     commands->device->next.CmdNextSubpass2(handle, pSubpassBeginInfo, pSubpassEndInfo);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_next_subpass(commands);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdPipelineBarrier(commands, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdPipelineBarrier);
+    else
+    commands->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdPipelineBarrier(commands, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdPipelineBarrier);
+        tb_views_CmdPipelineBarrier(commands, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_0_CmdPipelineBarrier);
+    else if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdPipelineBarrier(commands, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdPipelineBarrier);
     else
     commands->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdPipelineBarrier2(commands, pDependencyInfo, commands->device->next.CmdPipelineBarrier2);
+    else
+    commands->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdPipelineBarrier2(commands, pDependencyInfo, commands->device->next.CmdPipelineBarrier2);
+        tb_views_CmdPipelineBarrier2(commands, pDependencyInfo, below_0_CmdPipelineBarrier2);
+    else if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdPipelineBarrier2(commands, pDependencyInfo, commands->device->next.CmdPipelineBarrier2);
     else
     commands->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
 }
@@ -1093,6 +1164,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer hand
         tb_state_before_CmdPushDescriptorSet(commands, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_before_CmdPushDescriptorSet(commands, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdPushDescriptorSet(commands, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites, commands->device->next.CmdPushDescriptorSet);
+    else
     commands->device->next.CmdPushDescriptorSet(handle, pipelineBindPoint, layout, set, descriptorWriteCount, pDescriptorWrites);
 }
 
@@ -1105,6 +1179,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet2(VkCommandBuffer han
         tb_state_before_CmdPushDescriptorSet2(commands, pPushDescriptorSetInfo);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_before_CmdPushDescriptorSet2(commands, pPushDescriptorSetInfo);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdPushDescriptorSet2(commands, pPushDescriptorSetInfo, commands->device->next.CmdPushDescriptorSet2);
+    else
     commands->device->next.CmdPushDescriptorSet2(handle, pPushDescriptorSetInfo);
 }
 
@@ -1117,6 +1194,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkComman
         tb_state_before_CmdPushDescriptorSetWithTemplate(commands, descriptorUpdateTemplate, layout, set, pData);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_before_CmdPushDescriptorSetWithTemplate(commands, descriptorUpdateTemplate, layout, set, pData);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdPushDescriptorSetWithTemplate(commands, descriptorUpdateTemplate, layout, set, pData, commands->device->next.CmdPushDescriptorSetWithTemplate);
+    else
     commands->device->next.CmdPushDescriptorSetWithTemplate(handle, descriptorUpdateTemplate, layout, set, pData);
 }
 
@@ -1129,6 +1209,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkComma
         tb_state_before_CmdPushDescriptorSetWithTemplate2(commands, pPushDescriptorSetWithTemplateInfo);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_before_CmdPushDescriptorSetWithTemplate2(commands, pPushDescriptorSetWithTemplateInfo);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdPushDescriptorSetWithTemplate2(commands, pPushDescriptorSetWithTemplateInfo, commands->device->next.CmdPushDescriptorSetWithTemplate2);
+    else
     commands->device->next.CmdPushDescriptorSetWithTemplate2(handle, pPushDescriptorSetWithTemplateInfo);
 }
 
@@ -1142,6 +1225,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, V
         tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdResolveImage(commands, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, commands->device->next.CmdResolveImage);
+    else
     commands->device->next.CmdResolveImage(handle, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
 }
 
@@ -1155,6 +1241,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, 
         tb_commands_fail(commands, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdResolveImage2(commands, pResolveImageInfo, commands->device->next.CmdResolveImage2);
+    else
     commands->device->next.CmdResolveImage2(handle, pResolveImageInfo);
 }
 
@@ -1164,6 +1253,60 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorBlendEnableEXT(VkCommandBuffer
     commands->device->next.CmdSetColorBlendEnableEXT(handle, firstAttachment, attachmentCount, pColorBlendEnables);
     if (commands->device->needs & (TB_NEED_VALIDATE))
         tb_draw_after_CmdSetColorBlendEnableEXT(commands, firstAttachment, attachmentCount, pColorBlendEnables);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorBlendEquationEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkColorBlendEquationEXT* pColorBlendEquations)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdSetColorBlendEquationEXT(commands, firstAttachment, attachmentCount, pColorBlendEquations, commands->device->next.CmdSetColorBlendEquationEXT);
+    else
+    commands->device->next.CmdSetColorBlendEquationEXT(handle, firstAttachment, attachmentCount, pColorBlendEquations);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorWriteMaskEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkColorComponentFlags* pColorWriteMasks)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdSetColorWriteMaskEXT(commands, firstAttachment, attachmentCount, pColorWriteMasks, commands->device->next.CmdSetColorWriteMaskEXT);
+    else
+    commands->device->next.CmdSetColorWriteMaskEXT(handle, firstAttachment, attachmentCount, pColorWriteMasks);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBias(VkCommandBuffer handle, float depthBiasConstantFactor, float depthBiasClamp, float depthBiasSlopeFactor)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdSetDepthBias(commands, depthBiasConstantFactor, depthBiasClamp, depthBiasSlopeFactor, commands->device->next.CmdSetDepthBias);
+    else
+    commands->device->next.CmdSetDepthBias(handle, depthBiasConstantFactor, depthBiasClamp, depthBiasSlopeFactor);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBias2EXT(VkCommandBuffer handle, const VkDepthBiasInfoEXT* pDepthBiasInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdSetDepthBias2EXT(commands, pDepthBiasInfo, commands->device->next.CmdSetDepthBias2EXT);
+    else
+    commands->device->next.CmdSetDepthBias2EXT(handle, pDepthBiasInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBoundsTestEnable(VkCommandBuffer handle, VkBool32 depthBoundsTestEnable)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdSetDepthBoundsTestEnable(commands, depthBoundsTestEnable, commands->device->next.CmdSetDepthBoundsTestEnable);
+    else
+    commands->device->next.CmdSetDepthBoundsTestEnable(handle, depthBoundsTestEnable);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthTestEnable(VkCommandBuffer handle, VkBool32 depthTestEnable)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdSetDepthTestEnable(commands, depthTestEnable, commands->device->next.CmdSetDepthTestEnable);
+    else
+    commands->device->next.CmdSetDepthTestEnable(handle, depthTestEnable);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo)
@@ -1190,11 +1333,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEve
     commands->device->next.CmdSetEvent(handle, event, stageMask);
 }
 
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdSetEvent2(commands, event, pDependencyInfo, commands->device->next.CmdSetEvent2);
+    else
+    commands->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdSetEvent2(commands, event, pDependencyInfo, commands->device->next.CmdSetEvent2);
+        tb_views_CmdSetEvent2(commands, event, pDependencyInfo, below_0_CmdSetEvent2);
+    else if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdSetEvent2(commands, event, pDependencyInfo, commands->device->next.CmdSetEvent2);
     else
     commands->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
 }
@@ -1296,20 +1450,42 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysNV(VkCommandBuffer handle, Vk
     commands->device->next.CmdTraceRaysNV(handle, raygenShaderBindingTableBuffer, raygenShaderBindingOffset, missShaderBindingTableBuffer, missShaderBindingOffset, missShaderBindingStride, hitShaderBindingTableBuffer, hitShaderBindingOffset, hitShaderBindingStride, callableShaderBindingTableBuffer, callableShaderBindingOffset, callableShaderBindingStride, width, height, depth);
 }
 
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdWaitEvents(commands, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdWaitEvents);
+    else
+    commands->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdWaitEvents(commands, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdWaitEvents);
+        tb_views_CmdWaitEvents(commands, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_0_CmdWaitEvents);
+    else if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdWaitEvents(commands, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdWaitEvents);
     else
     commands->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdWaitEvents2(commands, eventCount, pEvents, pDependencyInfos, commands->device->next.CmdWaitEvents2);
+    else
+    commands->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdWaitEvents2(commands, eventCount, pEvents, pDependencyInfos, commands->device->next.CmdWaitEvents2);
+        tb_views_CmdWaitEvents2(commands, eventCount, pEvents, pDependencyInfos, below_0_CmdWaitEvents2);
+    else if (commands->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdWaitEvents2(commands, eventCount, pEvents, pDependencyInfos, commands->device->next.CmdWaitEvents2);
     else
     commands->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
 }
@@ -1518,6 +1694,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorUpdateTemplate(VkDevi
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_RENDER))
+        return tb_render_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer, device->next.CreateFramebuffer);
+    else
+    return device->next.CreateFramebuffer(handle, pCreateInfo, pAllocator, pFramebuffer);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -1529,7 +1714,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, co
     }
     VkResult result;
     if (device->needs & (TB_NEED_EMULATE))
-        result = tb_views_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer, device->next.CreateFramebuffer);
+        result = tb_views_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer, below_0_CreateFramebuffer);
+    else if (device->needs & (TB_NEED_RENDER))
+        result = tb_render_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer, device->next.CreateFramebuffer);
     else
     result = device->next.CreateFramebuffer(handle, pCreateInfo, pAllocator, pFramebuffer);
     if (result < VK_SUCCESS)
@@ -1548,10 +1735,21 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, co
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+static VKAPI_ATTR VkResult VKAPI_CALL below_1_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_VERTEX))
+        return tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
+    else
+    return device->next.CreateGraphicsPipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_RENDER))
+        return tb_render_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_1_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_VERTEX))
         return tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
     else
     return device->next.CreateGraphicsPipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
@@ -1569,6 +1767,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice hand
     VkResult result;
     if (device->needs & (TB_NEED_VALIDATE))
         result = tb_draw_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_0_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_RENDER))
+        result = tb_render_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_1_CreateGraphicsPipelines);
     else if (device->needs & (TB_NEED_VERTEX))
         result = tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
     else
@@ -1632,6 +1832,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, cons
         recorded = tb_draw_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_views_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
+        recorded = tb_render_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
     if (recorded != VK_SUCCESS) {
         hook_DestroyImageView(handle, *pView, pAllocator);
         *pView = VK_NULL_HANDLE;
@@ -1696,6 +1898,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, con
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
+    if (device->needs & (TB_NEED_RENDER))
+        result = tb_render_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass, device->next.CreateRenderPass);
+    else
     result = device->next.CreateRenderPass(handle, pCreateInfo, pAllocator, pRenderPass);
     if (result < VK_SUCCESS)
         return result;
@@ -1705,6 +1910,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, con
         recorded = tb_validate_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_views_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
+        recorded = tb_render_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         recorded = tb_vertex_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded != VK_SUCCESS) {
@@ -1725,6 +1932,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass2(VkDevice handle, co
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
+    if (device->needs & (TB_NEED_RENDER))
+        result = tb_render_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass, device->next.CreateRenderPass2);
+    else
     result = device->next.CreateRenderPass2(handle, pCreateInfo, pAllocator, pRenderPass);
     if (result < VK_SUCCESS)
         return result;
@@ -1734,6 +1944,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass2(VkDevice handle, co
         recorded = tb_validate_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_views_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
+        recorded = tb_render_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         recorded = tb_vertex_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded != VK_SUCCESS) {
@@ -1754,6 +1966,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSampler(VkDevice handle, const 
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_samplers_CreateSampler(device, pCreateInfo, pAllocator, pSampler, device->next.CreateSampler);
+    else
     result = device->next.CreateSampler(handle, pCreateInfo, pAllocator, pSampler);
     if (result < VK_SUCCESS)
         return result;
@@ -1868,6 +2083,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, c
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE)))
         recorded = tb_objects_after_CreateSwapchainKHR(device, pCreateInfo, pAllocator, pSwapchain);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
+        recorded = tb_render_after_CreateSwapchainKHR(device, pCreateInfo, pAllocator, pSwapchain);
     if (recorded != VK_SUCCESS) {
         hook_DestroySwapchainKHR(handle, *pSwapchain, pAllocator);
         *pSwapchain = VK_NULL_HANDLE;
@@ -1999,6 +2216,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage ima
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImageView imageView, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_RENDER))
+        tb_render_before_DestroyImageView(device, imageView, pAllocator);
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_DestroyImageView(device, imageView, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE))
@@ -2011,6 +2230,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImage
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_RENDER))
+        tb_render_before_DestroyPipeline(device, pipeline, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE))
         tb_draw_before_DestroyPipeline(device, pipeline, pAllocator);
     if (device->needs & (TB_NEED_VERTEX))
@@ -2055,6 +2276,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, Vk
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_RENDER))
+        tb_render_before_DestroyRenderPass(device, renderPass, pAllocator);
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_DestroyRenderPass(device, renderPass, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE))
@@ -2240,6 +2463,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetDeferredOperationResultKHR(VkDevic
     return result;
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_GetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* pDescriptorInfo, size_t dataSize, void* pDescriptor)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_RENDER))
+        tb_render_GetDescriptorEXT(device, pDescriptorInfo, dataSize, pDescriptor, device->next.GetDescriptorEXT);
+    else
+    device->next.GetDescriptorEXT(handle, pDescriptorInfo, dataSize, pDescriptor);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -2399,6 +2631,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhy
     return result;
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_GetRenderingAreaGranularity(VkDevice handle, const VkRenderingAreaInfo* pRenderingAreaInfo, VkExtent2D* pGranularity)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_RENDER))
+        tb_render_GetRenderingAreaGranularity(device, pRenderingAreaInfo, pGranularity, device->next.GetRenderingAreaGranularity);
+    else
+    device->next.GetRenderingAreaGranularity(handle, pRenderingAreaInfo, pGranularity);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -2470,12 +2711,23 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice h
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_STENCIL))
+        return tb_stencil_TransitionImageLayout(device, transitionCount, pTransitions, device->next.TransitionImageLayout);
+    else
+    return device->next.TransitionImageLayout(handle, transitionCount, pTransitions);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions)
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
     if (device->needs & (TB_NEED_EMULATE))
-        result = tb_views_TransitionImageLayout(device, transitionCount, pTransitions, device->next.TransitionImageLayout);
+        result = tb_views_TransitionImageLayout(device, transitionCount, pTransitions, below_0_TransitionImageLayout);
+    else if (device->needs & (TB_NEED_STENCIL))
+        result = tb_stencil_TransitionImageLayout(device, transitionCount, pTransitions, device->next.TransitionImageLayout);
     else
     result = device->next.TransitionImageLayout(handle, transitionCount, pTransitions);
     return result;
@@ -2486,6 +2738,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice 
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_UpdateDescriptorSetWithTemplate(device, descriptorSet, descriptorUpdateTemplate, pData);
+    if (device->needs & (TB_NEED_RENDER))
+        tb_render_UpdateDescriptorSetWithTemplate(device, descriptorSet, descriptorUpdateTemplate, pData, device->next.UpdateDescriptorSetWithTemplate);
+    else
     device->next.UpdateDescriptorSetWithTemplate(handle, descriptorSet, descriptorUpdateTemplate, pData);
     if (device->needs & (TB_NEED_VALIDATE))
         tb_draw_after_UpdateDescriptorSetWithTemplate(device, descriptorSet, descriptorUpdateTemplate, pData);
@@ -2496,6 +2751,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uin
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
+    if (device->needs & (TB_NEED_RENDER))
+        tb_render_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies, device->next.UpdateDescriptorSets);
+    else
     device->next.UpdateDescriptorSets(handle, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
     if (device->needs & (TB_NEED_VALIDATE))
         tb_draw_after_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
@@ -2505,7 +2763,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkAllocateCommandBuffers", (PFN_vkVoidFunction)hook_AllocateCommandBuffers, TB_NEED_ALWAYS, true, false},
     {"vkAllocateDescriptorSets", (PFN_vkVoidFunction)hook_AllocateDescriptorSets, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkAllocateMemory", (PFN_vkVoidFunction)hook_AllocateMemory, TB_NEED_VALIDATE, true, false},
-    {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkBindBufferMemory", (PFN_vkVoidFunction)hook_BindBufferMemory, TB_NEED_VALIDATE, true, false},
     {"vkBindBufferMemory2", (PFN_vkVoidFunction)hook_BindBufferMemory2, TB_NEED_VALIDATE, true, false},
     {"vkBindBufferMemory2KHR", (PFN_vkVoidFunction)hook_BindBufferMemory2, TB_NEED_VALIDATE, true, false},
@@ -2514,11 +2772,11 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkBindImageMemory2KHR", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_BuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
-    {"vkCmdBeginRenderPass", (PFN_vkVoidFunction)hook_CmdBeginRenderPass, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdBeginRenderPass2", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdBeginRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderPass", (PFN_vkVoidFunction)hook_CmdBeginRenderPass, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderPass2", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplersEXT, TB_NEED_EMULATE, true, false},
@@ -2526,18 +2784,19 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBindDescriptorSets", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdBindDescriptorSets2", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdBindDescriptorSets2KHR", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindPipelineShaderGroupNV", (PFN_vkVoidFunction)hook_CmdBindPipelineShaderGroupNV, TB_NEED_VALIDATE, true, false},
-    {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2EXT", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdBlitImage", (PFN_vkVoidFunction)hook_CmdBlitImage, TB_NEED_VALIDATE, true, false},
-    {"vkCmdBlitImage2", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_VALIDATE, true, false},
-    {"vkCmdBlitImage2KHR", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_VALIDATE, true, false},
+    {"vkCmdBlitImage", (PFN_vkVoidFunction)hook_CmdBlitImage, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBlitImage2", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBlitImage2KHR", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBuildAccelerationStructuresIndirectKHR", (PFN_vkVoidFunction)hook_CmdBuildAccelerationStructuresIndirectKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_CmdBuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBuildClusterAccelerationStructureIndirectNV", (PFN_vkVoidFunction)hook_CmdBuildClusterAccelerationStructureIndirectNV, TB_NEED_VALIDATE, true, false},
-    {"vkCmdClearColorImage", (PFN_vkVoidFunction)hook_CmdClearColorImage, TB_NEED_VALIDATE, true, false},
+    {"vkCmdClearAttachments", (PFN_vkVoidFunction)hook_CmdClearAttachments, TB_NEED_RENDER, true, false},
+    {"vkCmdClearColorImage", (PFN_vkVoidFunction)hook_CmdClearColorImage, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdClearDepthStencilImage", (PFN_vkVoidFunction)hook_CmdClearDepthStencilImage, TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyBufferToImage", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyBufferToImage2", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
@@ -2583,29 +2842,37 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_EMULATE, true, false},
     {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdNextSubpass", (PFN_vkVoidFunction)hook_CmdNextSubpass, TB_NEED_VALIDATE, true, false},
-    {"vkCmdNextSubpass2", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE, true, false},
-    {"vkCmdNextSubpass2KHR", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE, true, false},
-    {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE, true, false},
-    {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE, true, false},
-    {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE, true, false},
-    {"vkCmdPushDescriptorSet", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdPushDescriptorSet2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdPushDescriptorSet2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdPushDescriptorSetKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdPushDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdPushDescriptorSetWithTemplate2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdPushDescriptorSetWithTemplate2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdPushDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdResolveImage", (PFN_vkVoidFunction)hook_CmdResolveImage, TB_NEED_VALIDATE, true, false},
-    {"vkCmdResolveImage2", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_VALIDATE, true, false},
-    {"vkCmdResolveImage2KHR", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_VALIDATE, true, false},
+    {"vkCmdNextSubpass", (PFN_vkVoidFunction)hook_CmdNextSubpass, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdNextSubpass2", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdNextSubpass2KHR", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdPushDescriptorSet", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSet2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSet2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplate2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplate2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdPushDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdResolveImage", (PFN_vkVoidFunction)hook_CmdResolveImage, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdResolveImage2", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdResolveImage2KHR", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdSetColorBlendEnableEXT", (PFN_vkVoidFunction)hook_CmdSetColorBlendEnableEXT, TB_NEED_VALIDATE, true, false},
+    {"vkCmdSetColorBlendEquationEXT", (PFN_vkVoidFunction)hook_CmdSetColorBlendEquationEXT, TB_NEED_RENDER, true, false},
+    {"vkCmdSetColorWriteMaskEXT", (PFN_vkVoidFunction)hook_CmdSetColorWriteMaskEXT, TB_NEED_RENDER, true, false},
+    {"vkCmdSetDepthBias", (PFN_vkVoidFunction)hook_CmdSetDepthBias, TB_NEED_RENDER, true, false},
+    {"vkCmdSetDepthBias2EXT", (PFN_vkVoidFunction)hook_CmdSetDepthBias2EXT, TB_NEED_RENDER, true, false},
+    {"vkCmdSetDepthBoundsTestEnable", (PFN_vkVoidFunction)hook_CmdSetDepthBoundsTestEnable, TB_NEED_STENCIL, true, false},
+    {"vkCmdSetDepthBoundsTestEnableEXT", (PFN_vkVoidFunction)hook_CmdSetDepthBoundsTestEnable, TB_NEED_STENCIL, true, false},
+    {"vkCmdSetDepthTestEnable", (PFN_vkVoidFunction)hook_CmdSetDepthTestEnable, TB_NEED_STENCIL, true, false},
+    {"vkCmdSetDepthTestEnableEXT", (PFN_vkVoidFunction)hook_CmdSetDepthTestEnable, TB_NEED_STENCIL, true, false},
     {"vkCmdSetDescriptorBufferOffsets2EXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsets2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdSetDescriptorBufferOffsetsEXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsetsEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdSetEvent", (PFN_vkVoidFunction)hook_CmdSetEvent, TB_NEED_EMULATE, true, false},
-    {"vkCmdSetEvent2", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE, true, false},
-    {"vkCmdSetEvent2KHR", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetEvent2", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdSetEvent2KHR", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
     {"vkCmdSetRasterizerDiscardEnable", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetRasterizerDiscardEnableEXT", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetVertexInputEXT", (PFN_vkVoidFunction)hook_CmdSetVertexInputEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
@@ -2614,9 +2881,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdTraceRaysIndirectKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirectKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdTraceRaysKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdTraceRaysNV", (PFN_vkVoidFunction)hook_CmdTraceRaysNV, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdWaitEvents", (PFN_vkVoidFunction)hook_CmdWaitEvents, TB_NEED_EMULATE, true, false},
-    {"vkCmdWaitEvents2", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE, true, false},
-    {"vkCmdWaitEvents2KHR", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE, true, false},
+    {"vkCmdWaitEvents", (PFN_vkVoidFunction)hook_CmdWaitEvents, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdWaitEvents2", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdWaitEvents2KHR", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
     {"vkCopyImageToImage", (PFN_vkVoidFunction)hook_CopyImageToImage, TB_NEED_EMULATE, true, false},
     {"vkCopyImageToImageEXT", (PFN_vkVoidFunction)hook_CopyImageToImage, TB_NEED_EMULATE, true, false},
     {"vkCopyImageToMemory", (PFN_vkVoidFunction)hook_CopyImageToMemory, TB_NEED_EMULATE, true, false},
@@ -2633,23 +2900,23 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateFramebuffer", (PFN_vkVoidFunction)hook_CreateFramebuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateFramebuffer", (PFN_vkVoidFunction)hook_CreateFramebuffer, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateRayTracingPipelinesKHR", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesKHR, TB_NEED_VALIDATE, true, false},
     {"vkCreateRayTracingPipelinesNV", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesNV, TB_NEED_VALIDATE, true, false},
-    {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateSampler", (PFN_vkVoidFunction)hook_CreateSampler, TB_NEED_VALIDATE, true, false},
+    {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateSampler", (PFN_vkVoidFunction)hook_CreateSampler, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversion", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_VALIDATE, true, false},
-    {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDebugMarkerSetObjectNameEXT", (PFN_vkVoidFunction)hook_DebugMarkerSetObjectNameEXT, TB_NEED_VALIDATE, true, false},
     {"vkDeferredOperationJoinKHR", (PFN_vkVoidFunction)hook_DeferredOperationJoinKHR, TB_NEED_VALIDATE, true, false},
     {"vkDestroyBuffer", (PFN_vkVoidFunction)hook_DestroyBuffer, TB_NEED_VALIDATE, true, false},
@@ -2664,10 +2931,10 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkDestroyDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyFramebuffer", (PFN_vkVoidFunction)hook_DestroyFramebuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkDestroyImageView", (PFN_vkVoidFunction)hook_DestroyImageView, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkDestroyImageView", (PFN_vkVoidFunction)hook_DestroyImageView, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
-    {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkDestroySampler", (PFN_vkVoidFunction)hook_DestroySampler, TB_NEED_VALIDATE, true, false},
     {"vkDestroySamplerYcbcrConversion", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkDestroySamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
@@ -2685,6 +2952,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetAccelerationStructureBuildSizesKHR", (PFN_vkVoidFunction)hook_GetAccelerationStructureBuildSizesKHR, TB_NEED_VALIDATE, true, false},
     {"vkGetClusterAccelerationStructureBuildSizesNV", (PFN_vkVoidFunction)hook_GetClusterAccelerationStructureBuildSizesNV, TB_NEED_VALIDATE, true, false},
     {"vkGetDeferredOperationResultKHR", (PFN_vkVoidFunction)hook_GetDeferredOperationResultKHR, TB_NEED_VALIDATE, true, false},
+    {"vkGetDescriptorEXT", (PFN_vkVoidFunction)hook_GetDescriptorEXT, TB_NEED_RENDER, true, false},
     {"vkGetDeviceImageMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
     {"vkGetDeviceImageMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
     {"vkGetDeviceImageSparseMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE, true, false},
@@ -2712,16 +2980,18 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetPhysicalDeviceSparseImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE, false, false},
     {"vkGetPhysicalDeviceToolProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetPhysicalDeviceToolPropertiesEXT", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
+    {"vkGetRenderingAreaGranularity", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
+    {"vkGetRenderingAreaGranularityKHR", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
     {"vkGetSwapchainImagesKHR", (PFN_vkVoidFunction)hook_GetSwapchainImagesKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkResetCommandBuffer", (PFN_vkVoidFunction)hook_ResetCommandBuffer, TB_NEED_ALWAYS, true, false},
     {"vkResetCommandPool", (PFN_vkVoidFunction)hook_ResetCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkResetDescriptorPool", (PFN_vkVoidFunction)hook_ResetDescriptorPool, TB_NEED_VALIDATE, true, false},
     {"vkSetDebugUtilsObjectNameEXT", (PFN_vkVoidFunction)hook_SetDebugUtilsObjectNameEXT, TB_NEED_VALIDATE, true, false},
-    {"vkTransitionImageLayout", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE, true, false},
-    {"vkTransitionImageLayoutEXT", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE, true, false},
-    {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkTransitionImageLayout", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkTransitionImageLayoutEXT", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
 };
 
 VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
@@ -2771,6 +3041,8 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
         result = tb_state_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_views_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
+        result = tb_render_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         result = tb_vertex_device_init(device, info);
     return result;
@@ -2780,6 +3052,8 @@ void tb_device_parts_finish(struct tb_device *device)
 {
     if (device->parts.vertex)
         tb_vertex_device_finish(device);
+    if (device->parts.render)
+        tb_render_device_finish(device);
     if (device->parts.views)
         tb_views_device_finish(device);
     if (device->parts.state)
@@ -2807,6 +3081,8 @@ VkResult tb_commands_parts_init(struct tb_commands *commands)
         result = tb_state_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
         result = tb_views_commands_init(commands);
+    if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_RENDER)))
+        result = tb_render_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC)))
         result = tb_vertex_dynamic_commands_init(commands);
     return result;
@@ -2816,6 +3092,8 @@ void tb_commands_parts_finish(struct tb_commands *commands)
 {
     if (commands->parts.vertex_dynamic)
         tb_vertex_dynamic_commands_finish(commands);
+    if (commands->parts.render)
+        tb_render_commands_finish(commands);
     if (commands->parts.views)
         tb_views_commands_finish(commands);
     if (commands->parts.state)
@@ -2830,6 +3108,8 @@ void tb_commands_parts_reset(struct tb_commands *commands)
 {
     if (commands->parts.vertex_dynamic)
         tb_vertex_dynamic_commands_reset(commands);
+    if (commands->parts.render)
+        tb_render_commands_reset(commands);
     if (commands->parts.views)
         tb_views_commands_reset(commands);
     if (commands->parts.state)

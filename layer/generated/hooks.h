@@ -15,7 +15,7 @@ struct tb_hook {
     bool is_offered; // even if the layers below lack the command
 };
 
-#define TB_HOOK_COUNT 220
+#define TB_HOOK_COUNT 232
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
@@ -49,6 +49,8 @@ VkResult tb_state_device_init(struct tb_device *device, const VkDeviceCreateInfo
 void tb_state_device_finish(struct tb_device *device);
 VkResult tb_views_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_views_device_finish(struct tb_device *device);
+VkResult tb_render_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_render_device_finish(struct tb_device *device);
 VkResult tb_vertex_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_vertex_device_finish(struct tb_device *device);
 
@@ -67,6 +69,9 @@ void tb_state_commands_reset(struct tb_commands *commands);
 VkResult tb_views_commands_init(struct tb_commands *commands);
 void tb_views_commands_finish(struct tb_commands *commands);
 void tb_views_commands_reset(struct tb_commands *commands);
+VkResult tb_render_commands_init(struct tb_commands *commands);
+void tb_render_commands_finish(struct tb_commands *commands);
+void tb_render_commands_reset(struct tb_commands *commands);
 VkResult tb_vertex_dynamic_commands_init(struct tb_commands *commands);
 void tb_vertex_dynamic_commands_finish(struct tb_commands *commands);
 void tb_vertex_dynamic_commands_reset(struct tb_commands *commands);
@@ -114,9 +119,21 @@ VkResult tb_objects_after_CreateImage(struct tb_device *device, const VkImageCre
 VkResult tb_objects_after_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 VkResult tb_objects_after_CreateSwapchainKHR(struct tb_device *device, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
 VkResult tb_objects_after_GetSwapchainImagesKHR(struct tb_device *device, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
+VkResult tb_render_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo, PFN_vkBeginCommandBuffer down);
+VkResult tb_render_CreateFramebuffer(struct tb_device *device, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer, PFN_vkCreateFramebuffer down);
+VkResult tb_render_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateGraphicsPipelines down);
+VkResult tb_render_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass, PFN_vkCreateRenderPass down);
+VkResult tb_render_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass, PFN_vkCreateRenderPass2 down);
+VkResult tb_render_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
+VkResult tb_render_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
+VkResult tb_render_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+VkResult tb_render_after_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+VkResult tb_render_after_CreateSwapchainKHR(struct tb_device *device, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
+VkResult tb_samplers_CreateSampler(struct tb_device *device, const VkSamplerCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSampler* pSampler, PFN_vkCreateSampler down);
 VkResult tb_state_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout, PFN_vkCreatePipelineLayout down);
 VkResult tb_state_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
 VkResult tb_state_after_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
+VkResult tb_stencil_TransitionImageLayout(struct tb_device *device, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions, PFN_vkTransitionImageLayout down);
 VkResult tb_tool_GetPhysicalDeviceToolProperties(struct tb_physical *physical, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
 VkResult tb_validate_after_AllocateMemory(struct tb_device *device, const VkMemoryAllocateInfo* pAllocateInfo, const VkAllocationCallbacks* pAllocator, VkDeviceMemory* pMemory);
 VkResult tb_validate_after_CreateBuffer(struct tb_device *device, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer);
@@ -202,6 +219,33 @@ void tb_objects_before_DestroyDescriptorSetLayout(struct tb_device *device, VkDe
 void tb_objects_before_DestroyDescriptorUpdateTemplate(struct tb_device *device, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
 void tb_objects_before_DestroyImage(struct tb_device *device, VkImage image, const VkAllocationCallbacks* pAllocator);
 void tb_objects_before_DestroySwapchainKHR(struct tb_device *device, VkSwapchainKHR swapchain, const VkAllocationCallbacks* pAllocator);
+void tb_render_CmdBeginRenderPass(struct tb_commands *commands, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents, PFN_vkCmdBeginRenderPass down);
+void tb_render_CmdBeginRenderPass2(struct tb_commands *commands, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo, PFN_vkCmdBeginRenderPass2 down);
+void tb_render_CmdBeginRendering(struct tb_commands *commands, const VkRenderingInfo* pRenderingInfo, PFN_vkCmdBeginRendering down);
+void tb_render_CmdBlitImage(struct tb_commands *commands, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit* pRegions, VkFilter filter, PFN_vkCmdBlitImage down);
+void tb_render_CmdBlitImage2(struct tb_commands *commands, const VkBlitImageInfo2* pBlitImageInfo, PFN_vkCmdBlitImage2 down);
+void tb_render_CmdClearAttachments(struct tb_commands *commands, uint32_t attachmentCount, const VkClearAttachment* pAttachments, uint32_t rectCount, const VkClearRect* pRects, PFN_vkCmdClearAttachments down);
+void tb_render_CmdClearColorImage(struct tb_commands *commands, VkImage image, VkImageLayout imageLayout, const VkClearColorValue* pColor, uint32_t rangeCount, const VkImageSubresourceRange* pRanges, PFN_vkCmdClearColorImage down);
+void tb_render_CmdPushDescriptorSet(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, PFN_vkCmdPushDescriptorSet down);
+void tb_render_CmdPushDescriptorSet2(struct tb_commands *commands, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo, PFN_vkCmdPushDescriptorSet2 down);
+void tb_render_CmdPushDescriptorSetWithTemplate(struct tb_commands *commands, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData, PFN_vkCmdPushDescriptorSetWithTemplate down);
+void tb_render_CmdPushDescriptorSetWithTemplate2(struct tb_commands *commands, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo, PFN_vkCmdPushDescriptorSetWithTemplate2 down);
+void tb_render_CmdResolveImage(struct tb_commands *commands, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageResolve* pRegions, PFN_vkCmdResolveImage down);
+void tb_render_CmdResolveImage2(struct tb_commands *commands, const VkResolveImageInfo2* pResolveImageInfo, PFN_vkCmdResolveImage2 down);
+void tb_render_CmdSetColorBlendEquationEXT(struct tb_commands *commands, uint32_t firstAttachment, uint32_t attachmentCount, const VkColorBlendEquationEXT* pColorBlendEquations, PFN_vkCmdSetColorBlendEquationEXT down);
+void tb_render_CmdSetColorWriteMaskEXT(struct tb_commands *commands, uint32_t firstAttachment, uint32_t attachmentCount, const VkColorComponentFlags* pColorWriteMasks, PFN_vkCmdSetColorWriteMaskEXT down);
+void tb_render_CmdSetDepthBias(struct tb_commands *commands, float depthBiasConstantFactor, float depthBiasClamp, float depthBiasSlopeFactor, PFN_vkCmdSetDepthBias down);
+void tb_render_CmdSetDepthBias2EXT(struct tb_commands *commands, const VkDepthBiasInfoEXT* pDepthBiasInfo, PFN_vkCmdSetDepthBias2EXT down);
+void tb_render_GetDescriptorEXT(struct tb_device *device, const VkDescriptorGetInfoEXT* pDescriptorInfo, size_t dataSize, void* pDescriptor, PFN_vkGetDescriptorEXT down);
+void tb_render_GetRenderingAreaGranularity(struct tb_device *device, const VkRenderingAreaInfo* pRenderingAreaInfo, VkExtent2D* pGranularity, PFN_vkGetRenderingAreaGranularity down);
+void tb_render_UpdateDescriptorSetWithTemplate(struct tb_device *device, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData, PFN_vkUpdateDescriptorSetWithTemplate down);
+void tb_render_UpdateDescriptorSets(struct tb_device *device, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies, PFN_vkUpdateDescriptorSets down);
+void tb_render_before_CmdBindPipeline(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
+void tb_render_before_CmdBindShadersEXT(struct tb_commands *commands, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
+void tb_render_before_DestroyImageView(struct tb_device *device, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
+void tb_render_before_DestroyPipeline(struct tb_device *device, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
+void tb_render_before_DestroyRenderPass(struct tb_device *device, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator);
+void tb_render_next_subpass(struct tb_commands *commands);
 void tb_state_DestroyPipelineLayout(struct tb_device *device, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyPipelineLayout down);
 void tb_state_before_CmdBeginConditionalRenderingEXT(struct tb_commands *commands, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin);
 void tb_state_before_CmdBindDescriptorBufferEmbeddedSamplers2EXT(struct tb_commands *commands, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo);
@@ -220,6 +264,13 @@ void tb_state_before_CmdSetDescriptorBufferOffsets2EXT(struct tb_commands *comma
 void tb_state_before_CmdSetDescriptorBufferOffsetsEXT(struct tb_commands *commands, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
 void tb_state_before_EndCommandBuffer(struct tb_commands *commands);
 void tb_state_forget(struct tb_commands *commands);
+void tb_stencil_CmdPipelineBarrier(struct tb_commands *commands, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers, PFN_vkCmdPipelineBarrier down);
+void tb_stencil_CmdPipelineBarrier2(struct tb_commands *commands, const VkDependencyInfo* pDependencyInfo, PFN_vkCmdPipelineBarrier2 down);
+void tb_stencil_CmdSetDepthBoundsTestEnable(struct tb_commands *commands, VkBool32 depthBoundsTestEnable, PFN_vkCmdSetDepthBoundsTestEnable down);
+void tb_stencil_CmdSetDepthTestEnable(struct tb_commands *commands, VkBool32 depthTestEnable, PFN_vkCmdSetDepthTestEnable down);
+void tb_stencil_CmdSetEvent2(struct tb_commands *commands, VkEvent event, const VkDependencyInfo* pDependencyInfo, PFN_vkCmdSetEvent2 down);
+void tb_stencil_CmdWaitEvents(struct tb_commands *commands, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers, PFN_vkCmdWaitEvents down);
+void tb_stencil_CmdWaitEvents2(struct tb_commands *commands, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos, PFN_vkCmdWaitEvents2 down);
 void tb_validate_AllocateMemory(struct tb_call *call, struct tb_device *device, const VkMemoryAllocateInfo* pAllocateInfo, const VkAllocationCallbacks* pAllocator, VkDeviceMemory* pMemory);
 void tb_validate_BeginCommandBuffer(struct tb_call *call, struct tb_commands *commands, const VkCommandBufferBeginInfo* pBeginInfo);
 void tb_validate_BindBufferMemory(struct tb_call *call, struct tb_device *device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize memoryOffset);

@@ -7,9 +7,12 @@
 #include "bc7.comp.h"
 #include "bc_rgtc.comp.h"
 #include "bc_s3tc.comp.h"
+#include "depth.comp.h"
 #include "eac.comp.h"
 #include "etc2.comp.h"
 #include "pvrtc.comp.h"
+#include "repack.comp.h"
+#include "small_floats.comp.h"
 
 static const struct tb_shader shader_astc = {
     .name = "astc",
@@ -57,6 +60,13 @@ static const struct tb_shader shader_bc_s3tc = {
     .reads_whole_level = false,
 };
 
+static const struct tb_shader shader_depth = {
+    .name = "depth",
+    .code = tb_spirv_depth_comp,
+    .code_bytes = sizeof tb_spirv_depth_comp,
+    .reads_whole_level = false,
+};
+
 static const struct tb_shader shader_eac = {
     .name = "eac",
     .code = tb_spirv_eac_comp,
@@ -78,7 +88,129 @@ static const struct tb_shader shader_pvrtc = {
     .reads_whole_level = true,
 };
 
+static const struct tb_shader shader_repack = {
+    .name = "repack",
+    .code = tb_spirv_repack_comp,
+    .code_bytes = sizeof tb_spirv_repack_comp,
+    .reads_whole_level = false,
+};
+
+static const struct tb_shader shader_small_floats = {
+    .name = "small_floats",
+    .code = tb_spirv_small_floats_comp,
+    .code_bytes = sizeof tb_spirv_small_floats_comp,
+    .reads_whole_level = false,
+};
+
 const struct tb_kernel tb_kernels[TB_KERNEL_COUNT] = {
+    {&shader_repack, 820420, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 4997320, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 8162244, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 12339144, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 16534468, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 12341188, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3967940, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 12338120, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 8159685, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 1857480, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 6050245, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 1856965, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3965381, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 1856456, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3955653, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 12342213, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 8162245, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 12343240, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 8149957, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 12343237, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3967941, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 12342216, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 8160197, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3954632, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3965000, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 295880, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 20742216, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 17073096, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 37519432, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 33850312, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 54296648, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 50627528, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3965128, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 820168, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 20742344, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 17597384, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 37519560, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 34374600, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 54296776, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 51151816, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3965384, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 1868744, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 8159688, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 1869768, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 20742600, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 18645960, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 24936904, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 18646984, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 37519816, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 35423176, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 41714120, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 35424200, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 54297032, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 52200392, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 58491336, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 52201416, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 24937416, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 20744136, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 41714632, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 37521352, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 58491848, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 54298568, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 8168394, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 3975114, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 8192970, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 3975120, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 24945610, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 20752330, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 24970186, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 20752336, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 41722826, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 37529546, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 41747402, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 37529552, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 58500042, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 54306762, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 58524618, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 54306768, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 20775882, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 20751312, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 54330314, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 54305744, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 3998160, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 1901520, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 20775376, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 18678736, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 37552592, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 35455952, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 54329808, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 52233168, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 71107024, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 69010384, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_repack, 37618144, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 35521504, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 54395360, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 52298720, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 71172576, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_repack, 69075936, 1, 1, {64, 1, 4}, {64, 1, 4}},
+    {&shader_small_floats, 0, 1, 1, {64, 1, 4}, {64, 1, 2}},
+    {&shader_small_floats, 1, 1, 1, {64, 1, 4}, {64, 1, 2}},
+    {&shader_small_floats, 2, 1, 1, {64, 1, 4}, {64, 1, 2}},
+    {&shader_small_floats, 3, 1, 1, {64, 1, 4}, {64, 1, 2}},
+    {&shader_depth, 0, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_depth, 1, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_depth, 4, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_depth, 5, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_depth, 2, 1, 1, {64, 1, 8}, {64, 1, 4}},
+    {&shader_depth, 3, 1, 1, {64, 1, 8}, {64, 1, 4}},
     {&shader_bc_s3tc, 0, 4, 4, {64, 1, 1}, {64, 4, 1}},
     {&shader_bc_s3tc, 1, 4, 4, {64, 1, 1}, {64, 4, 1}},
     {&shader_bc_s3tc, 2, 4, 4, {64, 1, 1}, {64, 4, 1}},
@@ -165,257 +297,483 @@ const struct tb_kernel tb_kernels[TB_KERNEL_COUNT] = {
     {&shader_astc_half, 1, 10, 10, {64, 1, 1}, {128, 8, 1}},
     {&shader_astc_half, 1, 12, 10, {64, 1, 1}, {128, 8, 1}},
     {&shader_astc_half, 1, 12, 12, {64, 1, 1}, {128, 8, 1}},
+    {&shader_repack, 12338116, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3951556, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 8160196, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3950536, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 16532420, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3952580, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3965892, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3949512, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 8147909, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3954629, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3965893, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3953608, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 3967496, 1, 1, {64, 1, 16}, {64, 1, 4}},
+    {&shader_repack, 10519496, 1, 1, {64, 1, 16}, {64, 1, 4}},
 };
 
 const struct tb_substitution tb_substitutions[TB_SUBSTITUTION_COUNT] = {
+    {VK_FORMAT_R4G4_UNORM_PACK8, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[0], &tb_kernels[1], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 9},
+    }, false},
+    {VK_FORMAT_R4G4B4A4_UNORM_PACK16, TB_FAMILY_PACKED, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[2], &tb_kernels[3], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 7},
+        {VK_FORMAT_B4G4R4A4_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_B4G4R4A4_UNORM_PACK16, TB_FAMILY_PACKED, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_R4G4B4A4_UNORM_PACK16, TB_WHEN_ALWAYS, &tb_kernels[4], &tb_kernels[5], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 6},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[6], &tb_kernels[7], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 8},
+        {VK_FORMAT_R4G4B4A4_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_R5G6B5_UNORM_PACK16, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[8], &tb_kernels[9], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 15},
+    }, false},
+    {VK_FORMAT_B5G6R5_UNORM_PACK16, TB_FAMILY_PACKED, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_R5G6B5_UNORM_PACK16, TB_WHEN_ALWAYS, &tb_kernels[10], &tb_kernels[11], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 14},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[12], &tb_kernels[13], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 16},
+        {VK_FORMAT_R5G6B5_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_R5G5B5A1_UNORM_PACK16, TB_FAMILY_PACKED, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_A1R5G5B5_UNORM_PACK16, TB_WHEN_ALWAYS, &tb_kernels[14], &tb_kernels[15], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 4},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[16], &tb_kernels[17], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 3},
+        {VK_FORMAT_B5G5R5A1_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_B5G5R5A1_UNORM_PACK16, TB_FAMILY_PACKED, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_A1R5G5B5_UNORM_PACK16, TB_WHEN_ALWAYS, &tb_kernels[18], &tb_kernels[19], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 2},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[20], &tb_kernels[21], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 5},
+        {VK_FORMAT_R5G5B5A1_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_A1R5G5B5_UNORM_PACK16, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[22], &tb_kernels[23], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 31},
+    }, false},
+    {VK_FORMAT_R8_UNORM, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[24], &tb_kernels[25], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 10},
+    }, true},
+    {VK_FORMAT_R8_SNORM, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SNORM, TB_WHEN_ALWAYS, &tb_kernels[26], &tb_kernels[27], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 10},
+    }, true},
+    {VK_FORMAT_R8_UINT, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UINT, TB_WHEN_ALWAYS, &tb_kernels[28], &tb_kernels[29], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 10},
+    }, true},
+    {VK_FORMAT_R8_SINT, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SINT, TB_WHEN_ALWAYS, &tb_kernels[30], &tb_kernels[31], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 10},
+    }, true},
+    {VK_FORMAT_R8_SRGB, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[24], &tb_kernels[25], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 10},
+    }, false},
+    {VK_FORMAT_R8G8_UNORM, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[32], &tb_kernels[33], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 11},
+    }, true},
+    {VK_FORMAT_R8G8_SNORM, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SNORM, TB_WHEN_ALWAYS, &tb_kernels[34], &tb_kernels[35], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 11},
+    }, true},
+    {VK_FORMAT_R8G8_UINT, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UINT, TB_WHEN_ALWAYS, &tb_kernels[36], &tb_kernels[37], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 11},
+    }, true},
+    {VK_FORMAT_R8G8_SINT, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SINT, TB_WHEN_ALWAYS, &tb_kernels[38], &tb_kernels[39], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 11},
+    }, true},
+    {VK_FORMAT_R8G8_SRGB, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[32], &tb_kernels[33], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ONE}, false, 11},
+    }, false},
+    {VK_FORMAT_R8G8B8_UNORM, TB_FAMILY_RGB, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[40], &tb_kernels[41], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[42], &tb_kernels[43], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 17},
+    }, false},
+    {VK_FORMAT_R8G8B8_SNORM, TB_FAMILY_RGB, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SNORM, TB_WHEN_ALWAYS, &tb_kernels[44], &tb_kernels[45], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_SNORM, TB_WHEN_ALWAYS, &tb_kernels[46], &tb_kernels[47], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 17},
+    }, false},
+    {VK_FORMAT_R8G8B8_UINT, TB_FAMILY_RGB, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UINT, TB_WHEN_ALWAYS, &tb_kernels[48], &tb_kernels[49], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_UINT, TB_WHEN_ALWAYS, &tb_kernels[50], &tb_kernels[51], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 17},
+    }, false},
+    {VK_FORMAT_R8G8B8_SINT, TB_FAMILY_RGB, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SINT, TB_WHEN_ALWAYS, &tb_kernels[52], &tb_kernels[53], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_SINT, TB_WHEN_ALWAYS, &tb_kernels[54], &tb_kernels[55], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 17},
+    }, false},
+    {VK_FORMAT_R8G8B8_SRGB, TB_FAMILY_RGB, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[40], &tb_kernels[41], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[42], &tb_kernels[43], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 17},
+    }, false},
+    {VK_FORMAT_B8G8R8_UNORM, TB_FAMILY_RGB, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_B8G8R8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[40], &tb_kernels[41], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[42], &tb_kernels[43], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 17},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[40], &tb_kernels[41], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 18},
+    }, false},
+    {VK_FORMAT_B8G8R8_SNORM, TB_FAMILY_RGB, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_B8G8R8A8_SNORM, TB_WHEN_ALWAYS, &tb_kernels[44], &tb_kernels[45], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_SNORM, TB_WHEN_ALWAYS, &tb_kernels[46], &tb_kernels[47], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 17},
+        {VK_FORMAT_R8G8B8A8_SNORM, TB_WHEN_ALWAYS, &tb_kernels[44], &tb_kernels[45], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 18},
+    }, false},
+    {VK_FORMAT_B8G8R8_UINT, TB_FAMILY_RGB, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_B8G8R8A8_UINT, TB_WHEN_ALWAYS, &tb_kernels[48], &tb_kernels[49], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_UINT, TB_WHEN_ALWAYS, &tb_kernels[50], &tb_kernels[51], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 17},
+        {VK_FORMAT_R8G8B8A8_UINT, TB_WHEN_ALWAYS, &tb_kernels[48], &tb_kernels[49], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 18},
+    }, false},
+    {VK_FORMAT_B8G8R8_SINT, TB_FAMILY_RGB, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_B8G8R8A8_SINT, TB_WHEN_ALWAYS, &tb_kernels[52], &tb_kernels[53], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_SINT, TB_WHEN_ALWAYS, &tb_kernels[54], &tb_kernels[55], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 17},
+        {VK_FORMAT_R8G8B8A8_SINT, TB_WHEN_ALWAYS, &tb_kernels[52], &tb_kernels[53], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 18},
+    }, false},
+    {VK_FORMAT_B8G8R8_SRGB, TB_FAMILY_RGB, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_B8G8R8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[40], &tb_kernels[41], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 18},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[42], &tb_kernels[43], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 17},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[40], &tb_kernels[41], {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_ONE}, true, 18},
+    }, false},
+    {VK_FORMAT_B8G8R8A8_SNORM, TB_FAMILY_PACKED, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SNORM, TB_WHEN_ALWAYS, &tb_kernels[56], &tb_kernels[57], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 33},
+        {VK_FORMAT_R8G8B8A8_SNORM, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_B8G8R8A8_UINT, TB_FAMILY_PACKED, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UINT, TB_WHEN_ALWAYS, &tb_kernels[58], &tb_kernels[59], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 33},
+        {VK_FORMAT_R8G8B8A8_UINT, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_B8G8R8A8_SINT, TB_FAMILY_PACKED, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_SINT, TB_WHEN_ALWAYS, &tb_kernels[60], &tb_kernels[61], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 33},
+        {VK_FORMAT_R8G8B8A8_SINT, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_A2R10G10B10_UNORM_PACK32, TB_FAMILY_PACKED, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_A2B10G10R10_UNORM_PACK32, TB_WHEN_ALWAYS, &tb_kernels[62], &tb_kernels[63], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 19},
+        {VK_FORMAT_R16G16B16A16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[64], &tb_kernels[65], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 23},
+        {VK_FORMAT_A2B10G10R10_UNORM_PACK32, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_A2R10G10B10_SNORM_PACK32, TB_FAMILY_PACKED, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_A2B10G10R10_SNORM_PACK32, TB_WHEN_ALWAYS, &tb_kernels[66], &tb_kernels[67], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 19},
+        {VK_FORMAT_R16G16B16A16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[68], &tb_kernels[69], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 21},
+        {VK_FORMAT_A2B10G10R10_SNORM_PACK32, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_A2R10G10B10_UINT_PACK32, TB_FAMILY_PACKED, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_A2B10G10R10_UINT_PACK32, TB_WHEN_ALWAYS, &tb_kernels[70], &tb_kernels[71], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 19},
+        {VK_FORMAT_R16G16B16A16_UINT, TB_WHEN_ALWAYS, &tb_kernels[72], &tb_kernels[73], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 22},
+        {VK_FORMAT_A2B10G10R10_UINT_PACK32, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_A2R10G10B10_SINT_PACK32, TB_FAMILY_PACKED, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_A2B10G10R10_SINT_PACK32, TB_WHEN_ALWAYS, &tb_kernels[74], &tb_kernels[75], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 19},
+        {VK_FORMAT_R16G16B16A16_SINT, TB_WHEN_ALWAYS, &tb_kernels[76], &tb_kernels[77], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 20},
+        {VK_FORMAT_A2B10G10R10_SINT_PACK32, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_A2B10G10R10_SNORM_PACK32, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R16G16B16A16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[78], &tb_kernels[79], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 25},
+    }, false},
+    {VK_FORMAT_A2B10G10R10_SINT_PACK32, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R16G16B16A16_SINT, TB_WHEN_ALWAYS, &tb_kernels[80], &tb_kernels[81], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 24},
+    }, false},
+    {VK_FORMAT_R16G16B16_UNORM, TB_FAMILY_RGB, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R16G16B16A16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[82], &tb_kernels[83], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 12},
+    }, false},
+    {VK_FORMAT_R16G16B16_SNORM, TB_FAMILY_RGB, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R16G16B16A16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[84], &tb_kernels[85], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 12},
+    }, false},
+    {VK_FORMAT_R16G16B16_UINT, TB_FAMILY_RGB, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R16G16B16A16_UINT, TB_WHEN_ALWAYS, &tb_kernels[86], &tb_kernels[87], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 12},
+    }, false},
+    {VK_FORMAT_R16G16B16_SINT, TB_FAMILY_RGB, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R16G16B16A16_SINT, TB_WHEN_ALWAYS, &tb_kernels[88], &tb_kernels[89], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 12},
+    }, false},
+    {VK_FORMAT_R16G16B16_SFLOAT, TB_FAMILY_RGB, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[90], &tb_kernels[91], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 12},
+    }, false},
+    {VK_FORMAT_R32G32B32_UINT, TB_FAMILY_RGB, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R32G32B32A32_UINT, TB_WHEN_ALWAYS, &tb_kernels[92], &tb_kernels[93], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 13},
+    }, false},
+    {VK_FORMAT_R32G32B32_SINT, TB_FAMILY_RGB, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R32G32B32A32_SINT, TB_WHEN_ALWAYS, &tb_kernels[94], &tb_kernels[95], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 13},
+    }, false},
+    {VK_FORMAT_R32G32B32_SFLOAT, TB_FAMILY_RGB, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R32G32B32A32_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[96], &tb_kernels[97], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 13},
+    }, false},
+    {VK_FORMAT_B10G11R11_UFLOAT_PACK32, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[98], &tb_kernels[99], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 37},
+    }, false},
+    {VK_FORMAT_E5B9G9R9_UFLOAT_PACK32, TB_FAMILY_PACKED, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[100], &tb_kernels[101], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_ONE}, false, 38},
+    }, false},
+    {VK_FORMAT_X8_D24_UNORM_PACK32, TB_FAMILY_DEPTH, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_D32_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[102], &tb_kernels[103], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 34},
+    }, false},
+    {VK_FORMAT_S8_UINT, TB_FAMILY_DEPTH, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_D16_UNORM_S8_UINT, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_D24_UNORM_S8_UINT, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_D32_SFLOAT_S8_UINT, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
+    {VK_FORMAT_D16_UNORM_S8_UINT, TB_FAMILY_DEPTH, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_D24_UNORM_S8_UINT, TB_WHEN_ALWAYS, &tb_kernels[104], &tb_kernels[105], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 36},
+        {VK_FORMAT_D32_SFLOAT_S8_UINT, TB_WHEN_ALWAYS, &tb_kernels[106], &tb_kernels[107], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 35},
+    }, false},
+    {VK_FORMAT_D24_UNORM_S8_UINT, TB_FAMILY_DEPTH, 1, (const struct tb_substitute[]){
+        {VK_FORMAT_D32_SFLOAT_S8_UINT, TB_WHEN_ALWAYS, &tb_kernels[102], &tb_kernels[103], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 34},
+    }, false},
     {VK_FORMAT_BC1_RGB_UNORM_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[0], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[108], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC1_RGB_SRGB_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[0], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[108], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC1_RGBA_UNORM_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[1], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[109], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC1_RGBA_SRGB_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[1], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[109], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC2_UNORM_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[2], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[110], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC2_SRGB_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[2], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[110], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC3_UNORM_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[3], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[111], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC3_SRGB_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[3], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[111], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC4_UNORM_BLOCK, TB_FAMILY_BC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[4], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[5], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[112], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[113], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC4_SNORM_BLOCK, TB_FAMILY_BC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[6], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[7], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[114], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[115], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC5_UNORM_BLOCK, TB_FAMILY_BC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[8], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R16G16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[9], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[116], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R16G16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[117], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC5_SNORM_BLOCK, TB_FAMILY_BC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[10], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R16G16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[11], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[118], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R16G16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[119], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC6H_UFLOAT_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[12], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[120], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC6H_SFLOAT_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[13], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[121], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC7_UNORM_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[14], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[122], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_BC7_SRGB_BLOCK, TB_FAMILY_BC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[14], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[122], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ETC2_R8G8B8_UNORM_BLOCK, TB_FAMILY_ETC2, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[15], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[123], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ETC2_R8G8B8_SRGB_BLOCK, TB_FAMILY_ETC2, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[15], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[123], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ETC2_R8G8B8A1_UNORM_BLOCK, TB_FAMILY_ETC2, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[16], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[124], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ETC2_R8G8B8A1_SRGB_BLOCK, TB_FAMILY_ETC2, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[16], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[124], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ETC2_R8G8B8A8_UNORM_BLOCK, TB_FAMILY_ETC2, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[17], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[125], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ETC2_R8G8B8A8_SRGB_BLOCK, TB_FAMILY_ETC2, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[17], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[125], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_EAC_R11_UNORM_BLOCK, TB_FAMILY_ETC2, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[18], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[19], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[126], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[127], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_EAC_R11_SNORM_BLOCK, TB_FAMILY_ETC2, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[20], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[21], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[128], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[129], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_EAC_R11G11_UNORM_BLOCK, TB_FAMILY_ETC2, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[22], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R16G16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[23], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16_UNORM, TB_WHEN_ALWAYS, &tb_kernels[130], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R16G16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[131], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_EAC_R11G11_SNORM_BLOCK, TB_FAMILY_ETC2, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[24], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R16G16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[25], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16_SNORM, TB_WHEN_ALWAYS, &tb_kernels[132], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R16G16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[133], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_4x4_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[26], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[27], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[134], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[135], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_4x4_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[28], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[136], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_5x4_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[29], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[30], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[137], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[138], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_5x4_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[31], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[139], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_5x5_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[32], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[33], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[140], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[141], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_5x5_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[34], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[142], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_6x5_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[35], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[36], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[143], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[144], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_6x5_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[37], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[145], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_6x6_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[38], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[39], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[146], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[147], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_6x6_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[40], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[148], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_8x5_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[41], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[42], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[149], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[150], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_8x5_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[43], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[151], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_8x6_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[44], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[45], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[152], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[153], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_8x6_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[46], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[154], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_8x8_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[47], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[48], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[155], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[156], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_8x8_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[49], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[157], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x5_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[50], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[51], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[158], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[159], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x5_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[52], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[160], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x6_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[53], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[54], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[161], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[162], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x6_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[55], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[163], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x8_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[56], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[57], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[164], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[165], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x8_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[58], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[166], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x10_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[59], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[60], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[167], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[168], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x10_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[61], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[169], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_12x10_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[62], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[63], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[170], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[171], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_12x10_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[64], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[172], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_12x12_UNORM_BLOCK, TB_FAMILY_ASTC, 2, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[65], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[66], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ASTC_FLOAT16, &tb_kernels[173], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[174], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_12x12_SRGB_BLOCK, TB_FAMILY_ASTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[67], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[175], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_PVRTC1_2BPP_UNORM_BLOCK_IMG, TB_FAMILY_PVRTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[68], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[176], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_PVRTC1_4BPP_UNORM_BLOCK_IMG, TB_FAMILY_PVRTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[69], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[177], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_PVRTC2_2BPP_UNORM_BLOCK_IMG, TB_FAMILY_PVRTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[70], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[178], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_PVRTC2_4BPP_UNORM_BLOCK_IMG, TB_FAMILY_PVRTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[71], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[179], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_PVRTC1_2BPP_SRGB_BLOCK_IMG, TB_FAMILY_PVRTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[68], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[176], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_PVRTC1_4BPP_SRGB_BLOCK_IMG, TB_FAMILY_PVRTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[69], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[177], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_PVRTC2_2BPP_SRGB_BLOCK_IMG, TB_FAMILY_PVRTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[70], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[178], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_PVRTC2_4BPP_SRGB_BLOCK_IMG, TB_FAMILY_PVRTC, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[71], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R8G8B8A8_SRGB, TB_WHEN_ALWAYS, &tb_kernels[179], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[72], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[180], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_5x4_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[73], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[181], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_5x5_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[74], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[182], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_6x5_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[75], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[183], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_6x6_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[76], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[184], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_8x5_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[77], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[185], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_8x6_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[78], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[186], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_8x8_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[79], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[187], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x5_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[80], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[188], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x6_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[81], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[189], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x8_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[82], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[190], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_10x10_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[83], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[191], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_12x10_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[84], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[192], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
     {VK_FORMAT_ASTC_12x12_SFLOAT_BLOCK, TB_FAMILY_ASTC_HDR, 1, (const struct tb_substitute[]){
-        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[85], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}},
-    }},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, TB_WHEN_ALWAYS, &tb_kernels[193], NULL, {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 0},
+    }, false},
+    {VK_FORMAT_A4R4G4B4_UNORM_PACK16, TB_FAMILY_PACKED, 4, (const struct tb_substitute[]){
+        {VK_FORMAT_R4G4B4A4_UNORM_PACK16, TB_WHEN_ALWAYS, &tb_kernels[194], &tb_kernels[195], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 27},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[196], &tb_kernels[197], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 28},
+        {VK_FORMAT_R4G4B4A4_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A, VK_COMPONENT_SWIZZLE_R}, true, 0},
+        {VK_FORMAT_B4G4R4A4_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A, VK_COMPONENT_SWIZZLE_B}, true, 0},
+    }, false},
+    {VK_FORMAT_A4B4G4R4_UNORM_PACK16, TB_FAMILY_PACKED, 4, (const struct tb_substitute[]){
+        {VK_FORMAT_R4G4B4A4_UNORM_PACK16, TB_WHEN_ALWAYS, &tb_kernels[198], &tb_kernels[199], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 26},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[200], &tb_kernels[201], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 29},
+        {VK_FORMAT_R4G4B4A4_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_A, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R}, true, 0},
+        {VK_FORMAT_B4G4R4A4_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_A, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B}, true, 0},
+    }, false},
+    {VK_FORMAT_A1B5G5R5_UNORM_PACK16, TB_FAMILY_PACKED, 3, (const struct tb_substitute[]){
+        {VK_FORMAT_A1R5G5B5_UNORM_PACK16, TB_WHEN_ALWAYS, &tb_kernels[202], &tb_kernels[203], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 30},
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[204], &tb_kernels[205], {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_A}, false, 32},
+        {VK_FORMAT_A1R5G5B5_UNORM_PACK16, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_A}, true, 0},
+    }, false},
+    {VK_FORMAT_A8_UNORM, TB_FAMILY_PACKED, 2, (const struct tb_substitute[]){
+        {VK_FORMAT_R8G8B8A8_UNORM, TB_WHEN_ALWAYS, &tb_kernels[206], &tb_kernels[207], {VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_A}, false, 1},
+        {VK_FORMAT_R8_UNORM, TB_WHEN_ALWAYS, NULL, NULL, {VK_COMPONENT_SWIZZLE_ZERO, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_R}, true, 0},
+    }, false},
 };

@@ -4,11 +4,13 @@ import fnmatch
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ..bit_layouts import converted_swizzle, repack_layouts, repack_variant, same_bytes_swizzle
 from ..sources import ROOT, Output, Sources, Table, TableError
 from ..vulkan import Format
 
 SHADER_KEYS = {"cpu", "gpu", "table", "reads_whole_level"}
-SUBSTITUTE_KEYS = {"format", "decoder", "encoder", "variant", "swizzle", "cpu", "gpu", "when"}
+ROW_KEYS = {"formats", "substitutes", "only_for_views"}
+SUBSTITUTE_KEYS = {"format", "decoder", "converter", "variant", "swizzle", "cpu", "gpu", "when"}
 SWIZZLES = {"r": "R", "g": "G", "b": "B", "a": "A", "0": "ZERO", "1": "ONE"}
 DEFAULT_SHAPE = {"workgroup": 64, "lanes": 1, "blocks": 1}
 
@@ -28,8 +30,13 @@ class Substitute:
     format: Format
     decoder: Kernel | None
     encoder: Kernel | None
-    swizzle: tuple[str, ...]
-    when: str
+    swizzle: str
+    when: str = "always"
+    conversion: str = ""  # equal where an uncompressed texel's bits end up in the same places
+
+    @property
+    def moves_channels(self) -> bool:
+        return any(found not in (own, "0", "1") for found, own in zip(self.swizzle, "rgba"))
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,7 @@ class Substitution:
     family: str
     format: Format
     substitutes: tuple[Substitute, ...]
+    only_for_views: bool
 
 
 def _check_keys(family: str, table: Table, known: set[str]) -> None:
@@ -55,25 +63,46 @@ def read_shaders(sources: Sources) -> dict[str, Table]:
     return shaders
 
 
-def _kernel(shaders: dict[str, Table], original: Format, entry: Table, role: str) -> Kernel | None:
-    if role not in entry:
-        return None
-    if entry[role] not in shaders:
-        raise TableError(f"registry/substitutions: {original.short} names the unknown shader {entry[role]}")
-    shapes = [DEFAULT_SHAPE | shaders[entry[role]].get(kind, {}) | entry.get(kind, {}) for kind in ("cpu", "gpu")]
+def _kernel(shaders: dict[str, Table], original: Format, entry: Table, shader: str, variant: int) -> Kernel:
+    if shader not in shaders:
+        raise TableError(f"registry/substitutions: {original.short} names the unknown shader {shader}")
+    shapes = [DEFAULT_SHAPE | shaders[shader].get(kind, {}) | entry.get(kind, {}) for kind in ("cpu", "gpu")]
     cpu, gpu = (tuple(shape[key] for key in DEFAULT_SHAPE) for shape in shapes)
-    return Kernel(entry[role], entry.get("variant", 0), original.block_extent[:2], cpu, gpu)
+    return Kernel(shader, variant, original.block_extent[:2], cpu, gpu)
+
+
+def _converted(shaders: dict[str, Table], original: Format, substitute: Format, entry: Table) -> Substitute:
+    shader = entry["converter"]
+    swizzle = entry.get("swizzle", converted_swizzle(original, substitute))
+    if shader == "repack":
+        first, second = repack_layouts(original, substitute, swizzle)
+        numeric = original.components[0].numeric
+        variants = (repack_variant(first, second, numeric), repack_variant(second, first, numeric))
+        # Where no channel changes its width, the numeric type decides only the padding, which no view shows.
+        conversion = f"{first} {second} {'' if set(first.widths) == set(second.widths) else numeric}"
+    else:
+        variants = (entry["variant"] * 2, entry["variant"] * 2 + 1)
+        conversion = f"{shader} {entry['variant']}"
+    decoder, encoder = (_kernel(shaders, original, entry, shader, variant) for variant in variants)
+    return Substitute(substitute, decoder, encoder, swizzle, conversion=conversion)
 
 
 def _substitute(sources: Sources, shaders: dict[str, Table], original: Format, entry: Table) -> Substitute:
     name = entry["format"].format(numeric=original.components[0].numeric)
     if name not in sources.vulkan.formats:
         raise TableError(f"registry/substitutions: {original.short} names the unknown format {name}")
-    if not original.compression and ("decoder" in entry) != ("encoder" in entry):
-        raise TableError(f"registry/substitutions: {original.short} as {name} needs a decoder and an encoder")
-    return Substitute(sources.vulkan.formats[name], _kernel(shaders, original, entry, "decoder"),
-                      _kernel(shaders, original, entry, "encoder"),
-                      tuple(SWIZZLES[letter] for letter in entry.get("swizzle", "rgba")), entry.get("when", "always"))
+    if ("decoder" in entry) != bool(original.compression):
+        raise TableError(f"registry/substitutions: {original.short}: compressed formats, and no others, need a decoder")
+    substitute = sources.vulkan.formats[name]
+    if original.compression:
+        decoder = _kernel(shaders, original, entry, entry["decoder"], entry.get("variant", 0))
+        return Substitute(substitute, decoder, None, entry.get("swizzle", "rgba"), entry.get("when", "always"))
+    if "converter" in entry:
+        return _converted(shaders, original, substitute, entry)
+    swizzle = "rgba" if original.components[0].name == "S" else same_bytes_swizzle(original, substitute)
+    if not swizzle:
+        raise TableError(f"registry/substitutions: {original.short} as {name} needs a converter")
+    return Substitute(substitute, None, None, swizzle)
 
 
 def read_substitutions(sources: Sources) -> list[Substitution]:
@@ -81,6 +110,7 @@ def read_substitutions(sources: Sources) -> list[Substitution]:
     found: dict[str, Substitution] = {}
     for family, table in sources.tables("substitutions").items():
         for row in table.get("rows", []):
+            _check_keys(family, row, ROW_KEYS)
             for entry in row["substitutes"]:
                 _check_keys(family, entry, SUBSTITUTE_KEYS)
             for pattern in row["formats"]:
@@ -88,8 +118,9 @@ def read_substitutions(sources: Sources) -> list[Substitution]:
                 if not names or found.keys() & names:
                     raise TableError(f"registry/substitutions/{family}.toml: {pattern} is no format, or has two rows")
                 for original in (sources.vulkan.formats[name] for name in names):
-                    found[original.short] = Substitution(family, original, tuple(
-                        _substitute(sources, shaders, original, entry) for entry in row["substitutes"]))
+                    listed = (_substitute(sources, shaders, original, entry) for entry in row["substitutes"])
+                    others = tuple(item for item in listed if item.format != original)
+                    found[original.short] = Substitution(family, original, others, row.get("only_for_views", False))
     return sorted(found.values(), key=lambda item: item.format.value)
 
 
@@ -99,6 +130,8 @@ def emit(sources: Sources) -> Iterator[Output]:
     kernels = list(dict.fromkeys(kernel for item in substitutions for substitute in item.substitutes
                                  for kernel in (substitute.decoder, substitute.encoder) if kernel))
     used = sorted({kernel.shader for kernel in kernels})
+    conversions = sorted({""} | {substitute.conversion for item in substitutions for substitute in item.substitutes})
     yield from sources.render_c("substitutions", substitutions=substitutions, kernels=kernels,
+                                conversions=conversions, swizzles=SWIZZLES,
                                 shaders={name: shaders[name] for name in used},
                                 tables=sorted({shader["table"] for shader in shaders.values() if "table" in shader}))

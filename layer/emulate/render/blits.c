@@ -1,0 +1,336 @@
+// Blits, resolves and clears of images.
+//
+// Most go to the driver as they are. Where a side's image cannot take part, because its driver format lacks the
+// feature, has channels in other places, or has padding that would be read or written, a stand-in does: a temporary
+// image in the format's usual substitute, with a converting copy between the two.
+#include "emulate/adapt.h"
+#include "emulate/recorder.h"
+#include "emulate/render/render.h"
+#include "formats/uncompressed.h"
+#include "generated/hooks.h"
+
+struct stand_in {
+    struct tb_list link;
+    struct tb_range *range;
+    struct tb_image image;
+};
+
+// One image of a command, and the part of it that the current region touches.
+struct end {
+    const struct tb_image *image;
+    VkImage handle;
+    VkImageLayout layout;
+    bool needs_stand_in;
+    const struct tb_image *stand_in;
+    struct tb_move move; // from the image to the stand-in
+};
+
+void tb_render_release_stand_ins(struct tb_commands *commands)
+{
+    struct tb_device *device = commands->device;
+    tb_list_for_each(link, &commands->parts.render->stand_ins) {
+        struct stand_in *stand_in = tb_list_item(link, struct stand_in, link);
+        device->next.DestroyImage(device->handle, stand_in->image.handle, device->allocator);
+        tb_memory_give_back(&device->parts.emulate->memory, stand_in->range);
+        tb_free(stand_in);
+    }
+}
+
+static VkResult create_stand_in(struct tb_commands *commands, const struct tb_image *original, VkExtent3D extent,
+                                struct stand_in **created)
+{
+    struct tb_device *device = commands->device;
+    const struct tb_substitute *substitute = tb_plan_format(device->plan, original->format)->substitute;
+    const bool is_3d = original->type == VK_IMAGE_TYPE_3D;
+    const VkImageCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+        .imageType = original->type,
+        .format = substitute->format,
+        .extent = {extent.width, extent.height, is_3d ? extent.depth : 1},
+        .mipLevels = 1,
+        .arrayLayers = is_3d ? 1 : extent.depth,
+        .samples = VK_SAMPLE_COUNT_1_BIT,
+        .usage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT,
+    };
+    struct stand_in *stand_in = *created = tb_alloc(commands->allocator, sizeof *stand_in);
+    if (!stand_in)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    tb_list_append(&commands->parts.render->stand_ins, &stand_in->link);
+    VkImage handle;
+    const VkResult result = device->next.CreateImage(device->handle, &info, device->allocator, &handle);
+    if (result != VK_SUCCESS)
+        return result;
+    stand_in->image = tb_image_describe(&info);
+    stand_in->image.handle = handle;
+    stand_in->image.format = original->format;
+    stand_in->image.substitute = substitute;
+    return tb_memory_bind_image(&device->parts.emulate->memory, handle, &stand_in->range);
+}
+
+// The command buffer keeps its stand-ins, and uses one again if it has the same size and is not `busy`.
+static const struct tb_image *take_stand_in(struct tb_commands *commands, const struct tb_image *original,
+                                            VkExtent3D extent, const struct tb_image *busy)
+{
+    struct stand_in *found = NULL;
+    tb_list_for_each(link, &commands->parts.render->stand_ins) {
+        struct stand_in *item = tb_list_item(link, struct stand_in, link);
+        const VkExtent3D size = item->range ? tb_image_level_blocks(&item->image, 0) : (VkExtent3D){0};
+        if (&item->image != busy && item->image.format == original->format && item->image.type == original->type &&
+            size.width == extent.width && size.height == extent.height && size.depth == extent.depth)
+            found = item;
+    }
+    if (!found)
+        tb_commands_fail(commands, create_stand_in(commands, original, extent, &found));
+    if (commands->status != VK_SUCCESS)
+        return NULL;
+
+    const VkImageMemoryBarrier barrier = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+        .srcAccessMask = VK_ACCESS_TRANSFER_WRITE_BIT,
+        .dstAccessMask = VK_ACCESS_TRANSFER_WRITE_BIT,
+        .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+        .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
+        .dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
+        .image = found->image.handle,
+        .subresourceRange = {tb_format_info(found->image.substitute->format)->aspects, 0, 1, 0,
+                             found->image.layer_count},
+    };
+    commands->device->next.CmdPipelineBarrier(commands->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
+                                              VK_PIPELINE_STAGE_TRANSFER_BIT, 0, 0, NULL, 0, NULL, 1, &barrier);
+    return &found->image;
+}
+
+// Gives the end a stand-in for a box of texels, and points the subresource at that. False if that fails.
+static bool stand_in_for(struct tb_commands *commands, const char *command, struct end *end,
+                         VkImageSubresourceLayers *layers, VkOffset3D offset, VkExtent3D extent,
+                         const struct tb_image *busy)
+{
+    const VkBufferImageCopy box = {.imageSubresource = *layers, .imageOffset = offset, .imageExtent = extent};
+    if (!extent.width || !extent.height || !extent.depth ||
+        !tb_move_of_download(commands->device, command, end->image, &box, &end->move))
+        return false;
+    end->move.to = (struct tb_place){0};
+    end->stand_in = take_stand_in(commands, end->image, end->move.extent_blocks, busy);
+    if (!end->stand_in)
+        return false;
+    layers->mipLevel = layers->baseArrayLayer = 0;
+    return true;
+}
+
+static void copy_stand_in(struct tb_commands *commands, const char *command, const struct end *end, bool is_filled)
+{
+    const struct tb_side sides[] = {tb_image_side(end->image, end->layout),
+                                    tb_image_side(end->stand_in, VK_IMAGE_LAYOUT_GENERAL)};
+    struct tb_move move = end->move;
+    if (!is_filled) {
+        move.from = end->move.to;
+        move.to = end->move.from;
+        tb_record_barrier(commands->device, commands->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
+                          VK_PIPELINE_STAGE_TRANSFER_BIT);
+    }
+    struct tb_recorder recorder = tb_recorder_begin(commands, command);
+    for (VkImageAspectFlags aspect = VK_IMAGE_ASPECT_COLOR_BIT; aspect <= VK_IMAGE_ASPECT_STENCIL_BIT; aspect <<= 1) {
+        move.from_aspect = move.to_aspect = aspect;
+        if (end->move.from_aspect & aspect)
+            tb_transfer(&recorder.engine, &sides[!is_filled], &sides[is_filled], 1, &move);
+    }
+    tb_recorder_end(&recorder);
+    if (is_filled)
+        tb_record_barrier(commands->device, commands->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
+                          VK_PIPELINE_STAGE_TRANSFER_BIT);
+}
+
+static VkImage handle_of(const struct end *end)
+{
+    return end->needs_stand_in ? end->stand_in->handle : end->handle;
+}
+
+static VkImageLayout layout_of(const struct end *end)
+{
+    return end->needs_stand_in ? VK_IMAGE_LAYOUT_GENERAL : end->layout;
+}
+
+static VkFormat driver_format(const struct tb_image *image)
+{
+    return image->substitute ? image->substitute->format : image->format;
+}
+
+static bool moves_channels(const struct tb_image *image)
+{
+    return image->substitute && image->substitute->moves_channels;
+}
+
+// The application's, and not the padding.
+static VkColorComponentFlags channels_of(const struct tb_image *image)
+{
+    const struct tb_format_info *info = tb_format_info(image->format);
+    VkColorComponentFlags channels = 0;
+    for (uint32_t i = 0; info && i < info->component_count; i++)
+        for (uint32_t j = 0; j < 4; j++)
+            channels |= (VkColorComponentFlags)(info->components[i].name == "RGBA"[j]) << j;
+    return channels;
+}
+
+// Whether the image is one that the layer may have to step in for.
+static bool is_concerned(const struct tb_plan *plan, const struct tb_image *image)
+{
+    return (image->substitute || tb_plan_emulates(plan, image->format)) &&
+           !tb_format_info(image->format)->is_compressed && image->tiling == VK_IMAGE_TILING_OPTIMAL;
+}
+
+static bool lacks(const struct tb_plan *plan, const struct tb_image *image, VkFormatFeatureFlags2 feature)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, image->format);
+    return !(tb_plan_format(plan, driver_format(image))->native.optimal & feature) &&
+           tb_plan_format(plan, entry->substitute->format)->native.optimal & feature;
+}
+
+// Fills in the images, and tells whether a blit needs any stand-in.
+static bool plan_blit(const struct tb_device *device, struct end *from, struct end *to)
+{
+    const struct tb_plan *plan = device->plan;
+    const struct tb_image *source = from->image = tb_image_of(device, from->handle);
+    const struct tb_image *destination = to->image = tb_image_of(device, to->handle);
+    if (!source || !destination)
+        return false;
+    const bool is_alike = source->format == destination->format && source->substitute == destination->substitute;
+    const bool is_depth = !channels_of(source);
+    if (is_concerned(plan, source))
+        from->needs_stand_in =
+            lacks(plan, source, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT) ||
+            (!is_alike && (moves_channels(source) || (is_depth && !source->substitute))) ||
+            // What is rendered to may never have had its padding set.
+            (source->usage & TB_ATTACHMENT_USAGE && tb_adapt_padding(source->substitute) & channels_of(destination));
+    if (is_concerned(plan, destination))
+        to->needs_stand_in = lacks(plan, destination, VK_FORMAT_FEATURE_2_BLIT_DST_BIT) ||
+                             (!is_alike && (moves_channels(destination) || (is_depth && !destination->substitute))) ||
+                             tb_adapt_padding(destination->substitute) & channels_of(source);
+    // Two sides that must agree in their driver's format change it together.
+    if (is_alike && (moves_channels(source) || is_depth))
+        from->needs_stand_in = to->needs_stand_in = from->needs_stand_in || to->needs_stand_in;
+    return from->needs_stand_in || to->needs_stand_in;
+}
+
+static uint32_t distance(int32_t a, int32_t b)
+{
+    return a < b ? (uint32_t)b - (uint32_t)a : (uint32_t)a - (uint32_t)b;
+}
+
+static void blit_region(struct tb_commands *commands, const char *command, struct end from, struct end to,
+                        VkImageBlit region, VkFilter filter)
+{
+    VkOffset3D *corners = region.dstOffsets;
+    const VkOffset3D start = {TB_MIN(corners[0].x, corners[1].x), TB_MIN(corners[0].y, corners[1].y),
+                              TB_MIN(corners[0].z, corners[1].z)};
+    const VkExtent3D extent = {distance(corners[0].x, corners[1].x), distance(corners[0].y, corners[1].y),
+                               distance(corners[0].z, corners[1].z)};
+    if (to.needs_stand_in) {
+        if (!stand_in_for(commands, command, &to, &region.dstSubresource, start, extent, NULL))
+            return;
+        for (int i = 0; i < 2; i++)
+            corners[i] = (VkOffset3D){corners[i].x - start.x, corners[i].y - start.y, corners[i].z - start.z};
+    }
+    if (from.needs_stand_in) {
+        // The whole level, so that filters find the same edges.
+        const VkExtent3D level = tb_level_extent(from.image->extent, region.srcSubresource.mipLevel);
+        if (!stand_in_for(commands, command, &from, &region.srcSubresource, (VkOffset3D){0}, level, to.stand_in))
+            return;
+        copy_stand_in(commands, command, &from, true);
+    }
+    commands->device->next.CmdBlitImage(commands->handle, handle_of(&from), layout_of(&from), handle_of(&to),
+                                        layout_of(&to), 1, &region, filter);
+    if (to.needs_stand_in)
+        copy_stand_in(commands, command, &to, false);
+}
+
+void tb_render_CmdBlitImage(struct tb_commands *commands, VkImage source, VkImageLayout source_layout,
+                            VkImage destination, VkImageLayout destination_layout, uint32_t count,
+                            const VkImageBlit *regions, VkFilter filter, PFN_vkCmdBlitImage down)
+{
+    struct end from = {.handle = source, .layout = source_layout};
+    struct end to = {.handle = destination, .layout = destination_layout};
+    if (!plan_blit(commands->device, &from, &to)) {
+        down(commands->handle, source, source_layout, destination, destination_layout, count, regions, filter);
+        return;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        blit_region(commands, "vkCmdBlitImage", from, to, regions[i], filter);
+}
+
+void tb_render_CmdBlitImage2(struct tb_commands *commands, const VkBlitImageInfo2 *info, PFN_vkCmdBlitImage2 down)
+{
+    struct end from = {.handle = info->srcImage, .layout = info->srcImageLayout};
+    struct end to = {.handle = info->dstImage, .layout = info->dstImageLayout};
+    if (!plan_blit(commands->device, &from, &to)) {
+        down(commands->handle, info);
+        return;
+    }
+    for (uint32_t i = 0; i < info->regionCount; i++) {
+        const VkImageBlit2 *blit = &info->pRegions[i];
+        const VkImageBlit region = {blit->srcSubresource,
+                                    {blit->srcOffsets[0], blit->srcOffsets[1]},
+                                    blit->dstSubresource,
+                                    {blit->dstOffsets[0], blit->dstOffsets[1]}};
+        blit_region(commands, "vkCmdBlitImage2", from, to, region, info->filter);
+    }
+}
+
+// The source is an attachment, and so has the usual substitute if any. The destination need not.
+static bool plan_resolve(const struct tb_device *device, VkImage source_handle, struct end *to)
+{
+    const struct tb_image *source = tb_image_of(device, source_handle);
+    to->image = source && source->substitute ? tb_image_of(device, to->handle) : NULL;
+    to->needs_stand_in =
+        to->image && to->image->format == source->format && to->image->substitute != source->substitute;
+    return to->needs_stand_in;
+}
+
+static void resolve_region(struct tb_commands *commands, const char *command, VkImage source,
+                           VkImageLayout source_layout, struct end to, VkImageResolve region)
+{
+    if (!stand_in_for(commands, command, &to, &region.dstSubresource, region.dstOffset, region.extent, NULL))
+        return;
+    region.dstOffset = (VkOffset3D){0};
+    commands->device->next.CmdResolveImage(commands->handle, source, source_layout, handle_of(&to), layout_of(&to), 1,
+                                           &region);
+    copy_stand_in(commands, command, &to, false);
+}
+
+void tb_render_CmdResolveImage(struct tb_commands *commands, VkImage source, VkImageLayout source_layout,
+                               VkImage destination, VkImageLayout destination_layout, uint32_t count,
+                               const VkImageResolve *regions, PFN_vkCmdResolveImage down)
+{
+    struct end to = {.handle = destination, .layout = destination_layout};
+    if (!plan_resolve(commands->device, source, &to)) {
+        down(commands->handle, source, source_layout, destination, destination_layout, count, regions);
+        return;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        resolve_region(commands, "vkCmdResolveImage", source, source_layout, to, regions[i]);
+}
+
+void tb_render_CmdResolveImage2(struct tb_commands *commands, const VkResolveImageInfo2 *info,
+                                PFN_vkCmdResolveImage2 down)
+{
+    struct end to = {.handle = info->dstImage, .layout = info->dstImageLayout};
+    if (!plan_resolve(commands->device, info->srcImage, &to)) {
+        down(commands->handle, info);
+        return;
+    }
+    for (uint32_t i = 0; i < info->regionCount; i++) {
+        const VkImageResolve2 *resolve = &info->pRegions[i];
+        const VkImageResolve region = {resolve->srcSubresource, resolve->srcOffset, resolve->dstSubresource,
+                                       resolve->dstOffset, resolve->extent};
+        resolve_region(commands, "vkCmdResolveImage2", info->srcImage, info->srcImageLayout, to, region);
+    }
+}
+
+void tb_render_CmdClearColorImage(struct tb_commands *commands, VkImage handle, VkImageLayout layout,
+                                  const VkClearColorValue *color, uint32_t count, const VkImageSubresourceRange *ranges,
+                                  PFN_vkCmdClearColorImage down)
+{
+    const struct tb_image *image = tb_image_of(commands->device, handle);
+    const VkClearColorValue adapted =
+        image && image->substitute ? tb_adapt_color(image->format, image->substitute, *color) : *color;
+    down(commands->handle, handle, layout, &adapted, count, ranges);
+}

@@ -1,0 +1,124 @@
+// Rendering to emulated formats.
+//
+// Render passes and pipelines get the substitute's format. The channels that only the substitute has are its padding:
+// they are cleared to their constants and masked from writes, since an input attachment cannot hide them by a swizzle.
+#pragma once
+
+#include "core/commands.h"
+#include "emulate/view.h"
+#include "formats/plan.h"
+
+// Twice what any device offers.
+#define TB_MAX_COLOR_ATTACHMENTS 16
+
+// The emulated formats among the attachments of a subpass or a pipeline. All others are UNDEFINED.
+struct tb_targets {
+    bool is_emulated; // if false, the rest need not be looked at
+    VkFormat depth_stencil;
+    VkFormat colors[TB_MAX_COLOR_ATTACHMENTS];
+};
+
+// A view that may be an attachment, and whose format or image is substituted.
+struct tb_render_view {
+    VkImageView unswizzled; // the application's own view, if that has no swizzle
+    VkFormat format;
+    bool fits; // it has the format that render passes and pipelines are given
+};
+
+// A render pass with an emulated attachment.
+struct tb_render_pass {
+    uint32_t attachment_count;
+    uint32_t cleared_count; // up to the last attachment that the application clears; later values may not be read
+    uint32_t subpass_count;
+    VkFormat *formats; // the application's, for each attachment
+    struct tb_targets subpasses[];
+};
+
+struct tb_render_device {
+    struct tb_map views;
+    struct tb_map passes;
+    struct tb_map pipelines;       // to struct tb_targets, if that is emulated
+    atomic_uint view_count;        // while it is 0, attachments need no look
+    atomic_uint second_view_count; // and likewise descriptors
+};
+
+// The dynamic state that depends on the attachments, as the application set it.
+struct tb_render_state {
+    uint32_t masks_set; // a bit for each attachment
+    uint32_t equations_set;
+    bool has_bias;
+    bool has_bias_representation;
+    bool tests_depth;
+    bool tests_depth_bounds;
+    VkDepthBiasInfoEXT bias;
+    VkDepthBiasRepresentationInfoEXT bias_representation;
+    VkColorComponentFlags masks[TB_MAX_COLOR_ATTACHMENTS];
+    VkColorBlendEquationEXT equations[TB_MAX_COLOR_ATTACHMENTS];
+};
+
+struct tb_render_commands {
+    bool uses_shader_objects;
+    const struct tb_render_pass *pass;
+    uint32_t subpass;
+    struct tb_targets drawn;   // the attachments that the driver's dynamic state is adapted to
+    struct tb_targets current; // those of the subpass or the dynamic rendering
+    struct tb_render_state state;
+    struct tb_list stand_ins;
+};
+
+static inline struct tb_render_view *tb_render_view_of(const struct tb_device *device, VkImageView handle)
+{
+    return tb_map_get(&device->parts.render->views, TB_KEY(handle));
+}
+
+static inline struct tb_render_pass *tb_render_pass_of(const struct tb_device *device, VkRenderPass handle)
+{
+    return tb_map_get(&device->parts.render->passes, TB_KEY(handle));
+}
+
+// False, and the recording fails, if the arena has run out of memory.
+static inline bool tb_render_has_room(struct tb_commands *commands, const struct tb_arena *arena)
+{
+    if (arena->has_failed)
+        tb_commands_fail(commands, VK_ERROR_OUT_OF_HOST_MEMORY);
+    return !arena->has_failed;
+}
+
+// The view to attach in place of the application's. Warns of one that does not fit.
+VkImageView tb_render_attach(struct tb_device *device, const char *command, VkImageView handle);
+const VkImageView *tb_render_attach_all(struct tb_device *device, const char *command, struct tb_arena *arena,
+                                        const VkImageView *handles, uint32_t count);
+
+// The format that the driver sees for an attachment.
+VkFormat tb_render_format(const struct tb_plan *plan, VkFormat format);
+
+// These take any format, and keep it if attachments of it are substituted.
+void tb_targets_set_color(struct tb_targets *targets, const struct tb_plan *plan, uint32_t index, VkFormat format);
+void tb_targets_set_depth_stencil(struct tb_targets *targets, const struct tb_plan *plan, VkFormat format);
+
+// The formats of dynamic rendering, which several structs list alike.
+struct tb_rendering_formats {
+    uint32_t color_count;
+    const VkFormat *colors;
+    VkFormat depth;
+    VkFormat stencil;
+};
+
+#define TB_RENDERING_FORMATS(info)                                                                                     \
+    ((struct tb_rendering_formats){(info)->colorAttachmentCount, (info)->pColorAttachmentFormats,                      \
+                                   (info)->depthAttachmentFormat, (info)->stencilAttachmentFormat})
+
+struct tb_targets tb_targets_of(const struct tb_plan *plan, struct tb_rendering_formats formats);
+
+// Maps the formats of a copy of such a struct. Check the arena afterwards.
+void tb_render_map_formats(const struct tb_plan *plan, struct tb_arena *arena, uint32_t color_count,
+                           const VkFormat **colors, VkFormat *depth, VkFormat *stencil);
+
+#define TB_RENDER_MAP_FORMATS(plan, arena, info)                                                                       \
+    tb_render_map_formats(plan, arena, (info)->colorAttachmentCount, &(info)->pColorAttachmentFormats,                 \
+                          &(info)->depthAttachmentFormat, &(info)->stencilAttachmentFormat)
+
+// Tells of new attachments, in `current`.
+void tb_render_enter(struct tb_commands *commands);
+
+void tb_render_release_stand_ins(struct tb_commands *commands);

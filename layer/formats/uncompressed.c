@@ -1,0 +1,143 @@
+#include "formats/uncompressed.h"
+
+#include "core/chain.h"
+
+#define EXTENDED_FLAGS (VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT)
+
+bool tb_uncompressed_is_native_view(const struct tb_plan *plan, const struct tb_substitute *stored,
+                                    VkFormat view_format)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, view_format);
+    return !(stored && stored->conversion) &&
+           (!entry || entry->native.optimal || entry->emulation == TB_EMULATION_NONE);
+}
+
+// The device's choice if it has that conversion, or else the first that does.
+static const struct tb_substitute *with_conversion(const struct tb_plan *plan, VkFormat format, uint8_t conversion)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, format);
+    if (!entry || !entry->substitute || tb_format_info(format)->is_compressed)
+        return NULL;
+    if (entry->substitute->conversion == conversion)
+        return entry->substitute;
+    for (uint32_t i = 0; i < entry->row->substitute_count; i++) {
+        const struct tb_substitute *substitute = &entry->row->substitutes[i];
+        if (substitute->conversion == conversion && tb_plan_can_read_through(plan, format, substitute))
+            return substitute;
+    }
+    return NULL;
+}
+
+const struct tb_substitute *tb_uncompressed_view(const struct tb_plan *plan, VkFormat image_format,
+                                                 const struct tb_substitute *stored, VkFormat view_format)
+{
+    if (view_format == image_format)
+        return stored;
+    if (tb_uncompressed_is_native_view(plan, stored, view_format))
+        return NULL;
+    return with_conversion(plan, view_format, stored ? stored->conversion : 0);
+}
+
+// NULL if the image is not mutable, or names no formats.
+static const VkImageFormatListCreateInfo *view_list(const struct tb_image_request *request)
+{
+    const VkImageFormatListCreateInfo *list =
+        tb_chain_find(request->next, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
+    return request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT && list && list->viewFormatCount ? list : NULL;
+}
+
+static bool serves_listed_views(const struct tb_plan *plan, const struct tb_image_request *request,
+                                const struct tb_substitute *stored)
+{
+    const VkImageFormatListCreateInfo *list = view_list(request);
+    for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
+        const VkFormat format = list->pViewFormats[i];
+        if (format != request->format && !tb_uncompressed_is_native_view(plan, stored, format) &&
+            !tb_uncompressed_view(plan, request->format, stored, format))
+            return false;
+    }
+    return true;
+}
+
+// With extended usage, that of any format that the image may be viewed in.
+static VkImageUsageFlags native_usage(const struct tb_plan *plan, const struct tb_image_request *request)
+{
+    VkFormatFeatureFlags2 features = tb_plan_format(plan, request->format)->native.optimal;
+    for (size_t i = 0; (request->flags & EXTENDED_FLAGS) == EXTENDED_FLAGS && i < TB_FORMAT_COUNT; i++)
+        if (features && tb_image_plan_allows_view(request, tb_format_infos[i].format))
+            features |= plan->formats[i].native.optimal;
+    return tb_usage_of_features(features);
+}
+
+static bool can_stay_native(const struct tb_plan *plan, const struct tb_image_request *request)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
+    if (entry->emulation != TB_EMULATION_AS_NEEDED)
+        return entry->emulation == TB_EMULATION_NONE;
+    return request->tiling != VK_IMAGE_TILING_OPTIMAL ||
+           !(request->usage & tb_usage_of_features(entry->reported.optimal) & ~native_usage(plan, request));
+}
+
+// A native image is given up only for a view that the application names, and only if it loses nothing by it.
+static bool is_substituted_for_views(const struct tb_plan *plan, const struct tb_image_request *request)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
+    const VkImageUsageFlags harmless = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT |
+                                       VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
+    return !(request->usage & ~harmless) && !serves_listed_views(plan, request, NULL) &&
+           serves_listed_views(plan, request, entry->substitute) && !tb_image_plan_store_obstacle(request);
+}
+
+const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *plan,
+                                                       const struct tb_image_request *request)
+{
+    const struct tb_substitute *converted = tb_plan_format(plan, request->format)->substitute;
+    if (can_stay_native(plan, request))
+        return is_substituted_for_views(plan, request) ? converted : NULL;
+
+    // Nothing can be rendered through a swizzle.
+    const struct tb_substitute *swizzled = with_conversion(plan, request->format, 0);
+    if (!swizzled || request->usage & TB_ATTACHMENT_USAGE)
+        return converted;
+    // The border colours that every device has look the same with red and blue exchanged, but not with alpha moved.
+    const bool is_exact = request->may_swizzle && swizzled->swizzle.a == VK_COMPONENT_SWIZZLE_A;
+    const bool has_other_views = request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT &&
+                                 !(view_list(request) && serves_listed_views(plan, request, converted));
+    return is_exact || has_other_views ? swizzled : converted;
+}
+
+const char *tb_uncompressed_obstacle(const struct tb_plan *plan, const struct tb_image_request *request)
+{
+    const struct tb_substitute *stored = tb_uncompressed_substitute(plan, request);
+    VkImageUsageFlags allowed = tb_usage_of_features(tb_plan_format(plan, request->format)->reported.optimal);
+    // Shaders name the format of a storage image, so only a native view can be one.
+    allowed &= ~VK_IMAGE_USAGE_STORAGE_BIT;
+    if ((request->flags & EXTENDED_FLAGS) == EXTENDED_FLAGS)
+        allowed |= stored && stored->conversion ? 0 : VK_IMAGE_USAGE_STORAGE_BIT;
+    if (request->usage & ~allowed)
+        return "this usage";
+    return serves_listed_views(plan, request, stored) ? NULL : "this usage with these view formats";
+}
+
+void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena, struct tb_image_request *request,
+                             const struct tb_substitute *stored)
+{
+    const VkImageFormatListCreateInfo *list =
+        tb_chain_find(request->next, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
+    VkFormat *formats = NULL;
+    for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
+        const struct tb_substitute *view = tb_uncompressed_view(plan, request->format, stored, list->pViewFormats[i]);
+        if (view && !formats)
+            formats = tb_arena_copy(arena, list->pViewFormats, list->viewFormatCount, sizeof *formats);
+        if (view && formats)
+            formats[i] = view->format;
+    }
+
+    VkBaseInStructure head = {.pNext = request->next};
+    VkImageFormatListCreateInfo *changed = formats ? tb_chain_edit(arena, &head, list->sType) : NULL;
+    if (changed)
+        changed->pViewFormats = formats;
+    request->next = head.pNext;
+    if (stored)
+        request->format = stored->format;
+}
