@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Runs clang-tidy on the given files, with the flags of build/compile_commands.json. Called by scripts/lint.
 
-clang-tidy spends seconds on GoogleTest and the standard library in every C++ file, so the C++ files of a folder of
-tests are checked as one unit. Files that do not compile together are checked one by one.
+clang-tidy spends seconds on GoogleTest and the standard library in every C++ file, so the C++ files of a folder are
+checked as one unit, by tests/.clang-tidy. Files that do not compile together are checked one by one.
 """
 
 import json
@@ -52,8 +52,9 @@ def combine(files: list[Path]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def run_tidy(source: Path, flags: Flags, *options: str) -> str:
+def run_tidy(source: Path, flags: Flags) -> str:
     """Returns the findings, or nothing."""
+    options = [f"--config-file={ROOT / 'tests' / '.clang-tidy'}"] if source.suffix == ".cpp" else []
     command = ["clang-tidy", "--quiet", *options, str(source), "--", *flags]
     result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     return (result.stdout or result.stderr or f"clang-tidy failed on {source}\n") if result.returncode else ""
@@ -64,7 +65,7 @@ def check_unit(files: list[Path], flags: Flags) -> str:
         with tempfile.NamedTemporaryFile("w", encoding="utf-8", suffix=".cpp", dir=BUILD) as unit:
             unit.write(combine(files))
             unit.flush()
-            findings = run_tidy(Path(unit.name), flags, f"--config-file={ROOT / 'tests' / '.clang-tidy'}")
+            findings = run_tidy(Path(unit.name), flags)
         clash = re.search(r"^.*\[clang-diagnostic-error\]", findings, re.MULTILINE)
         if not clash:
             return findings
@@ -82,17 +83,20 @@ def main(names: list[str]) -> int:
         if file not in flags:
             print(f"tidy: {file.relative_to(ROOT)} is not part of this build")
             continue
-        is_test_code = file.suffix == ".cpp" and ROOT / "tests" in file.parents
         configures_a_header = re.search(r"^#define .*^#include", file.read_text("utf-8"), re.MULTILINE | re.DOTALL)
-        units[file.parent if is_test_code and not configures_a_header else file, tuple(flags[file])].append(file)
+        stands_alone = file.suffix != ".cpp" or configures_a_header
+        units[file if stands_alone else file.parent, tuple(flags[file])].append(file)
 
-    failed = False
+    seen: set[str] = set()  # a header's findings come with every file that includes it
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         largest_first = sorted(units.values(), key=len, reverse=True)
         for findings in pool.map(lambda files: check_unit(files, flags[files[0]]), largest_first):
-            print(findings, end="", flush=True)
-            failed |= bool(findings)
-    return int(failed)
+            for finding in re.split(r"^(?=.*: error: )", findings, flags=re.MULTILINE):
+                headline = finding.partition("\n")[0]
+                if finding and headline not in seen:
+                    seen.add(headline)
+                    print(finding, end="", flush=True)
+    return int(bool(seen))
 
 
 if __name__ == "__main__":
