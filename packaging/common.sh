@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+#!/bin/bash
 # What the check-* scripts share. They run from the top of the checkout, once build/ is built.
 set -euo pipefail
 
@@ -9,19 +9,9 @@ trap 'rm -rf "$scratch"' EXIT
 die() { echo "${0##*/}: $*" >&2; exit 1; }
 
 # Shows a command's output only if it fails.
-quietly() { "$@" >"$scratch/log" 2>&1 || { cat "$scratch/log" >&2 && die "this failed: $*"; }; }
+quietly() { "$@" >"$scratch/log" 2>&1 || { tail -n 60 "$scratch/log" >&2 && die "this failed: $*"; }; }
 
 cached() { sed -n "s/^$1:[A-Z]*=//p" "$build/CMakeCache.txt"; }
-
-# build_lightly SOURCE BUILD [cmake options]: the layer and the command, unoptimised, with the downloads of build/.
-build_lightly() {
-    local headers
-    headers=$(cached TB_VULKAN_HEADERS_DIR)
-    [[ $headers || ! -d $build/deps/vulkan ]] || headers=$build/deps/vulkan/usr/include
-    quietly cmake -S "$1" -B "$2" -G Ninja -DCMAKE_BUILD_TYPE=None -DTB_WERROR=ON -DTB_BUILD_TESTS=OFF \
-        -DTB_BUILD_EXAMPLES=OFF "-DTB_VULKAN_HEADERS_DIR=$headers" "-DTB_YYJSON_DIR=$(cached TB_YYJSON_DIR)" "${@:3}"
-    quietly cmake --build "$2"
-}
 
 # try_installation PREFIX: the main job, as a user has it, away from the checkout and from other installations.
 try_installation() (

@@ -16,8 +16,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parents[2]
-FORMAT_TESTS = (r"fbo-.*formats|texwrap formats(?! bordercolor-swizzled)|teximage-colors|getteximage-formats|etc[12]|astc"
-                r"|s3tc|@texsubimage$|@fbo-(depth|stencil|depthstencil)-.*(clear|blit|readpixels)|@fbo-readpixels"
+FORMAT_TESTS = (r"fbo-.*formats|texwrap formats(?! bordercolor-swizzled)|teximage-colors|getteximage-formats|etc[12]"
+                r"|astc|s3tc|@texsubimage$|@fbo-(depth|stencil|depthstencil)-.*(clear|blit|readpixels)|@fbo-readpixels"
                 r"|arb_clear_texture.*(formats|depth-stencil)|@draw-vertices|@polygon-offset")
 RANKS = {"pass": 3, "warn": 2, "skip": 1}  # all others fail
 TIMEOUT_SECONDS = 300
