@@ -36,7 +36,7 @@ class Struct:
 
 
 def count_expression(member: ET.Element) -> str:
-    length = member.get("altlen") or member.get("len", "1")
+    length = member.get("altlen") or member.get("len") or "1"
     if length == "null-terminated":
         return f"strlen(value->{member.findtext('name')}) + 1"
     return re.sub(r"[a-z]\w*", r"value->\g<0>", length)
