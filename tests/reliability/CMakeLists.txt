@@ -1,0 +1,1 @@
+tb_add_tests(DEBIAN13_FILTER Lifetime.* THREAD_FILTER Threads.*:DiskCache.IsNever*)

@@ -1,0 +1,30 @@
+// What the reliability tests share: a small piece of real work and a way to run it on threads.
+#pragma once
+
+#include "support/host_memory.h"
+#include "support/support.h"
+
+namespace tb_test
+{
+
+// Uploads, copies, reads back and samples a texture of `format`, and checks the results against SwiftShader's.
+class Workload
+{
+public:
+    explicit Workload(VkFormat format = VK_FORMAT_EAC_R11_UNORM_BLOCK, uint64_t seed = 1);
+
+    // Each step is handed to `attempt`, which may run it again if it fails.
+    using Step = std::function<void()>;
+    void run(
+        Context &context, const std::function<void(const Step &)> &attempt = [](const Step &step) { step(); }) const;
+
+private:
+    VkImageCreateInfo info_;
+    Bytes blocks_;
+    Texels expected_;
+};
+
+// Runs `work(index)` on 8 threads that start together.
+void on_threads(const std::function<void(int)> &work);
+
+} // namespace tb_test
