@@ -7,7 +7,6 @@
 #include "os.h"
 
 #define LINE_WIDTH 100
-#define USE_COUNT 3
 
 static const char help[] =
     "Usage: texelbridge formats [OPTION...] [FILTER]\n"
@@ -29,6 +28,12 @@ enum status {
     STATUS_COUNT
 };
 static const char *const status_names[STATUS_COUNT] = {"native", "emulated", "missing"};
+enum use {
+    OPTIMAL,
+    LINEAR,
+    BUFFER,
+    USE_COUNT
+};
 static const char *const use_names[USE_COUNT] = {"optimal", "linear", "buffer"};
 
 struct features {
@@ -69,7 +74,7 @@ static struct features without(struct features all, struct features some)
 
 static VkFormatFeatureFlags2 any_of(struct features features)
 {
-    return features.uses[0] | features.uses[1] | features.uses[2];
+    return features.uses[OPTIMAL] | features.uses[LINEAR] | features.uses[BUFFER];
 }
 
 static struct row make_row(struct tb_physical *physical, const struct tb_profile *target, size_t index)
@@ -147,7 +152,7 @@ static const char *abridge(struct features features)
     };
     char *text = allocate(TB_COUNT_OF(letters) + 1);
     for (size_t i = 0; i < TB_COUNT_OF(letters); i++)
-        text[i] = (char)((features.uses[0] | features.uses[2]) & letters[i].bits ? letters[i].letter : '-');
+        text[i] = (char)((features.uses[OPTIMAL] | features.uses[BUFFER]) & letters[i].bits ? letters[i].letter : '-');
     return text;
 }
 
@@ -182,16 +187,19 @@ static void print_gaps(const struct table *table)
 {
     size_t count_without = 0;
     size_t count_with = 0;
+    size_t count_linear = 0;
     printf("What %s needs and %s lacks\n\n", table->target->name, table->device);
     for (const struct row *row = table->rows; row < table->rows + table->count; row++) {
         printf("%s%s\n", row->info->name, describe_emulation(row));
         print_features("the layer adds, ", without(row->lacking_native, row->lacking_reported), (struct features){0});
         print_features("lacking, ", row->lacking_reported, (struct features){0});
         count_without += any_of(row->lacking_native) != 0;
+        const VkFormatFeatureFlags2 *lacking = row->lacking_reported.uses;
         count_with += any_of(row->lacking_reported) != 0;
+        count_linear += lacking[LINEAR] && !lacking[OPTIMAL] && !lacking[BUFFER];
     }
-    printf("%sFormats that fall short: %zu without the layer, %zu with it\n", table->count ? "\n" : "", count_without,
-           count_with);
+    printf("%sFormats that fall short: %zu without the layer, %zu with it (%zu only in linear tiling)\n",
+           table->count ? "\n" : "", count_without, count_with, count_linear);
 }
 
 static void add_features(yyjson_mut_doc *document, yyjson_mut_val *entry, const char *key, struct features features)

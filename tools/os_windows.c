@@ -1,7 +1,5 @@
 #include "os.h"
 
-#ifdef _WIN32
-
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -101,5 +99,3 @@ PFN_vkGetInstanceProcAddr os_load_vulkan(void)
         die("cannot load the Vulkan loader, vulkan-1.dll");
     return (PFN_vkGetInstanceProcAddr)(PFN_vkVoidFunction)function;
 }
-
-#endif

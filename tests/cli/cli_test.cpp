@@ -214,9 +214,9 @@ TEST_F(Command, FormatsFiltersAndNamesTheCost)
     expect("texelbridge formats --astc-precision float16 --features vk_format_astc_4x4_unorm", 0,
            {"as R16G16B16A16_SFLOAT, 64 bits a texel from 8", "+SAMPLED_IMAGE ", "1 emulated"});
     expect("texelbridge formats --device LLVM nothing", 0, {"no format matches \"nothing\""});
-    expect(
-        "texelbridge formats --target phone.json", 1,
-        {"the layer adds, optimal: SAMPLED_IMAGE", "lacking, linear: SAMPLED_IMAGE", "2 without the layer, 1 with it"});
+    expect("texelbridge formats --target phone.json", 1,
+           {"the layer adds, optimal: SAMPLED_IMAGE", "lacking, linear: SAMPLED_IMAGE",
+            "2 without the layer, 1 with it (1 only in linear"});
     expect("texelbridge formats --target phone.json r8g8b8 --json >gaps.json", 0, {});
     EXPECT_EQ(
         query("gaps.json",
