@@ -123,7 +123,9 @@ bool tb_promises_read_block(struct tb_promises *promises, yyjson_val *block, str
         promises->meets_guarantee[i] |= tb_guarantees[i].when && is_on(block, tb_guarantees[i].when);
     promises->reads_without_format |= is_on(block, "shaderStorageImageReadWithoutFormat");
     promises->writes_without_format |= is_on(block, "shaderStorageImageWriteWithoutFormat");
-    promises->has_host_copies |= is_on(block, "hostImageCopy");
+    // A vulkaninfo that is older than the extension lists it, but neither its feature nor its bit.
+    promises->has_host_copies |=
+        is_on(block, "hostImageCopy") || yyjson_obj_get(yyjson_obj_get(block, "extensions"), "VK_EXT_host_image_copy");
     return read_formats(promises, yyjson_obj_get(block, "formats"), cause);
 }
 
@@ -166,9 +168,8 @@ void tb_promises_resolve(const struct tb_promises *promises, bool is_device, str
         // Only a device of Vulkan 1.0 has no format with the transfer bits.
         if (!(all & transfer))
             tb_features_imply_transfer(features);
-        if (is_device && promises->has_wide_flags[i])
-            continue;
-        tb_features_widen(features, tb_format_infos[i].format, without_format);
+        if (!is_device || !promises->has_wide_flags[i])
+            tb_features_widen(features, tb_format_infos[i].format, without_format);
         if (promises->has_host_copies && (features->optimal & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT) &&
             (tb_format_infos[i].aspects & VK_IMAGE_ASPECT_COLOR_BIT))
             features->optimal |= VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;

@@ -143,6 +143,7 @@ VkResult tb_validate_after_CreateImageView(struct tb_device *device, const VkIma
 VkResult tb_validate_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
 VkResult tb_validate_after_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
 VkResult tb_validate_after_CreateSamplerYcbcrConversion(struct tb_device *device, const VkSamplerYcbcrConversionCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSamplerYcbcrConversion* pYcbcrConversion);
+VkResult tb_validate_after_GetSwapchainImagesKHR(struct tb_device *device, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
 VkResult tb_vertex_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateGraphicsPipelines down);
 VkResult tb_vertex_CreateShadersEXT(struct tb_device *device, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders, PFN_vkCreateShadersEXT down);
 VkResult tb_vertex_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);

@@ -126,7 +126,9 @@ static void check_with_modifier(struct tb_call *call, struct tb_device *device, 
         if (handle_types &&
             (!is_exchangeable || (answer.external.compatibleHandleTypes & handle_types) != handle_types))
             tb_check_image_handle_types(call, device, info, subject, modifier);
-    } else if (answer.is_known && modifier) {
+        return;
+    }
+    if (answer.is_known && modifier) {
         const bool is_explicit =
             tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT);
         struct tb_string usage = TB_STRING(256);
@@ -134,9 +136,9 @@ static void check_with_modifier(struct tb_call *call, struct tb_device *device, 
         tb_find(call, device, is_explicit ? TB_RULE_IMAGE_MODIFIER_EXPLICIT : TB_RULE_IMAGE_MODIFIER_LIST, subject,
                 "is created %s and the modifier 0x%016" PRIx64 ",\nbut this device has no such image", usage.text,
                 *modifier);
-    } else if (answer.is_known) {
-        find_unsupported(call, device, TB_RULE_IMAGE_SUPPORTED, info, subject);
     }
+    if (answer.is_known)
+        find_unsupported(call, device, TB_RULE_IMAGE_SUPPORTED, info, subject);
 }
 
 void tb_validate_CreateImage(struct tb_call *call, struct tb_device *device, const VkImageCreateInfo *info,

@@ -59,16 +59,31 @@ void tb_validate_before_DebugMarkerSetObjectNameEXT(struct tb_device *device,
     set_name(device, (VkObjectType)info->objectType, info->object, info->pObjectName);
 }
 
+// A swapchain's images, and so their names, go with it.
+struct swapchain {
+    uint32_t image_count;
+    VkImage images[];
+};
+
+VkResult tb_validate_after_GetSwapchainImagesKHR(struct tb_device *device, VkSwapchainKHR handle, uint32_t *count,
+                                                 VkImage *images)
+{
+    const struct swapchain *known = tb_validate_record(device, TB_RECORDS_SWAPCHAINS, TB_KEY(handle));
+    if (!images || (known && known->image_count >= *count))
+        return VK_SUCCESS;
+    struct swapchain *swapchain = tb_alloc(device->allocator, sizeof *swapchain + *count * sizeof(VkImage));
+    if (!swapchain)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (; swapchain->image_count < *count; swapchain->image_count++)
+        swapchain->images[swapchain->image_count] = images[swapchain->image_count];
+    return tb_map_put(&device->parts.validate->maps[TB_RECORDS_SWAPCHAINS], TB_KEY(handle), swapchain, tb_free);
+}
+
 void tb_validate_before_DestroySwapchainKHR(struct tb_device *device, VkSwapchainKHR handle,
                                             const VkAllocationCallbacks *allocator)
 {
-    VkImage images[64];
-    uint32_t count = TB_COUNT_OF(images);
-    if (!handle || device->next.GetSwapchainImagesKHR(device->handle, handle, &count, NULL) != VK_SUCCESS)
-        return;
-    count = TB_MIN(count, TB_COUNT_OF(images));
-    if (device->next.GetSwapchainImagesKHR(device->handle, handle, &count, images) < VK_SUCCESS)
-        return;
-    for (uint32_t i = 0; i < count; i++)
-        tb_names_forget(device, VK_OBJECT_TYPE_IMAGE, TB_KEY(images[i]));
+    const struct swapchain *swapchain = tb_validate_record(device, TB_RECORDS_SWAPCHAINS, TB_KEY(handle));
+    for (uint32_t i = 0; swapchain && i < swapchain->image_count; i++)
+        tb_names_forget(device, VK_OBJECT_TYPE_IMAGE, TB_KEY(swapchain->images[i]));
+    tb_validate_forget(device, TB_RECORDS_SWAPCHAINS, TB_KEY(handle));
 }
