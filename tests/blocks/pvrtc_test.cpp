@@ -132,6 +132,30 @@ TEST_P(PvrtcPatch, FromAnUncompressedImageChangesTheTexelsAroundIt)
 
 INSTANTIATE_TEST_SUITE_P(, PvrtcPatch, cases_of(unorm_formats, {Target::lavapipe}), testing::PrintToStringParamName());
 
+TEST(PvrtcVk14, AHostCopyOfOneRowChangesTheTexelsAroundIt)
+{
+    ContextOptions options = forced(Driver::lavapipe, "pvrtc");
+    options.api_version = VK_API_VERSION_1_4;
+    options.device_extensions = {VK_IMG_FORMAT_PVRTC_EXTENSION_NAME};
+    Context context(options);
+    Image image(context, image_info(VK_FORMAT_PVRTC2_4BPP_UNORM_BLOCK_IMG, {32, 32, 1},
+                                    texture_usage | VK_IMAGE_USAGE_HOST_TRANSFER_BIT));
+    transition(image, VK_IMAGE_LAYOUT_GENERAL);
+    Bytes words = Random(1).bytes(image.level_size_bytes());
+    upload(image, words);
+
+    const Bytes first_row = Random(2).bytes(words.size() / 8);
+    std::copy(first_row.begin(), first_row.end(), words.begin());
+    const VkMemoryToImageCopy region{.sType = VK_STRUCTURE_TYPE_MEMORY_TO_IMAGE_COPY,
+                                     .pHostPointer = first_row.data(),
+                                     .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
+                                     .imageExtent = {32, 4, 1}};
+    const VkCopyMemoryToImageInfo info{
+        VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INFO, nullptr, 0, image, image.layout, 1, &region};
+    TB_CHECK(TB_PROC(context, vkCopyMemoryToImage)(context.device, &info));
+    EXPECT_TRUE(shows(image, words));
+}
+
 // Its texels are more than the layer decodes at once, and each slice needs words of the next.
 TEST(PvrtcLargeLevel, HasNoSeams)
 {
