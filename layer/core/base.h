@@ -42,6 +42,7 @@ static inline uint64_t tb_hash_word(uint64_t hash, uint64_t word)
 static inline uint64_t tb_hash_bytes(uint64_t hash, const void *bytes, size_t size_bytes)
 {
     for (size_t i = 0; i < size_bytes; i++)
+        // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): it takes the bytes of wider values for uninitialised
         hash = tb_hash_word(hash, ((const uint8_t *)bytes)[i]);
     return hash;
 }

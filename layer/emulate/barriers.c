@@ -30,7 +30,7 @@ static const struct form host_form = FORM(VkHostImageLayoutTransitionInfo);
 static const struct tb_image *accompanied(const struct tb_device *device, VkImage handle)
 {
     const struct tb_image *image = tb_image_of(device, handle);
-    return image && image->extras && image->extras->companion_count ? image : NULL;
+    return image && tb_image_has_companions(image) ? image : NULL;
 }
 
 static uint32_t end_level(const struct tb_image *image, const VkImageSubresourceRange *range)

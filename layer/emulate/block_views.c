@@ -156,9 +156,7 @@ static void fence_off(struct tb_commands *commands, const struct tb_image *image
             .newLayout = is_before ? VK_IMAGE_LAYOUT_GENERAL : after,
             .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
             .dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
-            .image = !is_decoded ? tb_image_block_image(image, layers->level)
-                     : i         ? image->extras->companions[i - 1].handle
-                                 : image->handle,
+            .image = is_decoded ? tb_image_decoding(image, i) : tb_image_block_image(image, layers->level),
             .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, is_decoded ? layers->level : 0, 1, layers->first,
                                  layers->count},
         };

@@ -78,11 +78,13 @@ VkResult tb_emulate_commands_init(struct tb_commands *commands)
 
 void tb_emulate_commands_reset(struct tb_commands *commands)
 {
+    commands->parts.emulate->upload_count = 0;
     tb_scratch_give_back(&commands->device->parts.emulate->scratch, &commands->parts.emulate->scratch);
 }
 
 void tb_emulate_commands_finish(struct tb_commands *commands)
 {
     tb_emulate_commands_reset(commands);
+    tb_free(commands->parts.emulate->uploads);
     tb_free(commands->parts.emulate);
 }

@@ -18,6 +18,20 @@ struct tb_emulate_device {
     struct tb_list extras; // of all images, as an application may leave some undestroyed
 };
 
+// A region of a copy from a buffer that is yet to be recorded.
+struct tb_upload {
+    const char *command;
+    VkFormat format;
+    uint32_t index;
+    VkBuffer buffer;
+    VkImage image;
+    VkImageLayout layout;
+    VkBufferImageCopy region;
+};
+
 struct tb_emulate_commands {
+    uint32_t upload_count;
+    uint32_t upload_capacity;
+    struct tb_upload *uploads;
     struct tb_list scratch;
 };

@@ -97,6 +97,13 @@ static VkResult end(struct host_copy *copy)
             (region)->imageExtent                                                                                      \
     }
 
+static void copy_region(struct host_copy *copy, struct tb_side from, struct tb_side to, const void *region)
+{
+    struct tb_move moves[2];
+    tb_transfer(&copy->engine, tb_moves_of_region(copy->engine.device, copy->engine.command, &from, &to, region, moves),
+                moves);
+}
+
 // VK_HOST_IMAGE_COPY_MEMCPY changes nothing: its opaque layout is that of tightly packed blocks.
 VkResult tb_emulate_CopyMemoryToImage(struct tb_device *device, const VkCopyMemoryToImageInfo *info)
 {
@@ -108,10 +115,7 @@ VkResult tb_emulate_CopyMemoryToImage(struct tb_device *device, const VkCopyMemo
     begin(&copy, device, "vkCopyMemoryToImage");
     for (uint32_t i = 0; i < info->regionCount; i++) {
         const VkBufferImageCopy region = BUFFER_REGION(&info->pRegions[i]);
-        const struct tb_side from = {.linear.base = (uint8_t *)info->pRegions[i].pHostPointer};
-        struct tb_move move;
-        if (tb_move_of_upload(device, copy.engine.command, to.image, &region, &move))
-            tb_transfer(&copy.engine, &from, &to, 1, &move);
+        copy_region(&copy, (struct tb_side){.linear.base = (uint8_t *)info->pRegions[i].pHostPointer}, to, &region);
     }
     return end(&copy);
 }
@@ -126,10 +130,7 @@ VkResult tb_emulate_CopyImageToMemory(struct tb_device *device, const VkCopyImag
     begin(&copy, device, "vkCopyImageToMemory");
     for (uint32_t i = 0; i < info->regionCount; i++) {
         const VkBufferImageCopy region = BUFFER_REGION(&info->pRegions[i]);
-        const struct tb_side to = {.linear.base = info->pRegions[i].pHostPointer};
-        struct tb_move move;
-        if (tb_move_of_download(device, copy.engine.command, from.image, &region, &move))
-            tb_transfer(&copy.engine, &from, &to, 1, &move);
+        copy_region(&copy, from, (struct tb_side){.linear.base = info->pRegions[i].pHostPointer}, &region);
     }
     return end(&copy);
 }
@@ -143,13 +144,7 @@ VkResult tb_emulate_CopyImageToImage(struct tb_device *device, const VkCopyImage
 
     struct host_copy copy;
     begin(&copy, device, "vkCopyImageToImage");
-    for (const VkImageCopy2 *given = info->pRegions; given < info->pRegions + info->regionCount; given++) {
-        const VkImageCopy region = {given->srcSubresource, given->srcOffset, given->dstSubresource, given->dstOffset,
-                                    given->extent};
-        struct tb_move moves[2];
-        const uint32_t count =
-            tb_moves_of_image_copy(device, copy.engine.command, from.image, to.image, &region, moves);
-        tb_transfer(&copy.engine, &from, &to, count, moves);
-    }
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        copy_region(&copy, from, to, &info->pRegions[i].srcSubresource);
     return end(&copy);
 }

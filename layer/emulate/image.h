@@ -30,6 +30,17 @@ struct tb_extras {
     struct tb_companion companions[];
 };
 
+static inline bool tb_image_has_companions(const struct tb_image *image)
+{
+    return image->extras && image->extras->companion_count;
+}
+
+// The driver's image for 0, and then its twins.
+static inline VkImage tb_image_decoding(const struct tb_image *image, uint32_t index)
+{
+    return index ? image->extras->companions[index - 1].handle : image->handle;
+}
+
 static inline bool tb_image_has_block_images(const struct tb_image *image)
 {
     return image->extras && image->extras->companion_count > image->extras->twin_count;

@@ -138,7 +138,7 @@ static bool place(struct tb_memory_block *block, struct tb_range *range, VkDevic
     do {
         const struct tb_range *before = link == &block->ranges ? NULL : tb_list_item(link, struct tb_range, link);
         const VkDeviceSize start = before ? tb_align_up(before->offset_bytes + before->size_bytes, alignment_bytes) : 0;
-        link = link->next;
+        link = link->next; // NOLINT(clang-analyzer-core.NullDereference): the list is a ring
         const VkDeviceSize end =
             link == &block->ranges ? block->size_bytes : tb_list_item(link, struct tb_range, link)->offset_bytes;
         if (start + range->size_bytes <= end) {

@@ -16,6 +16,18 @@ struct tb_range {
     struct tb_list link;
 };
 
+// A buffer, or memory of the host's.
+struct tb_linear {
+    VkBuffer buffer;
+    uint8_t *base;
+};
+
+// What the range's offset counts from.
+static inline struct tb_linear tb_range_linear(const struct tb_range *range)
+{
+    return (struct tb_linear){range->buffer, range->mapped ? range->mapped - range->offset_bytes : NULL};
+}
+
 struct tb_memory {
     struct tb_device *device;
     VkPhysicalDeviceMemoryProperties properties;

@@ -276,11 +276,9 @@ static VkResult build(struct tb_pipelines *pipelines, const struct tb_kernel *ke
     return VK_SUCCESS;
 }
 
-VkResult tb_pipelines_get(struct tb_pipelines *pipelines, const struct tb_kernel *kernel,
-                          const struct tb_pipeline **pipeline)
+VkResult tb_pipelines_build(struct tb_pipelines *pipelines, const struct tb_kernel *kernel)
 {
     struct tb_pipeline *item = &pipelines->items[kernel - tb_kernels];
-    *pipeline = item;
     if (item->is_ready)
         return VK_SUCCESS;
     tb_mutex_lock(&item->mutex);
@@ -304,9 +302,8 @@ static void run_builder(void *argument)
 {
     struct tb_pipelines *pipelines = argument;
     for (const struct tb_kernel *kernel = next_wanted(pipelines); kernel; kernel = next_wanted(pipelines)) {
-        const struct tb_pipeline *pipeline;
         tb_mutex_lock(&builders.mutex);
-        if (!builders.is_exiting && tb_pipelines_get(pipelines, kernel, &pipeline) == VK_SUCCESS)
+        if (!builders.is_exiting && tb_pipelines_build(pipelines, kernel) == VK_SUCCESS)
             save_cache(pipelines);
         tb_mutex_unlock(&builders.mutex);
     }
@@ -319,8 +316,7 @@ void tb_pipelines_prepare(struct tb_pipelines *pipelines, const struct tb_kernel
         return;
     // The application's allocator may be called only on the thread that is in a Vulkan command.
     if (pipelines->device->allocator) {
-        const struct tb_pipeline *pipeline;
-        tb_pipelines_get(pipelines, kernel, &pipeline);
+        tb_pipelines_build(pipelines, kernel);
         return;
     }
     if (atomic_exchange(&builders.process_id, tb_os_process_id()) == 0)

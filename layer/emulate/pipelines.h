@@ -51,8 +51,7 @@ void tb_pipelines_finish(struct tb_pipelines *pipelines);
 void tb_pipelines_prepare(struct tb_pipelines *pipelines, const struct tb_kernel *kernel);
 
 // Builds the pipeline, or waits for it. Once this has succeeded, the layouts exist too.
-VkResult tb_pipelines_get(struct tb_pipelines *pipelines, const struct tb_kernel *kernel,
-                          const struct tb_pipeline **pipeline);
+VkResult tb_pipelines_build(struct tb_pipelines *pipelines, const struct tb_kernel *kernel);
 
 // Makes the layouts alone.
 VkResult tb_pipelines_get_layouts(struct tb_pipelines *pipelines);

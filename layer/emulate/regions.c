@@ -11,22 +11,26 @@ struct tb_place tb_place_packed(VkDeviceSize offset_bytes, VkExtent3D extent_blo
                              .slice_pitch_bytes = row_bytes * extent_blocks.height};
 }
 
-struct tb_place tb_place_in_kept(const struct tb_image *image, struct tb_place place)
+struct tb_place tb_place_in_kept(const struct tb_place *place)
 {
-    const struct tb_place level =
-        tb_place_packed(tb_image_kept_offset_bytes(image, place.level), tb_image_level_blocks(image, place.level),
-                        tb_format_info(image->format)->block_bytes);
-    return tb_place_shifted(level, place.x_blocks, place.y_blocks, place.slice);
+    const struct tb_image *image = place->side.image;
+    struct tb_place level =
+        tb_place_packed(image->extras->kept->offset_bytes + tb_image_kept_offset_bytes(image, place->level),
+                        tb_image_level_blocks(image, place->level), tb_format_info(image->format)->block_bytes);
+    level.side.linear = tb_range_linear(image->extras->kept);
+    return tb_place_shifted(level, place->x_blocks, place->y_blocks, place->slice);
 }
 
-static struct tb_place place_in(const struct tb_image *image, const VkImageSubresourceLayers *layers, VkOffset3D offset)
+static struct tb_place place_in(const struct tb_side *side, const VkImageSubresourceLayers *layers, VkOffset3D offset)
 {
-    const struct tb_format_info *format = tb_format_info(image->format);
+    const struct tb_format_info *format = tb_format_info(side->image->format);
     return (struct tb_place){
+        .side = *side,
+        .aspect = layers->aspectMask,
         .level = layers->mipLevel,
         .x_blocks = (uint32_t)offset.x / format->block_width,
         .y_blocks = (uint32_t)offset.y / format->block_height,
-        .slice = image->type == VK_IMAGE_TYPE_3D ? (uint32_t)offset.z : layers->baseArrayLayer,
+        .slice = side->image->type == VK_IMAGE_TYPE_3D ? (uint32_t)offset.z : layers->baseArrayLayer,
     };
 }
 
@@ -44,9 +48,11 @@ static bool fits(uint32_t start, uint32_t size, uint32_t limit)
     return size && start <= limit && size <= limit - start;
 }
 
-static bool check_inside(struct tb_device *device, const char *command, const struct tb_image *image,
-                         const struct tb_place *place, VkExtent3D extent)
+static bool check_inside(struct tb_device *device, const char *command, const struct tb_place *place, VkExtent3D extent)
 {
+    const struct tb_image *image = place->side.image;
+    if (!image)
+        return true;
     const VkExtent3D level = tb_image_level_blocks(image, place->level);
     if (place->level < image->level_count && fits(place->x_blocks, extent.width, level.width) &&
         fits(place->y_blocks, extent.height, level.height) && fits(place->slice, extent.depth, level.depth))
@@ -59,60 +65,49 @@ static bool check_inside(struct tb_device *device, const char *command, const st
     return false;
 }
 
-bool tb_move_of_upload(struct tb_device *device, const char *command, const struct tb_image *image,
-                       const VkBufferImageCopy *region, struct tb_move *move)
+static struct tb_move move_of_buffer_copy(const struct tb_side *from, const struct tb_side *to,
+                                          const VkBufferImageCopy *region)
 {
-    const struct tb_format_info *format = tb_format_info(image->format);
-    const VkImageAspectFlags aspect = region->imageSubresource.aspectMask;
+    const struct tb_side *side = from->image ? from : to;
+    const struct tb_format_info *format = tb_format_info(side->image->format);
     const VkExtent3D pitch_texels = {region->bufferRowLength ? region->bufferRowLength : region->imageExtent.width,
                                      region->bufferImageHeight ? region->bufferImageHeight
                                                                : region->imageExtent.height};
-    *move = (struct tb_move){
-        .from = tb_place_packed(region->bufferOffset, tb_extent_in_blocks(format, pitch_texels),
-                                tb_format_aspect_bytes(format, aspect)),
-        .to = place_in(image, &region->imageSubresource, region->imageOffset),
-        .extent_blocks = box_in(image, &region->imageSubresource, region->imageExtent),
-        .from_aspect = aspect,
-        .to_aspect = aspect,
-    };
-    return check_inside(device, command, image, &move->to, move->extent_blocks);
+    const struct tb_place in_image = place_in(side, &region->imageSubresource, region->imageOffset);
+    struct tb_place in_buffer = tb_place_packed(region->bufferOffset, tb_extent_in_blocks(format, pitch_texels),
+                                                tb_format_aspect_bytes(format, in_image.aspect));
+    in_buffer.side = from->image ? *to : *from;
+    return (struct tb_move){from->image ? in_image : in_buffer, from->image ? in_buffer : in_image,
+                            box_in(side->image, &region->imageSubresource, region->imageExtent)};
 }
 
-bool tb_move_of_download(struct tb_device *device, const char *command, const struct tb_image *image,
-                         const VkBufferImageCopy *region, struct tb_move *move)
+static struct tb_move move_of_image_copy(const struct tb_side *from, const struct tb_side *to,
+                                         const VkImageCopy *region)
 {
-    const bool is_inside = tb_move_of_upload(device, command, image, region, move);
-    const struct tb_place in_buffer = move->from;
-    move->from = move->to;
-    move->to = in_buffer;
-    return is_inside;
+    return (struct tb_move){place_in(from, &region->srcSubresource, region->srcOffset),
+                            place_in(to, &region->dstSubresource, region->dstOffset),
+                            box_in(from->image, &region->srcSubresource, region->extent)};
 }
 
-uint32_t tb_moves_of_image_copy(struct tb_device *device, const char *command, const struct tb_image *source,
-                                const struct tb_image *destination, const VkImageCopy *region, struct tb_move *moves)
+uint32_t tb_moves_of_region(struct tb_device *device, const char *command, const struct tb_side *from,
+                            const struct tb_side *to, const void *region, struct tb_move *moves)
 {
-    moves[0] = (struct tb_move){
-        .from = place_in(source, &region->srcSubresource, region->srcOffset),
-        .to = place_in(destination, &region->dstSubresource, region->dstOffset),
-        .extent_blocks = box_in(source, &region->srcSubresource, region->extent),
-        .from_aspect = region->srcSubresource.aspectMask,
-        .to_aspect = region->dstSubresource.aspectMask,
-    };
-    if (!check_inside(device, command, source, &moves->from, moves->extent_blocks) ||
-        !check_inside(device, command, destination, &moves->to, moves->extent_blocks))
+    const bool is_between_images = from->image && to->image;
+    moves[0] = is_between_images ? move_of_image_copy(from, to, region) : move_of_buffer_copy(from, to, region);
+    if (!check_inside(device, command, &moves->from, moves->extent_blocks) ||
+        !check_inside(device, command, &moves->to, moves->extent_blocks))
         return 0;
-    if (moves[0].from_aspect != (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT))
+    if (!is_between_images || moves[0].from.aspect != (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT))
         return 1;
     moves[1] = moves[0];
-    moves[0].from_aspect = moves[0].to_aspect = VK_IMAGE_ASPECT_DEPTH_BIT;
-    moves[1].from_aspect = moves[1].to_aspect = VK_IMAGE_ASPECT_STENCIL_BIT;
+    moves[0].from.aspect = moves[0].to.aspect = VK_IMAGE_ASPECT_DEPTH_BIT;
+    moves[1].from.aspect = moves[1].to.aspect = VK_IMAGE_ASPECT_STENCIL_BIT;
     return 2;
 }
 
-VkBufferImageCopy tb_region_of_blocks(const struct tb_image *image, const struct tb_place *place,
-                                      VkExtent3D extent_blocks, VkDeviceSize offset_bytes)
+VkBufferImageCopy tb_region_of_blocks(const struct tb_place *place, VkExtent3D extent_blocks, VkDeviceSize offset_bytes)
 {
-    const bool is_3d = image->type == VK_IMAGE_TYPE_3D;
+    const bool is_3d = place->side.image->type == VK_IMAGE_TYPE_3D;
     return (VkBufferImageCopy){
         .bufferOffset = offset_bytes,
         .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, is_3d ? 0 : place->slice, is_3d ? 1 : extent_blocks.depth},
@@ -121,13 +116,13 @@ VkBufferImageCopy tb_region_of_blocks(const struct tb_image *image, const struct
     };
 }
 
-VkBufferImageCopy tb_region_of_texels(const struct tb_image *image, VkImageAspectFlags aspect,
-                                      const struct tb_place *place, VkExtent3D extent_blocks, VkDeviceSize offset_bytes)
+VkBufferImageCopy tb_region_of_texels(const struct tb_place *place, VkExtent3D extent_blocks, VkDeviceSize offset_bytes)
 {
+    const struct tb_image *image = place->side.image;
     const struct tb_format_info *format = tb_format_info(image->format);
     const VkExtent3D level = tb_level_extent(image->extent, place->level);
-    VkBufferImageCopy region = tb_region_of_blocks(image, place, extent_blocks, offset_bytes);
-    region.imageSubresource.aspectMask = aspect;
+    VkBufferImageCopy region = tb_region_of_blocks(place, extent_blocks, offset_bytes);
+    region.imageSubresource.aspectMask = place->aspect;
     region.imageSubresource.mipLevel = place->level;
     region.imageOffset.x *= format->block_width;
     region.imageOffset.y *= format->block_height;

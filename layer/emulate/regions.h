@@ -2,9 +2,24 @@
 #pragma once
 
 #include "core/image.h"
+#include "emulate/memory.h"
+
+// Linear memory or an image.
+struct tb_side {
+    struct tb_linear linear;
+    const struct tb_image *image;
+    VkImageLayout layout;
+};
+
+static inline struct tb_side tb_image_side(const struct tb_image *image, VkImageLayout layout)
+{
+    return (struct tb_side){.image = image, .layout = layout};
+}
 
 // Where a box starts, in an image or in linear memory.
 struct tb_place {
+    struct tb_side side;
+    VkImageAspectFlags aspect;
     uint32_t level;
     uint32_t x_blocks;
     uint32_t y_blocks;
@@ -20,8 +35,6 @@ struct tb_move {
     struct tb_place from;
     struct tb_place to;
     VkExtent3D extent_blocks; // the depth counts slices or layers
-    VkImageAspectFlags from_aspect;
-    VkImageAspectFlags to_aspect;
 };
 
 static inline VkDeviceSize tb_box_blocks(VkExtent3D extent)
@@ -47,27 +60,21 @@ static inline struct tb_place tb_place_shifted(struct tb_place place, uint32_t x
 // A box in tightly packed memory.
 struct tb_place tb_place_packed(VkDeviceSize offset_bytes, VkExtent3D extent_blocks, uint32_t block_bytes);
 
-// The same place in an image's kept blocks, counted from their start.
-struct tb_place tb_place_in_kept(const struct tb_image *image, struct tb_place place);
+// The same place in its image's kept blocks.
+struct tb_place tb_place_in_kept(const struct tb_place *place);
 
-// These give false, with a message, for a region that does not lie in its image.
-bool tb_move_of_upload(struct tb_device *device, const char *command, const struct tb_image *image,
-                       const VkBufferImageCopy *region, struct tb_move *move);
-bool tb_move_of_download(struct tb_device *device, const char *command, const struct tb_image *image,
-                         const VkBufferImageCopy *region, struct tb_move *move);
-
-// Returns the number of moves: none for such a region, two for one of both depth and stencil.
-uint32_t tb_moves_of_image_copy(struct tb_device *device, const char *command, const struct tb_image *source,
-                                const struct tb_image *destination, const VkImageCopy *region, struct tb_move *moves);
+// The moves of a region, which is a VkImageCopy if both sides are images and else a VkBufferImageCopy. Returns their
+// number: two for a VkImageCopy of depth and stencil, and none, with a message, for one that is not in its image.
+uint32_t tb_moves_of_region(struct tb_device *device, const char *command, const struct tb_side *from,
+                            const struct tb_side *to, const void *region, struct tb_move *moves);
 
 // The region between a box of the image's texels and tightly packed memory, in which edge blocks are whole.
-VkBufferImageCopy tb_region_of_texels(const struct tb_image *image, VkImageAspectFlags aspect,
-                                      const struct tb_place *place, VkExtent3D extent_blocks,
+VkBufferImageCopy tb_region_of_texels(const struct tb_place *place, VkExtent3D extent_blocks,
                                       VkDeviceSize offset_bytes);
 
 // The same for the image of the level whose texels are the blocks.
-VkBufferImageCopy tb_region_of_blocks(const struct tb_image *image, const struct tb_place *place,
-                                      VkExtent3D extent_blocks, VkDeviceSize offset_bytes);
+VkBufferImageCopy tb_region_of_blocks(const struct tb_place *place, VkExtent3D extent_blocks,
+                                      VkDeviceSize offset_bytes);
 
 // Calls `visit` with the offsets and size of each run of bytes that is contiguous on both sides of a linear move.
 typedef void tb_run_visitor(void *context, const VkBufferCopy *run);

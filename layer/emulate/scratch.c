@@ -3,7 +3,7 @@
 #define SMALLEST_BYTES (UINT64_C(8) << 10)
 #define SLICE_BYTES (UINT64_C(8) << 20)
 #define MAX_IDLE_BYTES (UINT64_C(40) << 20)
-#define BATCH_BYTES 1024
+#define BATCH_BYTES 4096
 // Copies with an image of three channels need offsets that are multiples of 3, and descriptors those of up to 256.
 #define ORIGINAL_ALIGNMENT_BYTES 768
 

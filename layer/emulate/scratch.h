@@ -3,7 +3,7 @@
 
 #include "emulate/pipelines.h"
 
-#define TB_MAX_JOBS 32
+#define TB_MAX_JOBS 255
 
 // `Batch` of shaders/interface.glsl.
 struct tb_batch {

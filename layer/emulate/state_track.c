@@ -191,13 +191,13 @@ static const struct tb_set_layout *begin_push(struct tb_commands *commands, VkSh
     if (!set_layout)
         return NULL;
 
-    const struct tb_slot *old = set < slots->count ? &slots->items[set] : NULL;
+    const struct tb_slot *old = slots->items && set < slots->count ? &slots->items[set] : NULL;
     const bool adds_up =
         old && old->kind == TB_SLOT_PUSHED &&
         (old->layout == handle ||
          tb_pipeline_layouts_are_compatible(layout, tb_pipeline_layout_of(commands->device, old->layout), set));
     if (!adds_up) {
-        for (uint32_t i = 0; i < slots->count; i++)
+        for (uint32_t i = 0; slots->items && i < slots->count; i++)
             if (slots->items[i].kind == TB_SLOT_PUSHED)
                 slots->items[i].kind = TB_SLOT_EMPTY;
         if (!tb_reserve(commands->allocator, &state->pushed, &state->pushed_capacity, set_layout->descriptor_count,

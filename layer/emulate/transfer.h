@@ -8,19 +8,6 @@
 #include "emulate/image.h"
 #include "emulate/regions.h"
 
-// A buffer, or memory of the host's.
-struct tb_linear {
-    VkBuffer buffer;
-    uint8_t *base;
-};
-
-// Linear memory or an image.
-struct tb_side {
-    struct tb_linear linear;
-    const struct tb_image *image;
-    VkImageLayout layout;
-};
-
 enum tb_way {
     TB_INTO_SCRATCH,
     TB_OUT_OF_SCRATCH,
@@ -49,11 +36,6 @@ struct tb_steps {
                      const struct tb_kernel *kernel, uint32_t block_count);
 };
 
-static inline struct tb_side tb_image_side(const struct tb_image *image, VkImageLayout layout)
-{
-    return (struct tb_side){.image = image, .layout = layout};
-}
-
 // Whether the bytes in the driver's image differ from those that the application knows. Takes NULL.
 static inline bool tb_image_is_converted(const struct tb_image *image)
 {
@@ -63,9 +45,8 @@ static inline bool tb_image_is_converted(const struct tb_image *image)
 // Whether a copy between two images is more than the driver can do by itself. Takes NULL.
 bool tb_transfer_is_needed(const struct tb_image *source, const struct tb_image *destination);
 
-// Each move has one aspect.
-void tb_transfer(struct tb_engine *engine, const struct tb_side *from, const struct tb_side *to, uint32_t move_count,
-                 const struct tb_move *moves);
+// Consecutive moves share their barriers and dispatches where they can, even if they go to different images.
+void tb_transfer(struct tb_engine *engine, uint32_t move_count, const struct tb_move *moves);
 
 // Decodes whole slices of a level again from the blocks that are kept, or from its block image.
 void tb_transfer_refresh(struct tb_engine *engine, const struct tb_side *side, uint32_t level, uint32_t first_slice,

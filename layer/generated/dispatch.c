@@ -12,10 +12,13 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkBindImageMemory2",
     "vkBuildAccelerationStructuresKHR",
     "vkCmdBeginConditionalRenderingEXT",
+    "vkCmdBeginQuery",
+    "vkCmdBeginQueryIndexedEXT",
     "vkCmdBeginRenderPass",
     "vkCmdBeginRenderPass2",
     "vkCmdBeginRendering",
     "vkCmdBeginTransformFeedbackEXT",
+    "vkCmdBeginVideoCodingKHR",
     "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT",
     "vkCmdBindDescriptorBufferEmbeddedSamplersEXT",
     "vkCmdBindDescriptorBuffersEXT",
@@ -61,6 +64,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdDrawMultiEXT",
     "vkCmdDrawMultiIndexedEXT",
     "vkCmdEndConditionalRenderingEXT",
+    "vkCmdEndQuery",
+    "vkCmdEndQueryIndexedEXT",
     "vkCmdEndRenderPass",
     "vkCmdEndRenderPass2",
     "vkCmdEndRendering",
@@ -87,6 +92,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdSetDepthTestEnable",
     "vkCmdSetDescriptorBufferOffsets2EXT",
     "vkCmdSetDescriptorBufferOffsetsEXT",
+    "vkCmdSetDeviceMask",
     "vkCmdSetEvent",
     "vkCmdSetEvent2",
     "vkCmdSetRasterizerDiscardEnable",
@@ -99,6 +105,10 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdUpdateBuffer",
     "vkCmdWaitEvents",
     "vkCmdWaitEvents2",
+    "vkCmdWriteBufferMarker2AMD",
+    "vkCmdWriteBufferMarkerAMD",
+    "vkCmdWriteTimestamp",
+    "vkCmdWriteTimestamp2",
     "vkCopyImageToImage",
     "vkCopyImageToMemory",
     "vkCopyMemoryToImage",
@@ -291,6 +301,8 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->BindImageMemory2 = (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2");
     dispatch->BuildAccelerationStructuresKHR = (PFN_vkBuildAccelerationStructuresKHR)get(handle, "vkBuildAccelerationStructuresKHR");
     dispatch->CmdBeginConditionalRenderingEXT = (PFN_vkCmdBeginConditionalRenderingEXT)get(handle, "vkCmdBeginConditionalRenderingEXT");
+    dispatch->CmdBeginQuery = (PFN_vkCmdBeginQuery)get(handle, "vkCmdBeginQuery");
+    dispatch->CmdBeginQueryIndexedEXT = (PFN_vkCmdBeginQueryIndexedEXT)get(handle, "vkCmdBeginQueryIndexedEXT");
     dispatch->CmdBeginRenderPass = (PFN_vkCmdBeginRenderPass)get(handle, "vkCmdBeginRenderPass");
     dispatch->CmdBeginRenderPass2 = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdBeginRenderPass2)get(handle, "vkCmdBeginRenderPass2");
     if (!dispatch->CmdBeginRenderPass2)
@@ -303,6 +315,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->CmdBeginRendering)
         dispatch->CmdBeginRendering = (PFN_vkCmdBeginRendering)get(handle, "vkCmdBeginRendering");
     dispatch->CmdBeginTransformFeedbackEXT = (PFN_vkCmdBeginTransformFeedbackEXT)get(handle, "vkCmdBeginTransformFeedbackEXT");
+    dispatch->CmdBeginVideoCodingKHR = (PFN_vkCmdBeginVideoCodingKHR)get(handle, "vkCmdBeginVideoCodingKHR");
     dispatch->CmdBindDescriptorBufferEmbeddedSamplers2EXT = (PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT)get(handle, "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT");
     dispatch->CmdBindDescriptorBufferEmbeddedSamplersEXT = (PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT)get(handle, "vkCmdBindDescriptorBufferEmbeddedSamplersEXT");
     dispatch->CmdBindDescriptorBuffersEXT = (PFN_vkCmdBindDescriptorBuffersEXT)get(handle, "vkCmdBindDescriptorBuffersEXT");
@@ -388,6 +401,8 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CmdDrawMultiEXT = (PFN_vkCmdDrawMultiEXT)get(handle, "vkCmdDrawMultiEXT");
     dispatch->CmdDrawMultiIndexedEXT = (PFN_vkCmdDrawMultiIndexedEXT)get(handle, "vkCmdDrawMultiIndexedEXT");
     dispatch->CmdEndConditionalRenderingEXT = (PFN_vkCmdEndConditionalRenderingEXT)get(handle, "vkCmdEndConditionalRenderingEXT");
+    dispatch->CmdEndQuery = (PFN_vkCmdEndQuery)get(handle, "vkCmdEndQuery");
+    dispatch->CmdEndQueryIndexedEXT = (PFN_vkCmdEndQueryIndexedEXT)get(handle, "vkCmdEndQueryIndexedEXT");
     dispatch->CmdEndRenderPass = (PFN_vkCmdEndRenderPass)get(handle, "vkCmdEndRenderPass");
     dispatch->CmdEndRenderPass2 = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdEndRenderPass2)get(handle, "vkCmdEndRenderPass2");
     if (!dispatch->CmdEndRenderPass2)
@@ -458,6 +473,11 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdSetDepthTestEnable = (PFN_vkCmdSetDepthTestEnable)get(handle, "vkCmdSetDepthTestEnable");
     dispatch->CmdSetDescriptorBufferOffsets2EXT = (PFN_vkCmdSetDescriptorBufferOffsets2EXT)get(handle, "vkCmdSetDescriptorBufferOffsets2EXT");
     dispatch->CmdSetDescriptorBufferOffsetsEXT = (PFN_vkCmdSetDescriptorBufferOffsetsEXT)get(handle, "vkCmdSetDescriptorBufferOffsetsEXT");
+    dispatch->CmdSetDeviceMask = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkCmdSetDeviceMask)get(handle, "vkCmdSetDeviceMask");
+    if (!dispatch->CmdSetDeviceMask)
+        dispatch->CmdSetDeviceMask = (PFN_vkCmdSetDeviceMask)get(handle, "vkCmdSetDeviceMaskKHR");
+    if (!dispatch->CmdSetDeviceMask)
+        dispatch->CmdSetDeviceMask = (PFN_vkCmdSetDeviceMask)get(handle, "vkCmdSetDeviceMask");
     dispatch->CmdSetEvent = (PFN_vkCmdSetEvent)get(handle, "vkCmdSetEvent");
     dispatch->CmdSetEvent2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdSetEvent2)get(handle, "vkCmdSetEvent2");
     if (!dispatch->CmdSetEvent2)
@@ -482,6 +502,14 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdWaitEvents2 = (PFN_vkCmdWaitEvents2)get(handle, "vkCmdWaitEvents2KHR");
     if (!dispatch->CmdWaitEvents2)
         dispatch->CmdWaitEvents2 = (PFN_vkCmdWaitEvents2)get(handle, "vkCmdWaitEvents2");
+    dispatch->CmdWriteBufferMarker2AMD = (PFN_vkCmdWriteBufferMarker2AMD)get(handle, "vkCmdWriteBufferMarker2AMD");
+    dispatch->CmdWriteBufferMarkerAMD = (PFN_vkCmdWriteBufferMarkerAMD)get(handle, "vkCmdWriteBufferMarkerAMD");
+    dispatch->CmdWriteTimestamp = (PFN_vkCmdWriteTimestamp)get(handle, "vkCmdWriteTimestamp");
+    dispatch->CmdWriteTimestamp2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdWriteTimestamp2)get(handle, "vkCmdWriteTimestamp2");
+    if (!dispatch->CmdWriteTimestamp2)
+        dispatch->CmdWriteTimestamp2 = (PFN_vkCmdWriteTimestamp2)get(handle, "vkCmdWriteTimestamp2KHR");
+    if (!dispatch->CmdWriteTimestamp2)
+        dispatch->CmdWriteTimestamp2 = (PFN_vkCmdWriteTimestamp2)get(handle, "vkCmdWriteTimestamp2");
     dispatch->CopyImageToImage = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCopyImageToImage)get(handle, "vkCopyImageToImage");
     if (!dispatch->CopyImageToImage)
         dispatch->CopyImageToImage = (PFN_vkCopyImageToImage)get(handle, "vkCopyImageToImageEXT");

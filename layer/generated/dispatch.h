@@ -14,10 +14,13 @@ enum tb_command {
     TB_COMMAND_BindImageMemory2,
     TB_COMMAND_BuildAccelerationStructuresKHR,
     TB_COMMAND_CmdBeginConditionalRenderingEXT,
+    TB_COMMAND_CmdBeginQuery,
+    TB_COMMAND_CmdBeginQueryIndexedEXT,
     TB_COMMAND_CmdBeginRenderPass,
     TB_COMMAND_CmdBeginRenderPass2,
     TB_COMMAND_CmdBeginRendering,
     TB_COMMAND_CmdBeginTransformFeedbackEXT,
+    TB_COMMAND_CmdBeginVideoCodingKHR,
     TB_COMMAND_CmdBindDescriptorBufferEmbeddedSamplers2EXT,
     TB_COMMAND_CmdBindDescriptorBufferEmbeddedSamplersEXT,
     TB_COMMAND_CmdBindDescriptorBuffersEXT,
@@ -63,6 +66,8 @@ enum tb_command {
     TB_COMMAND_CmdDrawMultiEXT,
     TB_COMMAND_CmdDrawMultiIndexedEXT,
     TB_COMMAND_CmdEndConditionalRenderingEXT,
+    TB_COMMAND_CmdEndQuery,
+    TB_COMMAND_CmdEndQueryIndexedEXT,
     TB_COMMAND_CmdEndRenderPass,
     TB_COMMAND_CmdEndRenderPass2,
     TB_COMMAND_CmdEndRendering,
@@ -89,6 +94,7 @@ enum tb_command {
     TB_COMMAND_CmdSetDepthTestEnable,
     TB_COMMAND_CmdSetDescriptorBufferOffsets2EXT,
     TB_COMMAND_CmdSetDescriptorBufferOffsetsEXT,
+    TB_COMMAND_CmdSetDeviceMask,
     TB_COMMAND_CmdSetEvent,
     TB_COMMAND_CmdSetEvent2,
     TB_COMMAND_CmdSetRasterizerDiscardEnable,
@@ -101,6 +107,10 @@ enum tb_command {
     TB_COMMAND_CmdUpdateBuffer,
     TB_COMMAND_CmdWaitEvents,
     TB_COMMAND_CmdWaitEvents2,
+    TB_COMMAND_CmdWriteBufferMarker2AMD,
+    TB_COMMAND_CmdWriteBufferMarkerAMD,
+    TB_COMMAND_CmdWriteTimestamp,
+    TB_COMMAND_CmdWriteTimestamp2,
     TB_COMMAND_CopyImageToImage,
     TB_COMMAND_CopyImageToMemory,
     TB_COMMAND_CopyMemoryToImage,
@@ -252,10 +262,13 @@ struct tb_device_dispatch {
     PFN_vkBindImageMemory2 BindImageMemory2;
     PFN_vkBuildAccelerationStructuresKHR BuildAccelerationStructuresKHR;
     PFN_vkCmdBeginConditionalRenderingEXT CmdBeginConditionalRenderingEXT;
+    PFN_vkCmdBeginQuery CmdBeginQuery;
+    PFN_vkCmdBeginQueryIndexedEXT CmdBeginQueryIndexedEXT;
     PFN_vkCmdBeginRenderPass CmdBeginRenderPass;
     PFN_vkCmdBeginRenderPass2 CmdBeginRenderPass2;
     PFN_vkCmdBeginRendering CmdBeginRendering;
     PFN_vkCmdBeginTransformFeedbackEXT CmdBeginTransformFeedbackEXT;
+    PFN_vkCmdBeginVideoCodingKHR CmdBeginVideoCodingKHR;
     PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT CmdBindDescriptorBufferEmbeddedSamplers2EXT;
     PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT CmdBindDescriptorBufferEmbeddedSamplersEXT;
     PFN_vkCmdBindDescriptorBuffersEXT CmdBindDescriptorBuffersEXT;
@@ -301,6 +314,8 @@ struct tb_device_dispatch {
     PFN_vkCmdDrawMultiEXT CmdDrawMultiEXT;
     PFN_vkCmdDrawMultiIndexedEXT CmdDrawMultiIndexedEXT;
     PFN_vkCmdEndConditionalRenderingEXT CmdEndConditionalRenderingEXT;
+    PFN_vkCmdEndQuery CmdEndQuery;
+    PFN_vkCmdEndQueryIndexedEXT CmdEndQueryIndexedEXT;
     PFN_vkCmdEndRenderPass CmdEndRenderPass;
     PFN_vkCmdEndRenderPass2 CmdEndRenderPass2;
     PFN_vkCmdEndRendering CmdEndRendering;
@@ -327,6 +342,7 @@ struct tb_device_dispatch {
     PFN_vkCmdSetDepthTestEnable CmdSetDepthTestEnable;
     PFN_vkCmdSetDescriptorBufferOffsets2EXT CmdSetDescriptorBufferOffsets2EXT;
     PFN_vkCmdSetDescriptorBufferOffsetsEXT CmdSetDescriptorBufferOffsetsEXT;
+    PFN_vkCmdSetDeviceMask CmdSetDeviceMask;
     PFN_vkCmdSetEvent CmdSetEvent;
     PFN_vkCmdSetEvent2 CmdSetEvent2;
     PFN_vkCmdSetRasterizerDiscardEnable CmdSetRasterizerDiscardEnable;
@@ -339,6 +355,10 @@ struct tb_device_dispatch {
     PFN_vkCmdUpdateBuffer CmdUpdateBuffer;
     PFN_vkCmdWaitEvents CmdWaitEvents;
     PFN_vkCmdWaitEvents2 CmdWaitEvents2;
+    PFN_vkCmdWriteBufferMarker2AMD CmdWriteBufferMarker2AMD;
+    PFN_vkCmdWriteBufferMarkerAMD CmdWriteBufferMarkerAMD;
+    PFN_vkCmdWriteTimestamp CmdWriteTimestamp;
+    PFN_vkCmdWriteTimestamp2 CmdWriteTimestamp2;
     PFN_vkCopyImageToImage CopyImageToImage;
     PFN_vkCopyImageToMemory CopyImageToMemory;
     PFN_vkCopyMemoryToImage CopyMemoryToImage;
@@ -438,8 +458,8 @@ struct tb_device_parts {
     struct tb_objects_device *objects;
     struct tb_validate_device *validate;
     struct tb_draw_device *draw;
-    struct tb_emulate_device *emulate;
     struct tb_state_device *state;
+    struct tb_emulate_device *emulate;
     struct tb_views_device *views;
     struct tb_render_device *render;
     struct tb_vertex_device *vertex;
@@ -448,8 +468,8 @@ struct tb_device_parts {
 // Each part's own state, which is NULL while the part is not needed.
 struct tb_commands_parts {
     struct tb_draw_commands *draw;
-    struct tb_emulate_commands *emulate;
     struct tb_state_commands *state;
+    struct tb_emulate_commands *emulate;
     struct tb_views_commands *views;
     struct tb_render_commands *render;
     struct tb_vertex_dynamic_commands *vertex_dynamic;

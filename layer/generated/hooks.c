@@ -11,10 +11,13 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory(VkDevice handle, VkIm
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory2(VkDevice handle, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BuildAccelerationStructuresKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkAccelerationStructureBuildRangeInfoKHR* const* ppBuildRangeInfos);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQueryIndexedEXT(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags, uint32_t index);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* pRenderingInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginVideoCodingKHR(VkCommandBuffer handle, const VkVideoBeginCodingInfoKHR* pBeginInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplersEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBuffersEXT(VkCommandBuffer handle, uint32_t bufferCount, const VkDescriptorBufferBindingInfoEXT* pBindingInfos);
@@ -59,6 +62,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksNV(VkCommandBuffer handle
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawInfoEXT* pVertexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, uint32_t drawCount, const VkMultiDrawIndexedInfoEXT* pIndexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride, const int32_t* pVertexOffset);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBuffer handle);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndQueryIndexedEXT(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, uint32_t index);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass(VkCommandBuffer handle);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass2(VkCommandBuffer handle, const VkSubpassEndInfo* pSubpassEndInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering(VkCommandBuffer handle);
@@ -85,6 +90,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBoundsTestEnable(VkCommandBuff
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthTestEnable(VkCommandBuffer handle, VkBool32 depthTestEnable);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDeviceMask(VkCommandBuffer handle, uint32_t deviceMask);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stageMask);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetRasterizerDiscardEnable(VkCommandBuffer handle, VkBool32 rasterizerDiscardEnable);
@@ -96,6 +102,10 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysKHR(VkCommandBuffer handle, c
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysNV(VkCommandBuffer handle, VkBuffer raygenShaderBindingTableBuffer, VkDeviceSize raygenShaderBindingOffset, VkBuffer missShaderBindingTableBuffer, VkDeviceSize missShaderBindingOffset, VkDeviceSize missShaderBindingStride, VkBuffer hitShaderBindingTableBuffer, VkDeviceSize hitShaderBindingOffset, VkDeviceSize hitShaderBindingStride, VkBuffer callableShaderBindingTableBuffer, VkDeviceSize callableShaderBindingOffset, VkDeviceSize callableShaderBindingStride, uint32_t width, uint32_t height, uint32_t depth);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteBufferMarker2AMD(VkCommandBuffer handle, VkPipelineStageFlags2 stage, VkBuffer dstBuffer, VkDeviceSize dstOffset, uint32_t marker);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteBufferMarkerAMD(VkCommandBuffer handle, VkPipelineStageFlagBits pipelineStage, VkBuffer dstBuffer, VkDeviceSize dstOffset, uint32_t marker);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteTimestamp(VkCommandBuffer handle, VkPipelineStageFlagBits pipelineStage, VkQueryPool queryPool, uint32_t query);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteTimestamp2(VkCommandBuffer handle, VkPipelineStageFlags2 stage, VkQueryPool queryPool, uint32_t query);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyImageToImage(VkDevice handle, const VkCopyImageToImageInfo* pCopyImageToImageInfo);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyImageToMemory(VkDevice handle, const VkCopyImageToMemoryInfo* pCopyImageToMemoryInfo);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyMemoryToImage(VkDevice handle, const VkCopyMemoryToImageInfo* pCopyMemoryToImageInfo);
@@ -366,6 +376,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommand
     commands->device->next.CmdBeginConditionalRenderingEXT(handle, pConditionalRenderingBegin);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdBeginQuery(handle, queryPool, query, flags);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQueryIndexedEXT(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags, uint32_t index)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdBeginQueryIndexedEXT(handle, queryPool, query, flags, index);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -378,6 +404,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle
     }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdBeginRenderPass(commands, pRenderPassBegin, contents);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
     if (commands->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBeginRenderPass(commands, pRenderPassBegin, contents, commands->device->next.CmdBeginRenderPass);
     else
@@ -398,6 +426,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handl
     }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdBeginRenderPass2(commands, pRenderPassBegin, pSubpassBeginInfo);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
     if (commands->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBeginRenderPass2(commands, pRenderPassBegin, pSubpassBeginInfo, commands->device->next.CmdBeginRenderPass2);
     else
@@ -418,6 +448,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle,
     }
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdBeginRendering(commands, pRenderingInfo);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
     if (commands->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBeginRendering(commands, pRenderingInfo, commands->device->next.CmdBeginRendering);
     else
@@ -432,6 +464,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuf
     if (commands->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(commands, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
     commands->device->next.CmdBeginTransformFeedbackEXT(handle, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginVideoCodingKHR(VkCommandBuffer handle, const VkVideoBeginCodingInfoKHR* pBeginInfo)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdBeginVideoCodingKHR(handle, pBeginInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo)
@@ -1023,6 +1063,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndConditionalRenderingEXT(VkCommandBu
     commands->device->next.CmdEndConditionalRenderingEXT(handle);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdEndQuery(handle, queryPool, query);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndQueryIndexedEXT(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, uint32_t index)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdEndQueryIndexedEXT(handle, queryPool, query, index);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass(VkCommandBuffer handle)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -1060,6 +1116,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_before_CmdExecuteCommands(commands, commandBufferCount, pCommandBuffers);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
     commands->device->next.CmdExecuteCommands(handle, commandBufferCount, pCommandBuffers);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_forget(commands);
@@ -1128,6 +1186,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdPipelineBarrier(commands, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_0_CmdPipelineBarrier);
     else if (commands->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdPipelineBarrier(commands, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdPipelineBarrier);
@@ -1147,6 +1207,8 @@ static VKAPI_ATTR void VKAPI_CALL below_0_CmdPipelineBarrier2(VkCommandBuffer ha
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdPipelineBarrier2(commands, pDependencyInfo, below_0_CmdPipelineBarrier2);
     else if (commands->device->needs & (TB_NEED_STENCIL))
@@ -1325,11 +1387,21 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsetsEXT(VkComman
     commands->device->next.CmdSetDescriptorBufferOffsetsEXT(handle, pipelineBindPoint, layout, firstSet, setCount, pBufferIndices, pOffsets);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDeviceMask(VkCommandBuffer handle, uint32_t deviceMask)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdSetDeviceMask(handle, deviceMask);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stageMask)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_block_views_refresh(commands);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
     commands->device->next.CmdSetEvent(handle, event, stageMask);
 }
 
@@ -1345,6 +1417,8 @@ static VKAPI_ATTR void VKAPI_CALL below_0_CmdSetEvent2(VkCommandBuffer handle, V
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdSetEvent2(commands, event, pDependencyInfo, below_0_CmdSetEvent2);
     else if (commands->device->needs & (TB_NEED_STENCIL))
@@ -1463,6 +1537,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents(VkCommandBuffer handle, uin
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdWaitEvents(commands, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_0_CmdWaitEvents);
     else if (commands->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdWaitEvents(commands, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, commands->device->next.CmdWaitEvents);
@@ -1483,11 +1559,45 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents2(VkCommandBuffer handle, ui
 {
     struct tb_commands *commands = tb_commands_of(handle);
     if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    if (commands->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdWaitEvents2(commands, eventCount, pEvents, pDependencyInfos, below_0_CmdWaitEvents2);
     else if (commands->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdWaitEvents2(commands, eventCount, pEvents, pDependencyInfos, commands->device->next.CmdWaitEvents2);
     else
     commands->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteBufferMarker2AMD(VkCommandBuffer handle, VkPipelineStageFlags2 stage, VkBuffer dstBuffer, VkDeviceSize dstOffset, uint32_t marker)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdWriteBufferMarker2AMD(handle, stage, dstBuffer, dstOffset, marker);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteBufferMarkerAMD(VkCommandBuffer handle, VkPipelineStageFlagBits pipelineStage, VkBuffer dstBuffer, VkDeviceSize dstOffset, uint32_t marker)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdWriteBufferMarkerAMD(handle, pipelineStage, dstBuffer, dstOffset, marker);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteTimestamp(VkCommandBuffer handle, VkPipelineStageFlagBits pipelineStage, VkQueryPool queryPool, uint32_t query)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdWriteTimestamp(handle, pipelineStage, queryPool, query);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteTimestamp2(VkCommandBuffer handle, VkPipelineStageFlags2 stage, VkQueryPool queryPool, uint32_t query)
+{
+    struct tb_commands *commands = tb_commands_of(handle);
+    if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    commands->device->next.CmdWriteTimestamp2(handle, stage, queryPool, query);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyImageToImage(VkDevice handle, const VkCopyImageToImageInfo* pCopyImageToImageInfo)
@@ -2342,6 +2452,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_EndCommandBuffer(VkCommandBuffer hand
     if (commands->device->needs & (TB_NEED_EMULATE))
         tb_block_views_refresh(commands);
     if (commands->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(commands);
+    if (commands->device->needs & (TB_NEED_EMULATE))
         tb_state_before_EndCommandBuffer(commands);
     VkResult result;
     result = commands->device->next.EndCommandBuffer(handle);
@@ -2774,12 +2886,15 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkBindImageMemory2KHR", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_BuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginQuery", (PFN_vkVoidFunction)hook_CmdBeginQuery, TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginQueryIndexedEXT", (PFN_vkVoidFunction)hook_CmdBeginQueryIndexedEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRenderPass", (PFN_vkVoidFunction)hook_CmdBeginRenderPass, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginRenderPass2", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBeginVideoCodingKHR", (PFN_vkVoidFunction)hook_CmdBeginVideoCodingKHR, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplersEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBuffersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBuffersEXT, TB_NEED_EMULATE, true, false},
@@ -2835,6 +2950,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdDrawMultiEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawMultiIndexedEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiIndexedEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdEndConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdEndConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdEndQuery", (PFN_vkVoidFunction)hook_CmdEndQuery, TB_NEED_EMULATE, true, false},
+    {"vkCmdEndQueryIndexedEXT", (PFN_vkVoidFunction)hook_CmdEndQueryIndexedEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderPass", (PFN_vkVoidFunction)hook_CmdEndRenderPass, TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderPass2", (PFN_vkVoidFunction)hook_CmdEndRenderPass2, TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdEndRenderPass2, TB_NEED_EMULATE, true, false},
@@ -2872,6 +2989,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdSetDepthTestEnableEXT", (PFN_vkVoidFunction)hook_CmdSetDepthTestEnable, TB_NEED_STENCIL, true, false},
     {"vkCmdSetDescriptorBufferOffsets2EXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsets2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdSetDescriptorBufferOffsetsEXT", (PFN_vkVoidFunction)hook_CmdSetDescriptorBufferOffsetsEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetDeviceMask", (PFN_vkVoidFunction)hook_CmdSetDeviceMask, TB_NEED_EMULATE, true, false},
+    {"vkCmdSetDeviceMaskKHR", (PFN_vkVoidFunction)hook_CmdSetDeviceMask, TB_NEED_EMULATE, true, false},
     {"vkCmdSetEvent", (PFN_vkVoidFunction)hook_CmdSetEvent, TB_NEED_EMULATE, true, false},
     {"vkCmdSetEvent2", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
     {"vkCmdSetEvent2KHR", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
@@ -2886,6 +3005,11 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdWaitEvents", (PFN_vkVoidFunction)hook_CmdWaitEvents, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
     {"vkCmdWaitEvents2", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
     {"vkCmdWaitEvents2KHR", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdWriteBufferMarker2AMD", (PFN_vkVoidFunction)hook_CmdWriteBufferMarker2AMD, TB_NEED_EMULATE, true, false},
+    {"vkCmdWriteBufferMarkerAMD", (PFN_vkVoidFunction)hook_CmdWriteBufferMarkerAMD, TB_NEED_EMULATE, true, false},
+    {"vkCmdWriteTimestamp", (PFN_vkVoidFunction)hook_CmdWriteTimestamp, TB_NEED_EMULATE, true, false},
+    {"vkCmdWriteTimestamp2", (PFN_vkVoidFunction)hook_CmdWriteTimestamp2, TB_NEED_EMULATE, true, false},
+    {"vkCmdWriteTimestamp2KHR", (PFN_vkVoidFunction)hook_CmdWriteTimestamp2, TB_NEED_EMULATE, true, false},
     {"vkCopyImageToImage", (PFN_vkVoidFunction)hook_CopyImageToImage, TB_NEED_EMULATE, true, false},
     {"vkCopyImageToImageEXT", (PFN_vkVoidFunction)hook_CopyImageToImage, TB_NEED_EMULATE, true, false},
     {"vkCopyImageToMemory", (PFN_vkVoidFunction)hook_CopyImageToMemory, TB_NEED_EMULATE, true, false},
@@ -3038,9 +3162,9 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         result = tb_draw_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
-        result = tb_emulate_device_init(device, info);
-    if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_state_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        result = tb_emulate_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_views_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
@@ -3058,10 +3182,10 @@ void tb_device_parts_finish(struct tb_device *device)
         tb_render_device_finish(device);
     if (device->parts.views)
         tb_views_device_finish(device);
-    if (device->parts.state)
-        tb_state_device_finish(device);
     if (device->parts.emulate)
         tb_emulate_device_finish(device);
+    if (device->parts.state)
+        tb_state_device_finish(device);
     if (device->parts.draw)
         tb_draw_device_finish(device);
     if (device->parts.validate)
@@ -3078,9 +3202,9 @@ VkResult tb_commands_parts_init(struct tb_commands *commands)
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_VALIDATE)))
         result = tb_draw_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
-        result = tb_emulate_commands_init(commands);
-    if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
         result = tb_state_commands_init(commands);
+    if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
+        result = tb_emulate_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_EMULATE)))
         result = tb_views_commands_init(commands);
     if (result == VK_SUCCESS && (commands->device->needs & (TB_NEED_RENDER)))
@@ -3098,10 +3222,10 @@ void tb_commands_parts_finish(struct tb_commands *commands)
         tb_render_commands_finish(commands);
     if (commands->parts.views)
         tb_views_commands_finish(commands);
-    if (commands->parts.state)
-        tb_state_commands_finish(commands);
     if (commands->parts.emulate)
         tb_emulate_commands_finish(commands);
+    if (commands->parts.state)
+        tb_state_commands_finish(commands);
     if (commands->parts.draw)
         tb_draw_commands_finish(commands);
 }
@@ -3114,10 +3238,10 @@ void tb_commands_parts_reset(struct tb_commands *commands)
         tb_render_commands_reset(commands);
     if (commands->parts.views)
         tb_views_commands_reset(commands);
-    if (commands->parts.state)
-        tb_state_commands_reset(commands);
     if (commands->parts.emulate)
         tb_emulate_commands_reset(commands);
+    if (commands->parts.state)
+        tb_state_commands_reset(commands);
     if (commands->parts.draw)
         tb_draw_commands_reset(commands);
 }

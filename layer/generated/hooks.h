@@ -15,7 +15,7 @@ struct tb_hook {
     bool is_offered; // even if the layers below lack the command
 };
 
-#define TB_HOOK_COUNT 232
+#define TB_HOOK_COUNT 244
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
@@ -43,10 +43,10 @@ VkResult tb_validate_device_init(struct tb_device *device, const VkDeviceCreateI
 void tb_validate_device_finish(struct tb_device *device);
 VkResult tb_draw_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_draw_device_finish(struct tb_device *device);
-VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
-void tb_emulate_device_finish(struct tb_device *device);
 VkResult tb_state_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_state_device_finish(struct tb_device *device);
+VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_emulate_device_finish(struct tb_device *device);
 VkResult tb_views_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_views_device_finish(struct tb_device *device);
 VkResult tb_render_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
@@ -60,12 +60,12 @@ void tb_commands_parts_reset(struct tb_commands *commands);
 VkResult tb_draw_commands_init(struct tb_commands *commands);
 void tb_draw_commands_finish(struct tb_commands *commands);
 void tb_draw_commands_reset(struct tb_commands *commands);
-VkResult tb_emulate_commands_init(struct tb_commands *commands);
-void tb_emulate_commands_finish(struct tb_commands *commands);
-void tb_emulate_commands_reset(struct tb_commands *commands);
 VkResult tb_state_commands_init(struct tb_commands *commands);
 void tb_state_commands_finish(struct tb_commands *commands);
 void tb_state_commands_reset(struct tb_commands *commands);
+VkResult tb_emulate_commands_init(struct tb_commands *commands);
+void tb_emulate_commands_finish(struct tb_commands *commands);
+void tb_emulate_commands_reset(struct tb_commands *commands);
 VkResult tb_views_commands_init(struct tb_commands *commands);
 void tb_views_commands_finish(struct tb_commands *commands);
 void tb_views_commands_reset(struct tb_commands *commands);
@@ -205,6 +205,7 @@ void tb_emulate_GetDeviceImageSparseMemoryRequirements(struct tb_device *device,
 void tb_emulate_GetDeviceImageSubresourceLayout(struct tb_device *device, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout);
 void tb_emulate_after_GetImageSubresourceLayout2(struct tb_device *device, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout);
 void tb_emulate_before_DestroyImage(struct tb_device *device, VkImage image, const VkAllocationCallbacks* pAllocator);
+void tb_emulate_record_uploads(struct tb_commands *commands);
 void tb_formats_GetPhysicalDeviceFormatProperties(struct tb_physical *physical, VkFormat format, VkFormatProperties* pFormatProperties);
 void tb_formats_GetPhysicalDeviceFormatProperties2(struct tb_physical *physical, VkFormat format, VkFormatProperties2* pFormatProperties);
 void tb_formats_GetPhysicalDeviceSparseImageFormatProperties(struct tb_physical *physical, VkFormat format, VkImageType type, VkSampleCountFlagBits samples, VkImageUsageFlags usage, VkImageTiling tiling, uint32_t* pPropertyCount, VkSparseImageFormatProperties* pProperties);

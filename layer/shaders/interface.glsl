@@ -22,7 +22,7 @@ layout(constant_id = 3) const uint VARIANT = 0u;
 layout(constant_id = 4) const uint LANES_PER_BLOCK = 1u;
 layout(constant_id = 5) const uint BLOCKS_PER_LANE = 1u;
 
-const uint MAX_JOBS = 32u;
+const uint MAX_JOBS = 255u;
 
 layout(set = 0, binding = 0, std140) uniform Batch
 {

@@ -1,4 +1,6 @@
 // Uploads of every shape and on every kind of queue, against SwiftShader's own decoding of the same blocks.
+#include <deque>
+
 #include "blocks.h"
 #include "support/test_layer.h"
 
@@ -68,7 +70,7 @@ TEST(Upload, CubeFacesAreSampledByDirection)
 
 TEST(Upload, MoreRegionsThanOneBatchHolds)
 {
-    constexpr uint32_t side_blocks = 10;
+    constexpr uint32_t side_blocks = 35;
     Image image(shared_context(), image_info(etc2, {4 * side_blocks, 4 * side_blocks, 1}, readable_texture_usage));
     const Bytes blocks = Random(3).bytes(image.level_size_bytes());
     std::vector<VkBufferImageCopy> regions;
@@ -81,6 +83,31 @@ TEST(Upload, MoreRegionsThanOneBatchHolds)
                            {4, 4, 1}});
     upload_regions(image, blocks, regions);
     expect_level(image, 0, blocks);
+}
+
+TEST(Upload, CommandsBetweenTwoBarriersShareADispatchForEachFormat)
+{
+    auto below = std::make_shared<TestLayer>();
+    Context context({.test_layer = below});
+    Random random(8);
+    std::deque<Image> images;
+    std::deque<Buffer> buffers;
+    for (uint32_t i = 0; i < 8; i++) {
+        const Image &image = images.emplace_back(
+            context, image_info(i % 2 ? etc2 : astc, {20 + i, 30, 1}, i % 3 ? texture_usage : readable_texture_usage));
+        buffers.emplace_back(context, random_blocks(random, image.info.format, image.level_size_bytes()));
+    }
+    run(context, [&](VkCommandBuffer commands) {
+        for (Image &image : images)
+            transition(commands, image, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+        for (size_t i = 0; i < images.size(); i++) {
+            const VkBufferImageCopy region = images[i].level_region();
+            vkCmdCopyBufferToImage(commands, buffers[i], images[i], images[i].layout, 1, &region);
+        }
+    });
+    EXPECT_EQ(below->call_count("vkCmdDispatch"), 2U);
+    for (size_t i = 0; i < images.size(); i++)
+        expect_level(images[i], 0, buffers[i].read());
 }
 
 TEST(Upload, SlicesSplitLayersRowsAndPartsOfRows)

@@ -63,6 +63,8 @@ public:
         const VkBufferImageCopy region = image_.level_region();
         transition(commands, image_, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
         vkCmdCopyBufferToImage(commands, staging_, image_, image_.layout, 1, &region);
+        // The layer may put the decode off until here.
+        transition(commands, image_, VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL);
     }
 
     void expect(const Words &expected, const std::function<void(VkCommandBuffer)> &bind,

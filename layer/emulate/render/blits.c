@@ -106,21 +106,20 @@ static bool stand_in_for(struct tb_commands *commands, const char *command, stru
                          const struct tb_image *busy)
 {
     const VkBufferImageCopy box = {.imageSubresource = *layers, .imageOffset = offset, .imageExtent = extent};
+    const struct tb_side side = tb_image_side(end->image, end->layout);
     if (!extent.width || !extent.height || !extent.depth ||
-        !tb_move_of_download(commands->device, command, end->image, &box, &end->move))
+        !tb_moves_of_region(commands->device, command, &side, &(struct tb_side){0}, &box, &end->move))
         return false;
-    end->move.to = (struct tb_place){0};
     end->stand_in = take_stand_in(commands, end->image, end->move.extent_blocks, busy);
     if (!end->stand_in)
         return false;
+    end->move.to = (struct tb_place){.side = tb_image_side(end->stand_in, VK_IMAGE_LAYOUT_GENERAL)};
     layers->mipLevel = layers->baseArrayLayer = 0;
     return true;
 }
 
 static void copy_stand_in(struct tb_commands *commands, const char *command, const struct end *end, bool is_filled)
 {
-    const struct tb_side sides[] = {tb_image_side(end->image, end->layout),
-                                    tb_image_side(end->stand_in, VK_IMAGE_LAYOUT_GENERAL)};
     struct tb_move move = end->move;
     if (!is_filled) {
         move.from = end->move.to;
@@ -130,9 +129,9 @@ static void copy_stand_in(struct tb_commands *commands, const char *command, con
     }
     struct tb_recorder recorder = tb_recorder_begin(commands, command);
     for (VkImageAspectFlags aspect = VK_IMAGE_ASPECT_COLOR_BIT; aspect <= VK_IMAGE_ASPECT_STENCIL_BIT; aspect <<= 1) {
-        move.from_aspect = move.to_aspect = aspect;
-        if (end->move.from_aspect & aspect)
-            tb_transfer(&recorder.engine, &sides[!is_filled], &sides[is_filled], 1, &move);
+        move.from.aspect = move.to.aspect = aspect;
+        if (end->move.from.aspect & aspect)
+            tb_transfer(&recorder.engine, 1, &move);
     }
     tb_recorder_end(&recorder);
     if (is_filled)
