@@ -9,10 +9,11 @@ namespace
 std::vector<VkExtensionProperties> list_extensions(PFN_vkEnumerateDeviceExtensionProperties next,
                                                    VkPhysicalDevice physical)
 {
-    uint32_t count = 0;
-    next(physical, nullptr, &count, nullptr);
+    // One call, as each pretended extension adds an override that makes it: two would double the work each time.
+    uint32_t count = 1024;
     std::vector<VkExtensionProperties> extensions(count);
     next(physical, nullptr, &count, extensions.data());
+    extensions.resize(count);
     return extensions;
 }
 
