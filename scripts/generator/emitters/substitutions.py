@@ -96,13 +96,14 @@ def _substitute(sources: Sources, shaders: dict[str, Table], original: Format, e
     substitute = sources.vulkan.formats[name]
     if original.compression:
         decoder = _kernel(shaders, original, entry, entry["decoder"], entry.get("variant", 0))
-        return Substitute(substitute, decoder, None, entry.get("swizzle", "rgba"), entry.get("when", "always"))
+        swizzle = entry.get("swizzle", converted_swizzle(original, substitute))
+        return Substitute(substitute, decoder, None, swizzle, entry.get("when", "always"))
     if "converter" in entry:
         return _converted(shaders, original, substitute, entry)
-    swizzle = "rgba" if original.components[0].name == "S" else same_bytes_swizzle(original, substitute)
-    if not swizzle:
+    in_place = "rgba" if original.components[0].name == "S" else same_bytes_swizzle(original, substitute)
+    if not in_place:
         raise TableError(f"registry/substitutions: {original.short} as {name} needs a converter")
-    return Substitute(substitute, None, None, swizzle)
+    return Substitute(substitute, None, None, in_place)
 
 
 def read_substitutions(sources: Sources) -> list[Substitution]:
