@@ -212,6 +212,19 @@ static VkResult ask_driver(const struct tb_physical *physical, const struct tb_i
     return next->GetPhysicalDeviceImageFormatProperties2(physical->handle, &info, properties);
 }
 
+static VkResult ask_rewritten(struct tb_physical *physical, const struct tb_image_request *request,
+                              VkImageFormatProperties2 *properties)
+{
+    struct tb_arena arena;
+    tb_arena_init(&arena, physical->instance->allocator);
+    struct tb_image_request rewritten = *request;
+    tb_image_plan_rewrite(tb_plan_of(physical), &arena, &rewritten, request->format);
+    const VkResult result =
+        arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : ask_driver(physical, &rewritten, properties);
+    tb_arena_finish(&arena);
+    return result;
+}
+
 static VkResult ask_for_substitute(struct tb_physical *physical, const struct tb_image_request *request,
                                    VkImageFormatProperties2 *properties)
 {
@@ -226,13 +239,7 @@ static VkResult ask_for_substitute(struct tb_physical *physical, const struct tb
             return result;
     }
 
-    struct tb_arena arena;
-    tb_arena_init(&arena, physical->instance->allocator);
-    struct tb_image_request rewritten = *request;
-    tb_image_plan_rewrite(plan, &arena, &rewritten, request->format);
-    const VkResult result =
-        arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : ask_driver(physical, &rewritten, properties);
-    tb_arena_finish(&arena);
+    const VkResult result = ask_rewritten(physical, request, properties);
     if (tb_format_info(request->format)->is_compressed)
         properties->imageFormatProperties.sampleCounts = VK_SAMPLE_COUNT_1_BIT;
     return result;
@@ -244,8 +251,13 @@ VkResult tb_image_plan_properties(struct tb_physical *physical, const VkPhysical
     const struct tb_image_request request = {info->pNext,  info->format, info->type,
                                              info->tiling, info->usage,  info->flags};
     const struct tb_plan *plan = tb_plan_of(physical);
-    if (!tb_plan_emulates(plan, info->format) || !tb_image_plan_substitute(plan, &request))
+    // Whether a native compressed image is substituted depends on the features that the device will enable.
+    const struct tb_format_info *format = tb_format_info(info->format);
+    if (!format || (format->is_compressed && !tb_plan_emulates(plan, info->format)))
         return ask_driver(physical, &request, properties);
+    // A native format may still have emulated ones in its list of views, which the driver need not even know.
+    if (!tb_image_plan_substitute(plan, &request))
+        return ask_rewritten(physical, &request, properties);
 
     const VkResult result = ask_for_substitute(physical, &request, properties);
     if (result != VK_SUCCESS)

@@ -21,6 +21,7 @@ struct end {
     VkImage handle;
     VkImageLayout layout;
     bool needs_stand_in;
+    bool is_stand_in_native; // in the format itself, and not in its substitute
     const struct tb_image *stand_in;
     struct tb_move move; // from the image to the stand-in
 };
@@ -36,16 +37,20 @@ void tb_render_release_stand_ins(struct tb_commands *commands)
     }
 }
 
-static VkResult create_stand_in(struct tb_commands *commands, const struct tb_image *original, VkExtent3D extent,
-                                struct stand_in **created)
+static VkFormat driver_format(const struct tb_image *image)
+{
+    return image->substitute ? image->substitute->format : image->format;
+}
+
+static VkResult create_stand_in(struct tb_commands *commands, const struct tb_image *original,
+                                const struct tb_substitute *substitute, VkExtent3D extent, struct stand_in **created)
 {
     struct tb_device *device = commands->device;
-    const struct tb_substitute *substitute = tb_plan_format(device->plan, original->format)->substitute;
     const bool is_3d = original->type == VK_IMAGE_TYPE_3D;
     const VkImageCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
         .imageType = original->type,
-        .format = substitute->format,
+        .format = substitute ? substitute->format : original->format,
         .extent = {extent.width, extent.height, is_3d ? extent.depth : 1},
         .mipLevels = 1,
         .arrayLayers = is_3d ? 1 : extent.depth,
@@ -68,19 +73,24 @@ static VkResult create_stand_in(struct tb_commands *commands, const struct tb_im
 }
 
 // The command buffer keeps its stand-ins, and uses one again if it has the same size and is not `busy`.
-static const struct tb_image *take_stand_in(struct tb_commands *commands, const struct tb_image *original,
-                                            VkExtent3D extent, const struct tb_image *busy)
+static const struct tb_image *take_stand_in(struct tb_commands *commands, const struct end *end,
+                                            const struct tb_image *busy)
 {
+    const struct tb_image *original = end->image;
+    const struct tb_substitute *substitute =
+        end->is_stand_in_native ? NULL : tb_plan_format(commands->device->plan, original->format)->substitute;
+    const VkExtent3D extent = end->move.extent_blocks;
     struct stand_in *found = NULL;
     tb_list_for_each(link, &commands->parts.render->stand_ins) {
         struct stand_in *item = tb_list_item(link, struct stand_in, link);
         const VkExtent3D size = item->range ? tb_image_level_blocks(&item->image, 0) : (VkExtent3D){0};
-        if (&item->image != busy && item->image.format == original->format && item->image.type == original->type &&
-            size.width == extent.width && size.height == extent.height && size.depth == extent.depth)
+        if (&item->image != busy && item->image.format == original->format && item->image.substitute == substitute &&
+            item->image.type == original->type && size.width == extent.width && size.height == extent.height &&
+            size.depth == extent.depth)
             found = item;
     }
     if (!found)
-        tb_commands_fail(commands, create_stand_in(commands, original, extent, &found));
+        tb_commands_fail(commands, create_stand_in(commands, original, substitute, extent, &found));
     if (commands->status != VK_SUCCESS)
         return NULL;
 
@@ -92,8 +102,7 @@ static const struct tb_image *take_stand_in(struct tb_commands *commands, const 
         .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
         .dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
         .image = found->image.handle,
-        .subresourceRange = {tb_format_info(found->image.substitute->format)->aspects, 0, 1, 0,
-                             found->image.layer_count},
+        .subresourceRange = {tb_format_info(driver_format(&found->image))->aspects, 0, 1, 0, found->image.layer_count},
     };
     commands->device->next.CmdPipelineBarrier(commands->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
                                               VK_PIPELINE_STAGE_TRANSFER_BIT, 0, 0, NULL, 0, NULL, 1, &barrier);
@@ -110,7 +119,7 @@ static bool stand_in_for(struct tb_commands *commands, const char *command, stru
     if (!extent.width || !extent.height || !extent.depth ||
         !tb_moves_of_region(commands->device, command, &side, &(struct tb_side){0}, &box, &end->move))
         return false;
-    end->stand_in = take_stand_in(commands, end->image, end->move.extent_blocks, busy);
+    end->stand_in = take_stand_in(commands, end, busy);
     if (!end->stand_in)
         return false;
     end->move.to = (struct tb_place){.side = tb_image_side(end->stand_in, VK_IMAGE_LAYOUT_GENERAL)};
@@ -147,11 +156,6 @@ static VkImage handle_of(const struct end *end)
 static VkImageLayout layout_of(const struct end *end)
 {
     return end->needs_stand_in ? VK_IMAGE_LAYOUT_GENERAL : end->layout;
-}
-
-static VkFormat driver_format(const struct tb_image *image)
-{
-    return image->substitute ? image->substitute->format : image->format;
 }
 
 static bool moves_channels(const struct tb_image *image)
@@ -194,9 +198,11 @@ static bool plan_blit(const struct tb_device *device, struct end *from, struct e
         return false;
     const bool is_alike = source->format == destination->format && source->substitute == destination->substitute;
     const bool is_depth = !channels_of(source);
+    // The padding of this one holds a part of the exponent. Every device can blit from the format itself.
+    from->is_stand_in_native = source->substitute && source->format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32 && !is_alike;
     if (is_concerned(plan, source))
         from->needs_stand_in =
-            lacks(plan, source, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT) ||
+            from->is_stand_in_native || lacks(plan, source, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT) ||
             (!is_alike && (moves_channels(source) || (is_depth && !source->substitute))) ||
             // What is rendered to may never have had its padding set.
             (source->usage & TB_ATTACHMENT_USAGE && tb_adapt_padding(source->substitute) & channels_of(destination));

@@ -130,16 +130,15 @@ static void adapt_subpass2(const struct tb_plan *plan, struct tb_arena *arena, c
     subpass->pInputAttachments =
         adapt_references2(plan, arena, info, subpass->pInputAttachments, subpass->inputAttachmentCount);
     subpass->pDepthStencilAttachment = adapt_references2(plan, arena, info, subpass->pDepthStencilAttachment, 1);
-    if (!subpass->pDepthStencilAttachment ||
-        !is_added_depth(plan, FORMAT_AT(info, subpass->pDepthStencilAttachment->attachment)))
-        return;
     VkSubpassDescriptionDepthStencilResolve *resolve =
         tb_chain_edit(arena, subpass, VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE);
-    if (resolve) {
+    if (!resolve || !resolve->pDepthStencilResolveAttachment)
+        return;
+    // The application's mode for depth meant nothing, and not every device lets the two differ.
+    if (is_added_depth(plan, FORMAT_AT(info, resolve->pDepthStencilResolveAttachment->attachment)))
         resolve->depthResolveMode = resolve->stencilResolveMode;
-        resolve->pDepthStencilResolveAttachment =
-            adapt_references2(plan, arena, info, resolve->pDepthStencilResolveAttachment, 1);
-    }
+    resolve->pDepthStencilResolveAttachment =
+        adapt_references2(plan, arena, info, resolve->pDepthStencilResolveAttachment, 1);
 }
 
 static void adapt_description2(const struct tb_plan *plan, struct tb_arena *arena,
