@@ -1,0 +1,79 @@
+// What uncompressed texels mean, worked out from a format's name as the specification defines it, and a way to draw.
+#pragma once
+
+#include "support/support.h"
+
+namespace tb_test
+{
+
+// Every format of the families rgb, packed and depth.
+std::vector<VkFormat> uncompressed_formats();
+std::vector<VkFormat> compressed_formats();
+
+// False for the formats of Vulkan 1.4, which the older drivers and validation must not be asked about.
+bool is_known_everywhere(VkFormat format);
+
+// As a shader sees tightly packed texels. Depth and stencil are in red; name the aspect of a format that has both.
+Texels decode(VkFormat format, const Bytes &bytes, uint32_t width, VkImageAspectFlags aspect = 0);
+
+// A colour as it would be seen after being stored in the format, but not rounded.
+Texel as_stored(VkFormat format, Texel color);
+
+// The largest step between two values of a channel, up to 1 for a float. 0 for integers.
+double step_of(VkFormat format);
+
+// Random texels whose values are finite and, unless they are integers, at most 1.
+Bytes tame_texels(VkFormat format, uint32_t count, VkImageAspectFlags aspect = 0);
+
+VkImageAspectFlags first_aspect(VkFormat format);
+VkFormatFeatureFlags2 optimal_features(const Context &context, VkFormat format);
+
+// The first level, by a copy.
+Texels read_back(Image &image, VkImageAspectFlags aspect = 0);
+
+// Copies the whole first level of one aspect.
+void copy_image(Image &source, Image &destination, VkImageAspectFlags aspect);
+
+// A blit of the whole of one level to the whole of another.
+void blit(Image &source, Image &destination, VkFilter filter = VK_FILTER_NEAREST, uint32_t destination_level = 0);
+
+inline constexpr VkExtent2D canvas_size{4, 4};
+
+// An attachment that can also be sampled and copied, in its attachment layout.
+struct Canvas {
+    Canvas(Context &context, VkFormat format, VkImageUsageFlags more_usage = 0,
+           VkSampleCountFlagBits samples = VK_SAMPLE_COUNT_1_BIT, const void *next = nullptr);
+
+    VkRenderingAttachmentInfo attachment(VkAttachmentLoadOp load, VkClearValue clear = {}) const;
+
+    // Dynamic rendering, with the viewport set.
+    void begin(VkCommandBuffer commands, const VkRenderingAttachmentInfo &info, VkRenderingFlags flags = 0) const;
+
+    Image image;
+    Owned<VkImageView> view;
+};
+
+// A fragment shader that writes a colour to a format.
+std::string writes(VkFormat format, const Texel &color);
+
+// A vertex shader that covers the viewport at a depth.
+std::string at_depth(double depth);
+
+VkPipelineLayout empty_layout(Context &context);
+void draw(VkCommandBuffer commands, VkPipeline pipeline);
+
+// Runs `expression`, which reads `source`, for each texel of a canvas, with `uv` at the texel's centre.
+Texels evaluate(Image &image, const VkSamplerCreateInfo &sampler, const std::string &sampler_type,
+                const std::string &expression);
+
+// Mixes the colours by the destination's alpha, and writes the source's alpha.
+inline constexpr VkPipelineColorBlendAttachmentState by_destination_alpha{VK_TRUE,
+                                                                          VK_BLEND_FACTOR_DST_ALPHA,
+                                                                          VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA,
+                                                                          VK_BLEND_OP_ADD,
+                                                                          VK_BLEND_FACTOR_ONE,
+                                                                          VK_BLEND_FACTOR_ZERO,
+                                                                          VK_BLEND_OP_ADD,
+                                                                          0xf};
+
+} // namespace tb_test
