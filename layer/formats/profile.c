@@ -150,7 +150,7 @@ static bool fail_with_choices(struct reader *reader, const struct file *file)
     yyjson_obj_iter keys = yyjson_obj_iter_with(file->profiles);
     const char *separator = "";
     for (yyjson_val *key; (key = yyjson_obj_iter_next(&keys)); separator = ", ")
-        fail(reader, "%s%s", separator, yyjson_get_str(key));
+        fail(reader, "%s%s", separator, unsafe_yyjson_get_str(key));
     return false;
 }
 

@@ -3,7 +3,7 @@
 #include "generated/hooks.h"
 #include "validate/finding.h"
 
-static void require(struct tb_call *call, struct tb_device *device, enum tb_rule rule, VkFormat format)
+static void require_of_geometry(struct tb_call *call, struct tb_device *device, enum tb_rule rule, VkFormat format)
 {
     tb_require_of_format(call, device, rule, format, TB_TILING_BUFFER);
 }
@@ -16,13 +16,13 @@ static void check_geometry(struct tb_call *call, struct tb_device *device,
     const VkAccelerationStructureGeometryLinearSweptSpheresDataNV *swept =
         tb_chain_find(geometry->pNext, VK_STRUCTURE_TYPE_ACCELERATION_STRUCTURE_GEOMETRY_LINEAR_SWEPT_SPHERES_DATA_NV);
     if (geometry->geometryType == VK_GEOMETRY_TYPE_TRIANGLES_KHR) {
-        require(call, device, TB_RULE_TRIANGLE_VERTICES, geometry->geometry.triangles.vertexFormat);
+        require_of_geometry(call, device, TB_RULE_TRIANGLE_VERTICES, geometry->geometry.triangles.vertexFormat);
     } else if (geometry->geometryType == VK_GEOMETRY_TYPE_SPHERES_NV && spheres) {
-        require(call, device, TB_RULE_SPHERE_VERTICES, spheres->vertexFormat);
-        require(call, device, TB_RULE_SPHERE_RADII, spheres->radiusFormat);
+        require_of_geometry(call, device, TB_RULE_SPHERE_VERTICES, spheres->vertexFormat);
+        require_of_geometry(call, device, TB_RULE_SPHERE_RADII, spheres->radiusFormat);
     } else if (geometry->geometryType == VK_GEOMETRY_TYPE_LINEAR_SWEPT_SPHERES_NV && swept) {
-        require(call, device, TB_RULE_SWEPT_SPHERE_VERTICES, swept->vertexFormat);
-        require(call, device, TB_RULE_SWEPT_SPHERE_RADII, swept->radiusFormat);
+        require_of_geometry(call, device, TB_RULE_SWEPT_SPHERE_VERTICES, swept->vertexFormat);
+        require_of_geometry(call, device, TB_RULE_SWEPT_SPHERE_RADII, swept->radiusFormat);
     }
 }
 
@@ -77,7 +77,7 @@ static void check_clusters(struct tb_call *call, struct tb_device *device,
         input->opType == VK_CLUSTER_ACCELERATION_STRUCTURE_OP_TYPE_BUILD_TRIANGLE_CLUSTER_TEMPLATE_NV ||
         input->opType == VK_CLUSTER_ACCELERATION_STRUCTURE_OP_TYPE_INSTANTIATE_TRIANGLE_CLUSTER_NV;
     if (has_triangles && input->opInput.pTriangleClusters)
-        require(call, device, TB_RULE_CLUSTER_VERTICES, input->opInput.pTriangleClusters->vertexFormat);
+        require_of_geometry(call, device, TB_RULE_CLUSTER_VERTICES, input->opInput.pTriangleClusters->vertexFormat);
 }
 
 void tb_validate_GetClusterAccelerationStructureBuildSizesNV(struct tb_call *call, struct tb_device *device,

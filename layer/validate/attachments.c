@@ -79,7 +79,7 @@ static void check_samples(struct tb_call *call, struct tb_device *device, VkForm
 void tb_validate_CreateRenderPass(struct tb_call *call, struct tb_device *device, const VkRenderPassCreateInfo *info,
                                   const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    check_pass(call, device, tb_render_pass_describe(tb_device_allocator(device, allocator), info, NULL));
+    check_pass(call, device, tb_render_pass_describe(tb_device_allocator(device, allocator), info));
     for (uint32_t i = 0; i < info->attachmentCount; i++)
         check_samples(call, device, info->pAttachments[i].format, info->pAttachments[i].samples);
 }
@@ -87,7 +87,7 @@ void tb_validate_CreateRenderPass(struct tb_call *call, struct tb_device *device
 void tb_validate_CreateRenderPass2(struct tb_call *call, struct tb_device *device, const VkRenderPassCreateInfo2 *info,
                                    const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    check_pass(call, device, tb_render_pass_describe(tb_device_allocator(device, allocator), NULL, info));
+    check_pass(call, device, tb_render_pass_describe2(tb_device_allocator(device, allocator), info));
     for (uint32_t i = 0; i < info->attachmentCount; i++)
         check_samples(call, device, info->pAttachments[i].format, info->pAttachments[i].samples);
 }

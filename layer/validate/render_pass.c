@@ -7,17 +7,19 @@
 struct builder {
     struct tb_render_pass *pass;
     uint32_t use_count;
-    const VkRenderPassCreateInfo *info;
-    const VkRenderPassCreateInfo2 *info2;
+    bool is_version_2;
+    union {
+        const VkRenderPassCreateInfo *info;
+        const VkRenderPassCreateInfo2 *info2;
+    };
     uint32_t subpass;
     VkSampleCountFlagBits rendered_samples;
 };
 
 static void add_use(struct builder *builder, enum tb_role role, uint32_t slot, uint32_t attachment)
 {
-    const VkRenderPassCreateInfo *info = builder->info;
-    const VkRenderPassCreateInfo2 *info2 = builder->info2;
-    if (attachment >= (info ? info->attachmentCount : info2->attachmentCount))
+    const bool is_2 = builder->is_version_2;
+    if (attachment >= (is_2 ? builder->info2->attachmentCount : builder->info->attachmentCount))
         return;
     if (builder->pass)
         builder->pass->uses[builder->use_count] = (struct tb_attachment_use){
@@ -25,8 +27,10 @@ static void add_use(struct builder *builder, enum tb_role role, uint32_t slot, u
             .role = role,
             .slot = slot,
             .attachment = attachment,
-            .format = info ? info->pAttachments[attachment].format : info2->pAttachments[attachment].format,
-            .samples = info ? info->pAttachments[attachment].samples : info2->pAttachments[attachment].samples,
+            .format =
+                is_2 ? builder->info2->pAttachments[attachment].format : builder->info->pAttachments[attachment].format,
+            .samples = is_2 ? builder->info2->pAttachments[attachment].samples
+                            : builder->info->pAttachments[attachment].samples,
             .rendered_samples = builder->rendered_samples,
         };
     builder->use_count++;
@@ -73,9 +77,9 @@ static void add_subpass2(struct builder *builder, const VkSubpassDescription2 *s
 static void add_subpasses(struct builder *builder)
 {
     builder->use_count = 0;
-    const uint32_t count = builder->info ? builder->info->subpassCount : builder->info2->subpassCount;
+    const uint32_t count = builder->is_version_2 ? builder->info2->subpassCount : builder->info->subpassCount;
     for (builder->subpass = 0; builder->subpass < count; builder->subpass++) {
-        if (builder->info)
+        if (!builder->is_version_2)
             add_subpass(builder, &builder->info->pSubpasses[builder->subpass]);
         else
             add_subpass2(builder, &builder->info2->pSubpasses[builder->subpass]);
@@ -89,18 +93,28 @@ VkSampleCountFlagBits tb_rendered_samples(const void *next)
     return info && info->multisampledRenderToSingleSampledEnable ? info->rasterizationSamples : 0;
 }
 
-struct tb_render_pass *tb_render_pass_describe(const VkAllocationCallbacks *allocator,
-                                               const VkRenderPassCreateInfo *info, const VkRenderPassCreateInfo2 *info2)
+static struct tb_render_pass *build_pass(const VkAllocationCallbacks *allocator, struct builder builder)
 {
-    struct builder builder = {.info = info, .info2 = info2};
     add_subpasses(&builder);
     builder.pass = tb_alloc(allocator, sizeof *builder.pass + builder.use_count * sizeof *builder.pass->uses);
     if (!builder.pass)
         return NULL;
-    builder.pass->is_version_2 = !info;
+    builder.pass->is_version_2 = builder.is_version_2;
     builder.pass->use_count = builder.use_count;
     add_subpasses(&builder);
     return builder.pass;
+}
+
+struct tb_render_pass *tb_render_pass_describe(const VkAllocationCallbacks *allocator,
+                                               const VkRenderPassCreateInfo *info)
+{
+    return build_pass(allocator, (struct builder){.info = info});
+}
+
+struct tb_render_pass *tb_render_pass_describe2(const VkAllocationCallbacks *allocator,
+                                                const VkRenderPassCreateInfo2 *info)
+{
+    return build_pass(allocator, (struct builder){.is_version_2 = true, .info2 = info});
 }
 
 static VkResult keep(struct tb_device *device, VkRenderPass handle, struct tb_render_pass *pass)
@@ -112,13 +126,13 @@ static VkResult keep(struct tb_device *device, VkRenderPass handle, struct tb_re
 VkResult tb_validate_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo *info,
                                             const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    return keep(device, *handle, tb_render_pass_describe(tb_device_allocator(device, allocator), info, NULL));
+    return keep(device, *handle, tb_render_pass_describe(tb_device_allocator(device, allocator), info));
 }
 
 VkResult tb_validate_after_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2 *info,
                                              const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    return keep(device, *handle, tb_render_pass_describe(tb_device_allocator(device, allocator), NULL, info));
+    return keep(device, *handle, tb_render_pass_describe2(tb_device_allocator(device, allocator), info));
 }
 
 void tb_validate_before_DestroyRenderPass(struct tb_device *device, VkRenderPass handle,

@@ -34,10 +34,11 @@ static inline const struct tb_render_pass *tb_render_pass_of(const struct tb_dev
     return tb_validate_record(device, TB_RECORDS_RENDER_PASSES, TB_KEY(handle));
 }
 
-// Of one of the two infos; the other is NULL. The result is for tb_free, and NULL if there is no memory.
+// The result is for tb_free, and NULL if there is no memory.
 struct tb_render_pass *tb_render_pass_describe(const VkAllocationCallbacks *allocator,
-                                               const VkRenderPassCreateInfo *info,
-                                               const VkRenderPassCreateInfo2 *info2);
+                                               const VkRenderPassCreateInfo *info);
+struct tb_render_pass *tb_render_pass_describe2(const VkAllocationCallbacks *allocator,
+                                                const VkRenderPassCreateInfo2 *info);
 
 // The sample count that a chain asks for with multisampled render to single sampled, or 0.
 VkSampleCountFlagBits tb_rendered_samples(const void *next);

@@ -3,7 +3,7 @@
 #include "validate/finding.h"
 #include "validate/state.h"
 
-static void require(struct tb_call *call, struct tb_commands *commands, enum tb_rule rule, VkImage image)
+static void require_of_image(struct tb_call *call, struct tb_commands *commands, enum tb_rule rule, VkImage image)
 {
     const struct tb_subject subject = tb_subject_of_image(commands->device, image);
     tb_require(call, commands->device, rule, &subject);
@@ -11,19 +11,19 @@ static void require(struct tb_call *call, struct tb_commands *commands, enum tb_
 
 static void check_copy(struct tb_call *call, struct tb_commands *commands, VkImage source, VkImage destination)
 {
-    require(call, commands, TB_RULE_COPY_SOURCE, source);
-    require(call, commands, TB_RULE_COPY_DESTINATION, destination);
+    require_of_image(call, commands, TB_RULE_COPY_SOURCE, source);
+    require_of_image(call, commands, TB_RULE_COPY_DESTINATION, destination);
 }
 
 static void check_blit(struct tb_call *call, struct tb_commands *commands, VkImage source, VkImage destination,
                        VkFilter filter)
 {
-    require(call, commands, TB_RULE_BLIT_SOURCE, source);
-    require(call, commands, TB_RULE_BLIT_DESTINATION, destination);
+    require_of_image(call, commands, TB_RULE_BLIT_SOURCE, source);
+    require_of_image(call, commands, TB_RULE_BLIT_DESTINATION, destination);
     if (filter == VK_FILTER_LINEAR)
-        require(call, commands, TB_RULE_BLIT_LINEAR, source);
+        require_of_image(call, commands, TB_RULE_BLIT_LINEAR, source);
     if (filter == VK_FILTER_CUBIC_EXT)
-        require(call, commands, TB_RULE_BLIT_CUBIC, source);
+        require_of_image(call, commands, TB_RULE_BLIT_CUBIC, source);
 }
 
 static void check_resolve(struct tb_call *call, struct tb_commands *commands, VkImage source, VkImage destination)
@@ -31,7 +31,7 @@ static void check_resolve(struct tb_call *call, struct tb_commands *commands, Vk
     struct tb_device *device = commands->device;
     const struct tb_subject subject = tb_subject_of_image(device, destination);
     const bool is_linear = subject.tiling == TB_TILING_LINEAR && device->parts.validate->has_linear_color_attachment;
-    require(call, commands, TB_RULE_RESOLVE_SOURCE, source);
+    require_of_image(call, commands, TB_RULE_RESOLVE_SOURCE, source);
     tb_require(call, device, TB_RULE_RESOLVE_DESTINATION, &subject);
     tb_require(call, device, is_linear ? TB_RULE_RESOLVE_LINEAR : TB_RULE_RESOLVE_COLOR, &subject);
 }
@@ -52,26 +52,26 @@ void tb_validate_CmdCopyBufferToImage(struct tb_call *call, struct tb_commands *
                                       VkImage image, VkImageLayout layout, uint32_t count,
                                       const VkBufferImageCopy *regions)
 {
-    require(call, commands, TB_RULE_UPLOAD_DESTINATION, image);
+    require_of_image(call, commands, TB_RULE_UPLOAD_DESTINATION, image);
 }
 
 void tb_validate_CmdCopyBufferToImage2(struct tb_call *call, struct tb_commands *commands,
                                        const VkCopyBufferToImageInfo2 *info)
 {
-    require(call, commands, TB_RULE_UPLOAD_DESTINATION, info->dstImage);
+    require_of_image(call, commands, TB_RULE_UPLOAD_DESTINATION, info->dstImage);
 }
 
 void tb_validate_CmdCopyImageToBuffer(struct tb_call *call, struct tb_commands *commands, VkImage image,
                                       VkImageLayout layout, VkBuffer buffer, uint32_t count,
                                       const VkBufferImageCopy *regions)
 {
-    require(call, commands, TB_RULE_DOWNLOAD_SOURCE, image);
+    require_of_image(call, commands, TB_RULE_DOWNLOAD_SOURCE, image);
 }
 
 void tb_validate_CmdCopyImageToBuffer2(struct tb_call *call, struct tb_commands *commands,
                                        const VkCopyImageToBufferInfo2 *info)
 {
-    require(call, commands, TB_RULE_DOWNLOAD_SOURCE, info->srcImage);
+    require_of_image(call, commands, TB_RULE_DOWNLOAD_SOURCE, info->srcImage);
 }
 
 void tb_validate_CmdBlitImage(struct tb_call *call, struct tb_commands *commands, VkImage source,
@@ -102,12 +102,12 @@ void tb_validate_CmdClearColorImage(struct tb_call *call, struct tb_commands *co
                                     VkImageLayout layout, const VkClearColorValue *color, uint32_t count,
                                     const VkImageSubresourceRange *ranges)
 {
-    require(call, commands, TB_RULE_CLEAR_COLOR, image);
+    require_of_image(call, commands, TB_RULE_CLEAR_COLOR, image);
 }
 
 void tb_validate_CmdClearDepthStencilImage(struct tb_call *call, struct tb_commands *commands, VkImage image,
                                            VkImageLayout layout, const VkClearDepthStencilValue *value, uint32_t count,
                                            const VkImageSubresourceRange *ranges)
 {
-    require(call, commands, TB_RULE_CLEAR_DEPTH_STENCIL, image);
+    require_of_image(call, commands, TB_RULE_CLEAR_DEPTH_STENCIL, image);
 }
