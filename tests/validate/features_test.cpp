@@ -1,0 +1,111 @@
+// What old devices imply, state that is to be ignored, and applications that are to draw no finding.
+#include <cstring>
+
+#include "support/support.h"
+
+// C lets a function have the name of a struct.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+extern "C" {
+#include "formats/implied.h"
+}
+#pragma GCC diagnostic pop
+
+namespace
+{
+
+using namespace tb_test;
+
+TEST(Features, TransferIsImpliedOnlyWithoutMaintenance1)
+{
+    const std::tuple<uint32_t, Strings, bool> rows[] = {{VK_API_VERSION_1_0, {}, false},
+                                                        {VK_API_VERSION_1_0, {"VK_KHR_maintenance1"}, true},
+                                                        {VK_API_VERSION_1_1, {}, true}};
+    for (const auto &[version, extensions, is_found] : rows) {
+        const auto below = std::make_shared<TestLayer>();
+        below->remove_format_features(VK_FORMAT_R8_UNORM, Use::any, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT);
+        Context context(
+            {.api_version = version, .device_extensions = extensions, .khronos = Khronos::off, .test_layer = below});
+        const Image image(context, image_info(VK_FORMAT_R8_UNORM, {4, 4, 1}, VK_IMAGE_USAGE_SAMPLED_BIT));
+        const VkClearColorValue color{};
+        const VkImageSubresourceRange range = image.whole_range();
+        vkCmdClearColorImage(Commands(context), image, VK_IMAGE_LAYOUT_GENERAL, &color, 1, &range);
+        EXPECT_EQ(context.messages.take().size(), is_found ? 1U : 0U);
+    }
+}
+
+// The specification lists 40 formats under "Formats Without Shader Storage Format".
+TEST(Features, HostOnlyNarrowFlagsImplyTheWideOnesForTheRightFormats)
+{
+    const VkFormatFeatureFlags2 write = VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
+    const VkFormatFeatureFlags2 narrow = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT;
+    std::map<VkFormatFeatureFlags2, int> counts;
+    for (const auto &info : tb_format_infos) {
+        tb_format_features features{0, narrow, 0};
+        tb_features_widen(&features, info.format, write);
+        counts[features.optimal & ~narrow]++;
+        EXPECT_EQ(features.linear | features.buffer, 0U);
+    }
+    EXPECT_EQ(counts[write], 40);
+    EXPECT_EQ(counts[VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT], 7);
+}
+
+TEST(Features, PotentialOnesIncludeLinearTilingAndModifiers)
+{
+    const auto below = std::make_shared<TestLayer>();
+    const VkFormatFeatureFlags2 attachment = VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT;
+    below->pretend_extension("VK_EXT_image_drm_format_modifier");
+    below->remove_format_features(VK_FORMAT_R8_UNORM, Use::optimal, attachment);
+    below->remove_format_features(VK_FORMAT_R8_UINT, Use::any, attachment);
+    below->edit_formats([=](VkFormat format, FormatFeatures &features) {
+        if (format == VK_FORMAT_R8_UINT)
+            features.modifiers[1] = attachment;
+    });
+    for (const bool has_modifiers : {false, true}) {
+        Context context({.api_version = VK_API_VERSION_1_2,
+                         .device_extensions = has_modifiers ? Strings{"VK_EXT_image_drm_format_modifier"} : Strings{},
+                         .khronos = Khronos::off,
+                         .test_layer = below});
+        make_render_pass(context, {VK_FORMAT_R8_UNORM, VK_FORMAT_R8_UINT});
+        EXPECT_EQ(context.messages.take().size(), has_modifiers ? 0U : 1U);
+    }
+}
+
+TEST(IgnoredState, IsNeverRead)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->swallow("vkCreateGraphicsPipelines");
+    Context context({.settings = {{"emulate", "none"}}, .khronos = Khronos::off, .test_layer = below});
+    const auto layout = make_pipeline_layout(context);
+    const auto pass = make_render_pass(context, {VK_FORMAT_D32_SFLOAT});
+    const auto spoil = [](auto *&pointer) { std::memset(&pointer, 0x5a, sizeof(void *)); };
+    using Info = VkGraphicsPipelineCreateInfo;
+    const GraphicsOptions rows[] = {
+        {.dynamic_states = {VK_DYNAMIC_STATE_VERTEX_INPUT_EXT},
+         .edit = [&](Info &info) { spoil(info.pVertexInputState); }},
+        {.render_pass = pass, .edit = [&](Info &info) { spoil(info.pColorBlendState); }},
+        {.color_formats = {}, .edit = [&](Info &info) { spoil(info.pColorBlendState); }},
+        {.color_formats = {VK_FORMAT_R8_UINT},
+         .blend = {VK_TRUE},
+         .dynamic_states = {VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT}},
+        {.color_formats = {VK_FORMAT_BC7_UNORM_BLOCK},
+         .edit =
+             [&](Info &info) {
+                 const_cast<VkBool32 &>(info.pRasterizationState->rasterizerDiscardEnable) = VK_TRUE;
+                 spoil(info.pColorBlendState);
+                 spoil(info.pMultisampleState);
+             }},
+    };
+    for (GraphicsOptions options : rows) {
+        options.layout = layout;
+        make_graphics_pipeline(context, options);
+    }
+    VkCommandBufferBeginInfo begin{VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, nullptr,
+                                   VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT};
+    spoil(begin.pInheritanceInfo);
+    below->swallow("vkBeginCommandBuffer");
+    TB_CHECK(vkBeginCommandBuffer(Commands(context), &begin));
+    EXPECT_EQ(ids(context.messages.take()), Strings{});
+}
+
+} // namespace

@@ -1,0 +1,267 @@
+// Runs every case, and compares with Khronos validation where that is version 1.4.309.
+#include <algorithm>
+#include <set>
+
+#include "cases.h"
+
+extern "C" {
+#include "generated/rules.h"
+}
+
+namespace rules
+{
+namespace
+{
+
+struct Gap {
+    VkFormatFeatureFlags2 features;
+    VkFormat whole;
+    VkFormat format;
+};
+
+const Gap gaps[] = {
+    {FEATURE(SAMPLED_IMAGE_BIT), color_format, VK_FORMAT_R8_UNORM},
+    {FEATURE(STORAGE_IMAGE_BIT), color_format, VK_FORMAT_R8_SNORM},
+    {FEATURE(COLOR_ATTACHMENT_BIT), color_format, VK_FORMAT_R8G8B8A8_SNORM},
+    {FEATURE(COLOR_ATTACHMENT_BLEND_BIT), color_format, VK_FORMAT_R8G8_UNORM},
+    {linear_attachment, color_format, VK_FORMAT_A8B8G8R8_SNORM_PACK32},
+    {FEATURE(TRANSFER_SRC_BIT), color_format, VK_FORMAT_B8G8R8A8_UNORM},
+    {FEATURE(TRANSFER_DST_BIT), color_format, VK_FORMAT_B8G8R8A8_SNORM},
+    {FEATURE(BLIT_SRC_BIT), color_format, VK_FORMAT_R8G8_SNORM},
+    {FEATURE(BLIT_DST_BIT), color_format, VK_FORMAT_R16_UNORM},
+    {FEATURE(SAMPLED_IMAGE_FILTER_LINEAR_BIT), color_format, VK_FORMAT_R16_SNORM},
+    {FEATURE(SAMPLED_IMAGE_FILTER_CUBIC_BIT), color_format, VK_FORMAT_R16_SFLOAT},
+    {FEATURE(HOST_IMAGE_TRANSFER_BIT), color_format, VK_FORMAT_R16G16_UNORM},
+    {FEATURE(FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR), color_format, VK_FORMAT_R8_UINT},
+    {FEATURE(VIDEO_DECODE_OUTPUT_BIT_KHR), color_format, VK_FORMAT_R8_SINT},
+    {FEATURE(VIDEO_DECODE_DPB_BIT_KHR), color_format, VK_FORMAT_R16_UINT},
+    {FEATURE(VIDEO_ENCODE_INPUT_BIT_KHR), color_format, VK_FORMAT_R16_SINT},
+    {FEATURE(VIDEO_ENCODE_DPB_BIT_KHR), color_format, VK_FORMAT_R8G8_UINT},
+    {FEATURE(VIDEO_ENCODE_QUANTIZATION_DELTA_MAP_BIT_KHR), color_format, VK_FORMAT_R8G8_SINT},
+    {FEATURE(VIDEO_ENCODE_EMPHASIS_MAP_BIT_KHR), color_format, VK_FORMAT_R16G16_UINT},
+    {FEATURE(UNIFORM_TEXEL_BUFFER_BIT), color_format, VK_FORMAT_R32_UINT},
+    {FEATURE(STORAGE_TEXEL_BUFFER_BIT), color_format, VK_FORMAT_R32_SINT},
+    {FEATURE(VERTEX_BUFFER_BIT), color_format, VK_FORMAT_R32_SFLOAT},
+    {FEATURE(ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR), color_format, VK_FORMAT_R32G32_SFLOAT},
+    {FEATURE(ACCELERATION_STRUCTURE_RADIUS_BUFFER_BIT_NV), color_format, VK_FORMAT_R16G16_SFLOAT},
+    {FEATURE(COSITED_CHROMA_SAMPLES_BIT) | FEATURE(MIDPOINT_CHROMA_SAMPLES_BIT), color_format, VK_FORMAT_R16G16_SNORM},
+    {FEATURE(DEPTH_STENCIL_ATTACHMENT_BIT), depth_format, VK_FORMAT_D24_UNORM_S8_UINT},
+    {FEATURE(TRANSFER_DST_BIT), depth_format, VK_FORMAT_D16_UNORM},
+    {FEATURE(SAMPLED_IMAGE_BIT), depth_format, VK_FORMAT_D16_UNORM_S8_UINT},
+    {FEATURE(DISJOINT_BIT), planar_format, VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM},
+    {FEATURE(COSITED_CHROMA_SAMPLES_BIT), planar_format, VK_FORMAT_G16_B16R16_2PLANE_422_UNORM},
+    {FEATURE(MIDPOINT_CHROMA_SAMPLES_BIT), planar_format, VK_FORMAT_G16_B16R16_2PLANE_420_UNORM},
+    {FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE_BIT), planar_format,
+     VK_FORMAT_G8_B8R8_2PLANE_422_UNORM},
+    {FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT), planar_format, VK_FORMAT_G8_B8_R8_3PLANE_422_UNORM},
+    {FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER_BIT), planar_format,
+     VK_FORMAT_G8_B8_R8_3PLANE_444_UNORM},
+};
+
+void shape_format(VkFormat format, FormatFeatures &features)
+{
+    const bool is_depth = format >= VK_FORMAT_D16_UNORM && format <= VK_FORMAT_D32_SFLOAT_S8_UINT;
+    VkFormatFeatureFlags2 bits = ~(is_depth ? FEATURE(COLOR_ATTACHMENT_BIT) : FEATURE(DEPTH_STENCIL_ATTACHMENT_BIT));
+    for (const Gap &gap : gaps)
+        bits &= gap.format == format ? ~gap.features : ~0ULL;
+    bits &= bits & FEATURE(COLOR_ATTACHMENT_BIT) ? ~0ULL : ~linear_attachment;
+    features = {bits, bits, bits, {{good_modifier, bits}, {unsampled_modifier, bits & ~FEATURE(SAMPLED_IMAGE_BIT)}}};
+    if (format == featureless_format)
+        features = {};
+}
+
+VkResult shape_image(const VkPhysicalDeviceImageFormatInfo2 &info, VkImageFormatProperties &limits, VkResult)
+{
+    const auto *modifier = find_in_chain<const VkPhysicalDeviceImageDrmFormatModifierInfoEXT>(
+        &info, TYPE(PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT));
+    limits = image_limits;
+    limits.sampleCounts &= info.format == single_sampled_format ? 1U : ~0U;
+    const bool is_refused =
+        info.format == featureless_format || (modifier && modifier->drmFormatModifier == unknown_modifier);
+    return is_refused ? VK_ERROR_FORMAT_NOT_SUPPORTED : VK_SUCCESS;
+}
+
+VkExternalMemoryProperties handle_properties(VkExternalMemoryHandleTypeFlagBits type)
+{
+    const VkFlags open = VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
+    const VkFlags dedicated = type == dedicated_handle ? VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT : 0;
+    return {type == closed_handle ? 0 : open | dedicated, 0, type};
+}
+
+void shape_external_memory(TestLayer &below)
+{
+    TB_OVERRIDE(below, vkGetPhysicalDeviceImageFormatProperties2,
+                [](auto next, auto physical, auto *info, auto *reply) {
+                    const VkResult result = next(physical, info, reply);
+                    const auto *asked = find_in_chain<const VkPhysicalDeviceExternalImageFormatInfo>(
+                        info, TYPE(PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO));
+                    auto *external =
+                        find_in_chain<VkExternalImageFormatProperties>(reply, TYPE(EXTERNAL_IMAGE_FORMAT_PROPERTIES));
+                    if (asked && external)
+                        external->externalMemoryProperties = handle_properties(asked->handleType);
+                    return result;
+                });
+    TB_OVERRIDE(below, vkGetPhysicalDeviceExternalBufferProperties, [](auto, auto, auto *info, auto *reply) {
+        reply->externalMemoryProperties = handle_properties(info->handleType);
+    });
+    TB_OVERRIDE(below, vkGetPhysicalDeviceExternalImageFormatPropertiesNV,
+                [](auto, auto, auto, auto, auto, auto, auto, auto type, auto *reply) {
+                    *reply = {.imageFormatProperties = image_limits, .compatibleHandleTypes = type};
+                    return VK_SUCCESS;
+                });
+
+    const auto latest = std::make_shared<uint64_t>();
+    TB_OVERRIDE(below, vkCreateImage, [latest](auto next, auto device, auto *info, auto... rest) {
+        const auto *list = find_in_chain<const VkImageDrmFormatModifierListCreateInfoEXT>(
+            info, TYPE(IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT));
+        *latest = list ? list->pDrmFormatModifiers[list->drmFormatModifierCount - 1] : good_modifier;
+        return next(device, info, rest...);
+    });
+    TB_OVERRIDE(below, vkGetImageDrmFormatModifierPropertiesEXT, [latest](auto, auto, auto, auto *reply) {
+        reply->drmFormatModifier = *latest;
+        return VK_SUCCESS;
+    });
+}
+
+template <typename Struct>
+void pretend_feature(ContextOptions &options, VkStructureType type, VkBool32 Struct::*feature)
+{
+    options.test_layer->set_feature(type, feature, true);
+    options.more_feature_structs.push_back(type);
+}
+
+ContextOptions pretended_device(bool has_linear_color_attachment)
+{
+    const bool compares = !debian13_root().empty();
+    ContextOptions options{
+        .settings = {{"emulate", "none"}},
+        .instance_extensions = {"VK_KHR_surface", "VK_KHR_get_physical_device_properties2"},
+        .device_extensions = {"VK_KHR_swapchain", "VK_KHR_bind_memory2", "VK_KHR_copy_commands2",
+                              "VK_KHR_create_renderpass2", "VK_KHR_dynamic_rendering", "VK_KHR_external_memory_fd",
+                              "VK_EXT_vertex_input_dynamic_state", "VK_EXT_multisampled_render_to_single_sampled"},
+        .more_feature_structs = {TYPE(PHYSICAL_DEVICE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_FEATURES_EXT)},
+        .khronos = compares ? Khronos::collect : Khronos::off,
+        .test_layer = std::make_shared<TestLayer>(),
+    };
+    if (compares)
+        options.instance_extensions.emplace_back("VK_EXT_headless_surface");
+    TestLayer &below = *options.test_layer;
+    for (const char *name :
+         {"VK_KHR_sampler_ycbcr_conversion", "VK_KHR_maintenance5", "VK_EXT_host_image_copy", "VK_EXT_filter_cubic",
+          "VK_EXT_image_drm_format_modifier", "VK_EXT_external_memory_dma_buf", "VK_KHR_fragment_shading_rate",
+          "VK_NV_linear_color_attachment", "VK_KHR_deferred_host_operations", "VK_KHR_acceleration_structure",
+          "VK_KHR_ray_tracing_pipeline", "VK_NV_ray_tracing_linear_swept_spheres",
+          "VK_NV_cluster_acceleration_structure", "VK_KHR_video_queue", "VK_KHR_video_decode_queue",
+          "VK_KHR_video_encode_queue", "VK_KHR_video_maintenance1", "VK_KHR_video_encode_quantization_map"}) {
+        below.pretend_extension(name);
+        options.device_extensions.emplace_back(name);
+    }
+    pretend_feature(options, TYPE(PHYSICAL_DEVICE_FRAGMENT_SHADING_RATE_FEATURES_KHR),
+                    &VkPhysicalDeviceFragmentShadingRateFeaturesKHR::attachmentFragmentShadingRate);
+    pretend_feature(options, TYPE(PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR),
+                    &VkPhysicalDeviceAccelerationStructureFeaturesKHR::accelerationStructure);
+    pretend_feature(options, TYPE(PHYSICAL_DEVICE_VIDEO_MAINTENANCE_1_FEATURES_KHR),
+                    &VkPhysicalDeviceVideoMaintenance1FeaturesKHR::videoMaintenance1);
+    if (has_linear_color_attachment)
+        pretend_feature(options, TYPE(PHYSICAL_DEVICE_LINEAR_COLOR_ATTACHMENT_FEATURES_NV),
+                        &VkPhysicalDeviceLinearColorAttachmentFeaturesNV::linearColorAttachment);
+    TB_OVERRIDE(below, vkGetPhysicalDeviceProperties2, [](auto next, auto physical, auto *properties) {
+        next(physical, properties);
+        if (auto *rate = find_in_chain<VkPhysicalDeviceFragmentShadingRatePropertiesKHR>(
+                properties, TYPE(PHYSICAL_DEVICE_FRAGMENT_SHADING_RATE_PROPERTIES_KHR)))
+            *rate = {rate->sType, rate->pNext, {8, 8}, {8, 8}, 1};
+    });
+
+    below.edit_formats(shape_format);
+    below.edit_image_formats(shape_image);
+    shape_external_memory(below);
+    for (const char *pattern :
+         {"vkCmd*", "vkCreateImage", "vkCreateBufferView", "vkCreateSampler*", "vkCreateRenderPass*",
+          "vkCreateGraphicsPipelines", "vkCreateSwapchainKHR", "vkBeginCommandBuffer"})
+        below.swallow(pattern);
+    return options;
+}
+
+// The rules that Khronos validation does not check on these programs, by number.
+const std::set<std::string> khronos_omits = {"02263", "02264", "01094", "01095", "08744", "08745",
+                                             "06519", "10423", "10424", "10434", "10435"};
+
+// What it rightly holds against some twins: the specification forbids 08337's image anyway, the maps have no video
+// profile, and the loader has no VK_NV_external_memory_capabilities to enable.
+const std::set<std::string> khronos_objections = {"08331", "10251", "10254", "ExtensionNotEnabled"};
+
+std::string number_of(const std::string &vuid)
+{
+    return vuid.substr(vuid.rfind('-') + 1);
+}
+
+Cases all_cases()
+{
+    Cases cases;
+    add_resource_cases(cases);
+    add_acceleration_cases(cases);
+    add_rendering_cases(cases);
+    return cases;
+}
+
+void run_case(Context &context, const Case &each, bool uses_aliases)
+{
+    SCOPED_TRACE(each.vuids[0]);
+    each.program({context, uses_aliases, false});
+    EXPECT_EQ(ids(context.messages.take()), Strings{});
+    for (const Message &message : context.messages.take_khronos())
+        EXPECT_TRUE(each.khronos_errs || khronos_objections.count(number_of(message.id)))
+            << "the twin is not correct: " << message;
+
+    each.program({context, uses_aliases, true});
+    Strings expected;
+    for (const std::string &vuid : each.vuids)
+        expected.push_back("VUID-" + vuid);
+    EXPECT_EQ(ids(context.messages.take()), expected);
+    const Messages theirs = context.messages.take_khronos();
+    if (context.options.khronos != Khronos::off && !each.khronos_errs) {
+        EXPECT_NE(has_id(theirs, expected[0]), khronos_omits.count(number_of(expected[0])) == 1)
+            << expected[0] << testing::PrintToString(ids(theirs));
+    }
+}
+
+TEST(Rules, EachIsFoundInItsProgramAndNotInTheTwin)
+{
+    for (const bool uses_aliases : {false, true}) {
+        for (const bool has_linear_color_attachment : {false, true}) {
+            Context context(pretended_device(has_linear_color_attachment));
+            EXPECT_EQ(ids(context.messages.take_khronos()), Strings{});
+            for (const Case &each : all_cases()) {
+                if (each.needs_linear_color_attachment == has_linear_color_attachment)
+                    run_case(context, each, uses_aliases);
+            }
+        }
+    }
+}
+
+// The rules of draws, whose VUIDs have no fixed scope, are tested in tests/draw.
+TEST(Rules, EveryFormOfEveryRuleHasAProgram)
+{
+    std::set<std::string> tested;
+    for (const Case &each : all_cases())
+        tested.insert(each.vuids[0]);
+    for (const tb_rule_info &rule : tb_rules) {
+        for (const char *scope : {rule.scope, rule.scope_2})
+            EXPECT_TRUE(!scope || tested.count(std::string(scope) + "-" + rule.suffix)) << scope << "-" << rule.suffix;
+    }
+}
+
+} // namespace
+
+VkFormat format_without(VkFormatFeatureFlags2 features, VkFormat whole)
+{
+    for (const Gap &gap : gaps) {
+        if (gap.features == features && gap.whole == whole)
+            return gap.format;
+    }
+    if (features)
+        fail("no format lacks " + std::to_string(features));
+    return whole;
+}
+
+} // namespace rules
