@@ -94,7 +94,8 @@ static int rank(const struct tb_plan *plan, VkFormat format, const struct tb_sub
     const VkFormatFeatureFlags2 features = inherited_features(plan, format, substitute);
     if (tb_format_info(format)->is_compressed)
         return (features & REQUIRED_FEATURES) == REQUIRED_FEATURES;
-    const VkFormatFeatureFlags2 uses = features & (REQUIRED_FEATURES | BLIT_FEATURES | RENDER_FEATURES);
+    const VkFormatFeatureFlags2 uses =
+        features & (REQUIRED_FEATURES | RENDER_FEATURES | VK_FORMAT_FEATURE_2_BLIT_DST_BIT);
     return substitute->moves_channels ? 0 : __builtin_popcountll(uses);
 }
 

@@ -1,4 +1,4 @@
-// Depth bias, and stencil images whose substitutes have depth.
+// Rendering to depth formats, depth bias, and stencil images whose substitutes have depth.
 #include <cmath>
 
 #include "reference.h"
@@ -46,12 +46,12 @@ std::vector<double> measure_bias(Context &context, const std::vector<VkFormat> &
 }
 
 // The specification lets a unit of n-bit depth be up to 2 / 2^n, and makes that of a float 2^(exponent - 23).
-TEST(DepthBiasHostOnly, IsOneOrTwoStepsOfTheOriginalFormat)
+TEST(DepthBiasHostOnly, IsTwoStepsOfTheOriginalFormatAndHalvesWithDepth)
 {
     const std::vector formats = {VK_FORMAT_D24_UNORM_S8_UINT, VK_FORMAT_D16_UNORM_S8_UINT, VK_FORMAT_D32_SFLOAT};
     Context &context = shared_context({.driver = Driver::swiftshader});
     for (const bool is_dynamic : {false, true}) {
-        for (const auto &[depth, steps] : {std::pair{0.75, 2}, {0.375, 1}}) {
+        for (const auto &[depth, steps] : {std::pair{0.75, 2.0}, {0.375, 1}, {0.1875, 0.5}}) {
             const std::vector moved = measure_bias(context, formats, depth, is_dynamic);
             EXPECT_NEAR(std::ldexp(moved[0], 24), steps * bias_units, 2);
             EXPECT_NEAR(std::ldexp(moved[1], 16), steps * bias_units, 2);
@@ -66,6 +66,190 @@ TEST(DepthBias, IsScaledBetweenFixedPointFormats)
         measure_bias(shared_context(), {VK_FORMAT_D16_UNORM_S8_UINT, VK_FORMAT_D16_UNORM}, 0.125, true);
     EXPECT_GT(std::ldexp(moved[1], 16), bias_units - 2);
     EXPECT_NEAR(std::ldexp(moved[0], 16), std::ldexp(moved[1], 16), 2);
+}
+
+// No driver here has the extension, so this looks at what one would be given.
+TEST(DepthBias, FollowsItsRepresentation)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->pretend_extension(VK_EXT_DEPTH_BIAS_CONTROL_EXTENSION_NAME);
+    VkDepthBiasInfoEXT arrived{};
+    TB_OVERRIDE(*below, vkCmdSetDepthBias2EXT,
+                [&](auto, VkCommandBuffer, const VkDepthBiasInfoEXT *info) { arrived = *info; });
+    Context context({.settings = {{"force", "depth"}},
+                     .device_extensions = {VK_EXT_DEPTH_BIAS_CONTROL_EXTENSION_NAME},
+                     .khronos = Khronos::off,
+                     .test_layer = below});
+    const auto pipeline = make_graphics_pipeline(context, {.layout = empty_layout(context),
+                                                           .color_formats = {},
+                                                           .depth_format = VK_FORMAT_D24_UNORM_S8_UINT,
+                                                           .dynamic_states = {VK_DYNAMIC_STATE_DEPTH_BIAS}});
+    const struct {
+        VkDepthBiasRepresentationEXT unit;
+        VkBool32 is_exact;
+        float constant;
+    } rows[] = {
+        {VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT, VK_FALSE, 6},
+        {VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT, VK_TRUE, 3},
+        {VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORCE_UNORM_EXT, VK_FALSE, 3},
+        {VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT, VK_FALSE, 3},
+    };
+    for (const auto &[unit, is_exact, constant] : rows) {
+        const VkDepthBiasRepresentationInfoEXT representation{VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT,
+                                                              nullptr, unit, is_exact};
+        const VkDepthBiasInfoEXT info{VK_STRUCTURE_TYPE_DEPTH_BIAS_INFO_EXT, &representation, 3, 0.5, 7};
+        Commands commands(context);
+        TB_PROC(context, vkCmdSetDepthBias2EXT)(commands, &info);
+        vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline);
+        EXPECT_EQ((std::array{arrived.depthBiasConstantFactor, arrived.depthBiasClamp, arrived.depthBiasSlopeFactor}),
+                  (std::array{constant, 0.5F, 7.0F}));
+    }
+}
+
+// A slope that passes the depth test on the left, where it also counts up the stencil.
+GraphicsOptions sloped(Context &context, VkFormat format, VkRenderPass pass, VkSampleCountFlagBits samples)
+{
+    return {.layout = empty_layout(context),
+            .render_pass = pass,
+            .vertex_glsl = "void main() { vec2 at = ivec2(gl_VertexIndex & 1, gl_VertexIndex >> 1) * 4 - 1;"
+                           "gl_Position = vec4(at, 0.3 + at.x * 0.2 + at.y * 0.01, 1); }",
+            .color_formats = {},
+            .depth_format = format,
+            .samples = samples,
+            .edit = [](VkGraphicsPipelineCreateInfo &info) {
+                auto &state = const_cast<VkPipelineDepthStencilStateCreateInfo &>(*info.pDepthStencilState);
+                state.depthCompareOp = VK_COMPARE_OP_LESS;
+                state.stencilTestEnable = VK_TRUE;
+                state.front = state.back = {
+                    .passOp = VK_STENCIL_OP_INCREMENT_AND_CLAMP, .compareOp = VK_COMPARE_OP_ALWAYS, .writeMask = 255};
+            }};
+}
+
+constexpr VkClearValue halfway{.depthStencil = {0.3F, 41}};
+
+void draw_in_a_render_pass(Canvas &canvas)
+{
+    Context &context = *canvas.image.context;
+    const auto pass = make_render_pass(context, {canvas.image.info.format});
+    const auto framebuffer = make_framebuffer(context, pass, {canvas.view}, canvas_size);
+    const auto pipeline =
+        make_graphics_pipeline(context, sloped(context, canvas.image.info.format, pass, VK_SAMPLE_COUNT_1_BIT));
+    run(context, [&](VkCommandBuffer commands) {
+        begin_render_pass(commands, pass, framebuffer, canvas_size, {halfway});
+        draw(commands, pipeline);
+        vkCmdEndRenderPass(commands);
+    });
+}
+
+// The image is cleared by a command, and a secondary command buffer draws and clears a corner.
+void draw_with_inherited_formats(Canvas &canvas)
+{
+    Context &context = *canvas.image.context;
+    const VkFormat format = canvas.image.info.format;
+    const VkImageSubresourceRange range = canvas.image.whole_range();
+    const auto pipeline =
+        make_graphics_pipeline(context, sloped(context, format, VK_NULL_HANDLE, VK_SAMPLE_COUNT_1_BIT));
+    const VkCommandBufferInheritanceRenderingInfo formats{
+        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO,
+        .depthAttachmentFormat = range.aspectMask & VK_IMAGE_ASPECT_DEPTH_BIT ? format : VK_FORMAT_UNDEFINED,
+        .stencilAttachmentFormat = range.aspectMask & VK_IMAGE_ASPECT_STENCIL_BIT ? format : VK_FORMAT_UNDEFINED,
+        .rasterizationSamples = VK_SAMPLE_COUNT_1_BIT};
+    const VkCommandBufferInheritanceInfo inheritance{VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_INFO, &formats};
+    Commands secondary(context, {0, VK_COMMAND_BUFFER_LEVEL_SECONDARY, VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT,
+                                 &inheritance});
+    const VkClearAttachment clear{range.aspectMask, 0, {.depthStencil = {1, 7}}};
+    const VkClearRect corner{{{2, 2}, {2, 2}}, 0, 1};
+    vkCmdClearAttachments(secondary, 1, &clear, 1, &corner);
+    set_viewport(secondary, canvas_size);
+    draw(secondary, pipeline);
+    secondary.end();
+    run(context, [&](VkCommandBuffer commands) {
+        transition(commands, canvas.image, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+        vkCmdClearDepthStencilImage(commands, canvas.image, canvas.image.layout, &halfway.depthStencil, 1, &range);
+        transition(commands, canvas.image, VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL);
+        canvas.begin(commands, canvas.attachment(VK_ATTACHMENT_LOAD_OP_LOAD),
+                     VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT);
+        vkCmdExecuteCommands(commands, 1, &secondary.handle);
+        vkCmdEndRendering(commands);
+    });
+}
+
+void resolve_in_a_render_pass(Canvas &canvas)
+{
+    Context &context = *canvas.image.context;
+    const VkFormat format = canvas.image.info.format;
+    const VkImageLayout layout = canvas.image.layout;
+    const Canvas samples(context, format, 0, VK_SAMPLE_COUNT_4_BIT);
+    std::vector<VkAttachmentDescription2> attachments;
+    for (const VkSampleCountFlagBits count : {VK_SAMPLE_COUNT_4_BIT, VK_SAMPLE_COUNT_1_BIT})
+        attachments.push_back({VK_STRUCTURE_TYPE_ATTACHMENT_DESCRIPTION_2, nullptr, 0, format, count,
+                               VK_ATTACHMENT_LOAD_OP_CLEAR, VK_ATTACHMENT_STORE_OP_STORE, VK_ATTACHMENT_LOAD_OP_CLEAR,
+                               VK_ATTACHMENT_STORE_OP_STORE, layout, layout});
+    const VkAttachmentReference2 references[] = {{VK_STRUCTURE_TYPE_ATTACHMENT_REFERENCE_2, nullptr, 0, layout},
+                                                 {VK_STRUCTURE_TYPE_ATTACHMENT_REFERENCE_2, nullptr, 1, layout}};
+    const VkSubpassDescriptionDepthStencilResolve resolve{
+        VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE, nullptr,
+        format == VK_FORMAT_S8_UINT ? VK_RESOLVE_MODE_NONE : VK_RESOLVE_MODE_SAMPLE_ZERO_BIT,
+        VK_RESOLVE_MODE_SAMPLE_ZERO_BIT, &references[1]};
+    const VkSubpassDescription2 subpass{
+        .sType = VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_2, .pNext = &resolve, .pDepthStencilAttachment = references};
+    const auto pass =
+        create(context, vkCreateRenderPass2, vkDestroyRenderPass,
+               {VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO_2, nullptr, 0, 2, attachments.data(), 1, &subpass});
+    const auto framebuffer = make_framebuffer(context, pass, {samples.view, canvas.view}, canvas_size);
+    const auto pipeline = make_graphics_pipeline(context, sloped(context, format, pass, VK_SAMPLE_COUNT_4_BIT));
+    run(context, [&](VkCommandBuffer commands) {
+        barrier(commands);
+        begin_render_pass(commands, pass, framebuffer, canvas_size, {halfway});
+        draw(commands, pipeline);
+        vkCmdEndRenderPass(commands);
+        barrier(commands);
+    });
+}
+
+void resolve_in_dynamic_rendering(Canvas &canvas)
+{
+    Context &context = *canvas.image.context;
+    const VkFormat format = canvas.image.info.format;
+    const Canvas samples(context, format, 0, VK_SAMPLE_COUNT_4_BIT);
+    const auto pipeline =
+        make_graphics_pipeline(context, sloped(context, format, VK_NULL_HANDLE, VK_SAMPLE_COUNT_4_BIT));
+    VkRenderingAttachmentInfo attachment = samples.attachment(VK_ATTACHMENT_LOAD_OP_CLEAR, halfway);
+    attachment.resolveMode = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
+    attachment.resolveImageView = canvas.view;
+    attachment.resolveImageLayout = canvas.image.layout;
+    run(context, [&](VkCommandBuffer commands) {
+        barrier(commands);
+        samples.begin(commands, attachment);
+        draw(commands, pipeline);
+        vkCmdEndRendering(commands);
+        barrier(commands);
+    });
+}
+
+// Each aspect is read from a copy of the attachment.
+TEST(Depth, IsRenderedToAsTheDriversOwnFormatIs)
+{
+    for (const VkFormat format : {VK_FORMAT_D24_UNORM_S8_UINT, VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_S8_UINT}) {
+        const VkImageAspectFlags aspects = format_facts(format).aspects;
+        int way = 0;
+        for (const auto render : {draw_in_a_render_pass, draw_with_inherited_formats, resolve_in_a_render_pass,
+                                  resolve_in_dynamic_rendering}) {
+            SCOPED_TRACE(format_name(format) + " in way " + std::to_string(way++));
+            std::list<Image> results;
+            for (const ContextOptions &options : {forced(Driver::lavapipe), native(Driver::lavapipe)}) {
+                Canvas canvas(shared_context(options), format);
+                render(canvas);
+                copy_image(canvas.image, results.emplace_back(*canvas.image.context, canvas.image.info), aspects);
+            }
+            for (const VkImageAspectFlags aspect : {VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
+                if (aspects & aspect) {
+                    EXPECT_TRUE(texels_match(read_back(results.front(), aspect), read_back(results.back(), aspect),
+                                             std::ldexp(1.01, -24)));
+                }
+            }
+        }
+    }
 }
 
 // In the layouts for stencil alone, with a dynamic depth test that would fail if there were depth.
@@ -118,6 +302,54 @@ TEST(Stencil, HasNoDepthInARenderPass)
         vkCmdEndRenderPass(commands);
     });
     EXPECT_TRUE(bytes_match(download(canvas.image), Bytes(16, 0xf0)));
+}
+
+// Validation would report a substitute whose depth aspect was left behind.
+TEST(Stencil, PassesThroughEventsInItsOwnLayouts)
+{
+    Context &context = shared_context(forced(Driver::lavapipe));
+    Canvas canvas(context, VK_FORMAT_S8_UINT);
+    const auto first = create(context, vkCreateEvent, vkDestroyEvent, {VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
+    const auto second = create(context, vkCreateEvent, vkDestroyEvent, {VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
+    const SampledView source{canvas.view, VK_IMAGE_VIEW_TYPE_2D, canvas.image.extent(), SampledType::unsigned_integer,
+                             VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL};
+    const Texels seen = sample_view(context, source, {}, [&](VkCommandBuffer commands) {
+        constexpr VkImageLayout layout = VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL;
+        const VkImageMemoryBarrier before{VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+                                          nullptr,
+                                          any_access.access,
+                                          any_access.access,
+                                          canvas.image.layout,
+                                          layout,
+                                          0,
+                                          0,
+                                          canvas.image,
+                                          canvas.image.whole_range()};
+        vkCmdSetEvent(commands, first, any_access.stages);
+        vkCmdWaitEvents(commands, 1, first.address(), any_access.stages, any_access.stages, 0, nullptr, 0, nullptr, 1,
+                        &before);
+        canvas.image.layout = layout;
+        canvas.begin(commands, canvas.attachment(VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {0, 77}}));
+        vkCmdEndRendering(commands);
+
+        const VkImageMemoryBarrier2 after{VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2,
+                                          nullptr,
+                                          any_access.stages,
+                                          any_access.access,
+                                          any_access.stages,
+                                          any_access.access,
+                                          layout,
+                                          source.layout,
+                                          0,
+                                          0,
+                                          canvas.image,
+                                          canvas.image.whole_range()};
+        const VkDependencyInfo dependency{
+            .sType = VK_STRUCTURE_TYPE_DEPENDENCY_INFO, .imageMemoryBarrierCount = 1, .pImageMemoryBarriers = &after};
+        vkCmdSetEvent2(commands, second, &dependency);
+        vkCmdWaitEvents2(commands, 1, second.address(), &dependency);
+    });
+    EXPECT_TRUE(texels_match(seen, Texels(4, 4, {77, 0, 0, 1})));
 }
 
 TEST(NativeFormats, ReachTheDriverAsTheyWereGiven)

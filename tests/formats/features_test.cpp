@@ -319,10 +319,7 @@ void use_features(Context &context, VkFormat format, VkFormatFeatureFlags2 featu
 
 void walk_forced(const std::vector<VkFormat> &formats)
 {
-    ContextOptions options = forced(Driver::lavapipe);
-    options.api_version = VK_API_VERSION_1_4;
-    options.device_extensions = {VK_IMG_FORMAT_PVRTC_EXTENSION_NAME};
-    Context &context = shared_context(options);
+    Context &context = forced_vk14();
     for (const VkFormat format : formats) {
         const VkFormatFeatureFlags2 features = optimal_features(context, format);
         EXPECT_NE(features, 0u) << format_name(format);

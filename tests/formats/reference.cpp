@@ -195,6 +195,14 @@ VkFormatFeatureFlags2 optimal_features(const Context &context, VkFormat format)
     return wide.optimalTilingFeatures;
 }
 
+Context &forced_vk14()
+{
+    ContextOptions options = forced(Driver::lavapipe);
+    options.api_version = VK_API_VERSION_1_4;
+    options.device_extensions = {VK_IMG_FORMAT_PVRTC_EXTENSION_NAME};
+    return shared_context(options);
+}
+
 Texels read_back(Image &image, VkImageAspectFlags aspect)
 {
     aspect = aspect ? aspect : first_aspect(image.info.format);

@@ -28,6 +28,9 @@ Bytes tame_texels(VkFormat format, uint32_t count, VkImageAspectFlags aspect = 0
 VkImageAspectFlags first_aspect(VkFormat format);
 VkFormatFeatureFlags2 optimal_features(const Context &context, VkFormat format);
 
+// Lavapipe with Vulkan 1.4 and every family forced.
+Context &forced_vk14();
+
 // The first level, by a copy.
 Texels read_back(Image &image, VkImageAspectFlags aspect = 0);
 

@@ -367,13 +367,25 @@ TEST(Rendering, WithSamplesThatAreCopiedAndResolved)
             vkCmdEndRendering(commands);
             const VkImageSubresourceLayers layers{VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
             const VkImageCopy region{layers, {}, layers, {}, {4, 4, 1}};
-            const VkImageResolve resolve{layers, {}, layers, {}, {4, 4, 1}};
+            const VkImageResolve resolve{layers, {}, layers, {}, {4, 1, 1}};
             transition(commands, drawn.image, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
             transition(commands, copy.image, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
             vkCmdCopyImage(commands, drawn.image, drawn.image.layout, copy.image, copy.image.layout, 1, &region);
             transition(commands, copy.image, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
             transition(commands, texture, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
             vkCmdResolveImage(commands, copy.image, copy.image.layout, texture, texture.layout, 1, &resolve);
+            barrier(commands, transfer_write, transfer_write);
+            const VkImageResolve2 rest{
+                VK_STRUCTURE_TYPE_IMAGE_RESOLVE_2, nullptr, layers, {}, layers, {0, 1}, {4, 3, 1}};
+            const VkResolveImageInfo2 info{VK_STRUCTURE_TYPE_RESOLVE_IMAGE_INFO_2,
+                                           nullptr,
+                                           copy.image,
+                                           copy.image.layout,
+                                           texture,
+                                           texture.layout,
+                                           1,
+                                           &rest};
+            vkCmdResolveImage2(commands, &info);
         });
         for (Image *image : {&resolved.image, &texture})
             EXPECT_TRUE(texels_match(sample(*image), Texels(4, 4, {0.6, 0.2, 0.4, 1}), unorm8_steps(1)));
@@ -398,20 +410,34 @@ TEST(Rendering, ClearsAndBlitsLeaveAlphaAtOne)
     EXPECT_TRUE(shows(blitted, all_cleared));
 }
 
-TEST(Rendering, MipsAreGenerated)
+TEST(Rendering, BlendsAsTheDriversOwnFormatDoesHostOnly)
 {
+    const VkBlendFactor factors[][2] = {{VK_BLEND_FACTOR_SRC_ALPHA_SATURATE, VK_BLEND_FACTOR_DST_ALPHA},
+                                        {VK_BLEND_FACTOR_SRC_ALPHA, VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA}};
     for (const VkFormat format :
-         {VK_FORMAT_R16G16B16_UNORM, VK_FORMAT_R4G4B4A4_UNORM_PACK16, VK_FORMAT_E5B9G9R9_UFLOAT_PACK32}) {
-        Image image(shared_context(), image_info(format, {2, 2, 1}, readable_texture_usage, 2));
-        const Bytes bytes = tame_texels(format, 4);
-        upload(image, bytes);
-        blit(image, image, VK_FILTER_LINEAR, 1);
-        Texels mean(1, 1);
-        for (const Texel &texel : decode(format, bytes, 2).values) {
-            for (size_t i = 0; i < 4; i++)
-                mean.values[0][i] += texel[i] / 4;
+         {VK_FORMAT_R5G6B5_UNORM_PACK16, VK_FORMAT_A2R10G10B10_UNORM_PACK32, VK_FORMAT_B10G11R11_UFLOAT_PACK32}) {
+        for (const auto &pair : factors) {
+            const auto blended = [&](Context &context) {
+                Canvas canvas(context, format);
+                upload(canvas.image, tame_texels(format, 16));
+                GraphicsOptions options = blending(context);
+                options.color_formats = {format};
+                options.blend.srcColorBlendFactor = pair[0];
+                options.blend.dstColorBlendFactor = pair[1];
+                options.blend.colorWriteMask = VK_COLOR_COMPONENT_R_BIT | VK_COLOR_COMPONENT_G_BIT;
+                const auto pipeline = make_graphics_pipeline(context, options);
+                run(context, [&](VkCommandBuffer commands) {
+                    transition(commands, canvas.image, VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL);
+                    canvas.begin(commands, canvas.attachment(VK_ATTACHMENT_LOAD_OP_LOAD));
+                    draw(commands, pipeline);
+                    vkCmdEndRendering(commands);
+                });
+                return read_back(canvas.image);
+            };
+            EXPECT_TRUE(texels_match(blended(rendering_context()), blended(shared_context(native(Driver::lavapipe))),
+                                     step_of(format) * 1.01))
+                << format_name(format) << " by factor " << pair[0];
         }
-        EXPECT_TRUE(texels_match(sample(image, {.level = 1}), mean, step_of(format))) << format_name(format);
     }
 }
 

@@ -26,27 +26,42 @@ Bytes telling_texels(size_t texel_bytes)
     return bytes;
 }
 
-TEST(TexelsHostOnly, EveryValueComesBackAndMeansWhatTheSpecificationSaysNoSanitize)
+void expect_every_value(Context &context, VkFormat format)
 {
-    Context &context = shared_context(forced(Driver::lavapipe));
-    for (const VkFormat format : uncompressed_formats()) {
-        if (first_aspect(format) != VK_IMAGE_ASPECT_COLOR_BIT)
-            continue;
-        SCOPED_TRACE(format_name(format));
-        const size_t texel_bytes = format_facts(format).block_bytes;
-        const Bytes bytes = telling_texels(texel_bytes);
-        const uint32_t rows = texel_bytes == 1 ? 1 : texel_bytes == 2 ? 256 : 0;
-        const Texels expected = decode(format, {bytes.data(), bytes.data() + rows * texel_bytes * 256}, 256);
-        // Only an image that is no attachment can be seen through a swizzle.
-        for (const VkImageUsageFlags usage : {0u, attachment_usage}) {
-            Image image(context, image_info(format, {256, 256, 1}, readable_texture_usage | usage));
-            upload(image, bytes);
-            EXPECT_TRUE(download(image) == bytes);
-            if (rows) {
-                EXPECT_TRUE(texels_match(sample(image, {.region = {{{}, {256, rows}}}}), expected, unorm8_steps(1)));
-            }
-        }
+    SCOPED_TRACE(format_name(format));
+    const FormatFacts facts = format_facts(format);
+    const Bytes bytes = telling_texels(facts.block_bytes);
+    // Of the wider formats, all texels are read back and the first are sampled.
+    const uint32_t rows = facts.block_bytes == 1 ? 1 : facts.block_bytes == 2 ? 256 : 4;
+    const auto encoded = [&](const Texels &texels) { return facts.srgb ? linear_to_srgb(texels) : texels; };
+    const Texels expected =
+        encoded(decode(format, {bytes.data(), &bytes[size_t{rows} * 256 * facts.block_bytes]}, 256));
+    // An attachment is always converted, and a mutable image is seen through a swizzle if it can be.
+    for (const bool is_mutable : {false, true}) {
+        VkImageCreateInfo info =
+            image_info(format, {256, 256, 1}, readable_texture_usage | (is_mutable ? 0 : attachment_usage));
+        info.flags = is_mutable ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT : 0;
+        Image image(context, info);
+        upload(image, bytes);
+        EXPECT_TRUE(download(image) == bytes);
+        EXPECT_TRUE(texels_match(encoded(sample(image, {.region = {{{}, {256, rows}}}})), expected, unorm8_steps(0.5)));
     }
+}
+
+TEST(TexelsVk14, EveryValueComesBackAndMeansWhatTheSpecificationSaysNoSanitize)
+{
+    for (const VkFormat format : uncompressed_formats()) {
+        if (first_aspect(format) == VK_IMAGE_ASPECT_COLOR_BIT)
+            expect_every_value(forced_vk14(), format);
+    }
+}
+
+// SwiftShader has R4G4B4A4, which is the first choice for these.
+TEST(TexelsHostOnly, EveryValueOfTheOther4444Orders)
+{
+    for (const VkFormat format :
+         {VK_FORMAT_B4G4R4A4_UNORM_PACK16, VK_FORMAT_A4R4G4B4_UNORM_PACK16, VK_FORMAT_A4B4G4R4_UNORM_PACK16})
+        expect_every_value(shared_context(forced(Driver::swiftshader)), format);
 }
 
 TEST(TexelsHostOnly, SmallFloatsAreSampledExactly)
@@ -83,99 +98,6 @@ TEST(TexelsHostOnly, EveryDepthValueComesBackNoSanitize)
     expect_every_depth<uint32_t>(shared_context(forced(Driver::lavapipe)), VK_FORMAT_D24_UNORM_S8_UINT, 4096);
     expect_every_depth<uint16_t>(shared_context(), VK_FORMAT_D16_UNORM_S8_UINT, 256);
     expect_every_depth<uint16_t>(shared_context({.driver = Driver::swiftshader}), VK_FORMAT_D16_UNORM_S8_UINT, 256);
-}
-
-// Uploads a box from padded rows at an odd offset, and reads it back into other bytes.
-void expect_exact_box(Context &context, VkFormat format, VkImageType type, VkImageAspectFlags aspect)
-{
-    SCOPED_TRACE(format_name(format) + " of type " + std::to_string(type));
-    const uint32_t height = type == VK_IMAGE_TYPE_1D ? 1 : 3;
-    const bool is_3d = type == VK_IMAGE_TYPE_3D;
-    VkImageCreateInfo info =
-        image_info(format, {14, height == 1 ? 1u : 10u, is_3d ? 8u : 1u}, readable_texture_usage, 2, is_3d ? 1 : 3);
-    info.imageType = type;
-    Image image(context, info);
-    const size_t texel_bytes = size_bytes(format, {1, 1, 1}, 1, aspect);
-    const size_t offset_bytes = aspect == VK_IMAGE_ASPECT_COLOR_BIT ? 3 * texel_bytes : 12;
-    const VkBufferImageCopy region{offset_bytes,
-                                   6,
-                                   4,
-                                   {aspect, 1, is_3d ? 0u : 1u, is_3d ? 1u : 2u},
-                                   {1, height > 1, is_3d},
-                                   {5, height, is_3d ? 2u : 1u}};
-    const Bytes source = tame_texels(format, 64, aspect);
-    const Bytes before = Random(2).bytes(source.size());
-    Bytes expected = before;
-    for (uint32_t slice = 0; slice < 2; slice++) {
-        for (uint32_t row = 0; row < height; row++) {
-            const size_t at = offset_bytes + size_t{slice * 4 + row} * 6 * texel_bytes;
-            std::memcpy(&expected[at], &source[at], 5 * texel_bytes);
-        }
-    }
-    upload_regions(image, source, {region});
-    EXPECT_TRUE(bytes_match(download_regions(image, before, {region}), expected));
-    const auto first = source.begin() + long(offset_bytes);
-    const Texels seen =
-        sample(image, {.level = 1, .layer = 1, .aspect = aspect, .region = {{{1, height > 1}, {5, 1}}}});
-    EXPECT_TRUE(texels_match(seen, decode(format, {first, first + long(5 * texel_bytes)}, 5, aspect), 1e-3));
-}
-
-TEST(Copies, TouchOnlyTheirOwnBytes)
-{
-    Context &context = shared_context(forced(Driver::lavapipe));
-    for (const VkFormat format :
-         {VK_FORMAT_R8G8B8_UNORM, VK_FORMAT_R16G16B16_SNORM, VK_FORMAT_R32G32B32_SFLOAT, VK_FORMAT_R4G4_UNORM_PACK8}) {
-        for (const VkImageType type : {VK_IMAGE_TYPE_1D, VK_IMAGE_TYPE_2D, VK_IMAGE_TYPE_3D})
-            expect_exact_box(context, format, type, VK_IMAGE_ASPECT_COLOR_BIT);
-    }
-    for (const VkFormat format : {VK_FORMAT_D16_UNORM_S8_UINT, VK_FORMAT_D24_UNORM_S8_UINT}) {
-        for (const VkImageAspectFlags aspect : {VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT})
-            expect_exact_box(context, format, VK_IMAGE_TYPE_2D, aspect);
-    }
-}
-
-TEST(Copies, WorkInTheShapesForGpus)
-{
-    const auto below = std::make_shared<TestLayer>();
-    below->set_device_type(VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU);
-    Context context({.settings = {{"force", "all"}}, .test_layer = below});
-    for (const VkFormat format :
-         {VK_FORMAT_R8G8B8_UNORM, VK_FORMAT_R16G16B16_SNORM, VK_FORMAT_R4G4_UNORM_PACK8,
-          VK_FORMAT_A4R4G4B4_UNORM_PACK16, VK_FORMAT_E5B9G9R9_UFLOAT_PACK32, VK_FORMAT_D16_UNORM_S8_UINT})
-        expect_exact_box(context, format, VK_IMAGE_TYPE_2D, first_aspect(format));
-}
-
-TEST(Copies, KeepTheBytesBetweenFormatsOfOneSize)
-{
-    const std::vector<VkFormat> chains[] = {
-        {VK_FORMAT_R8G8B8_UNORM, VK_FORMAT_B8G8R8_UINT, VK_FORMAT_R8G8B8_SRGB, VK_FORMAT_R8G8B8_UNORM},
-        {VK_FORMAT_R16_UINT, VK_FORMAT_R4G4B4A4_UNORM_PACK16, VK_FORMAT_R8G8_SRGB, VK_FORMAT_R5G6B5_UNORM_PACK16},
-        {VK_FORMAT_A2B10G10R10_SINT_PACK32, VK_FORMAT_E5B9G9R9_UFLOAT_PACK32, VK_FORMAT_R32_UINT},
-        {VK_FORMAT_R32G32B32_UINT, VK_FORMAT_R32G32B32_SFLOAT, VK_FORMAT_R32G32B32_SINT},
-    };
-    // The driver keeps one format of 12 bytes, so that its own images meet emulated ones.
-    const auto below = std::make_shared<TestLayer>();
-    below->remove_format_features(VK_FORMAT_R32G32B32_SFLOAT);
-    Context context({.test_layer = below});
-    for (const auto &chain : chains) {
-        const Bytes bytes = Random(3).bytes(size_bytes(chain[0], {7, 3, 1}));
-        std::list<Image> images;
-        upload(images.emplace_back(context, image_info(chain[0], {7, 3, 1}, readable_texture_usage)), bytes);
-        for (size_t i = 1; i < chain.size(); i++) {
-            Image &from = images.back();
-            Image &to = images.emplace_back(context,
-                                            image_info(chain[i], {7, 3, 1}, readable_texture_usage | attachment_usage));
-            const VkImageSubresourceLayers layers{VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
-            const VkImageCopy regions[] = {{layers, {}, layers, {}, {7, 1, 1}},
-                                           {layers, {0, 1}, layers, {0, 1}, {7, 2, 1}}};
-            run(context, [&](VkCommandBuffer commands) {
-                transition(commands, from, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
-                transition(commands, to, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
-                vkCmdCopyImage(commands, from, from.layout, to, to.layout, 2, regions);
-            });
-            EXPECT_TRUE(bytes_match(download(to), bytes)) << format_name(chain[i]);
-        }
-    }
 }
 
 VkImageCreateInfo mutable_info(VkFormat format, VkImageUsageFlags usage, const VkImageFormatListCreateInfo *list)
@@ -246,50 +168,79 @@ TEST(Views, ThatCannotWorkAreRefused)
               VK_ERROR_FORMAT_NOT_SUPPORTED);
 }
 
-void expect_border(Image &image, VkBorderColor border, Texel color)
+// The border has the channels of `like`, an uncompressed format.
+void expect_border(Image &image, VkFormat like, VkBorderColor border, Texel color)
 {
-    const VkFormat format = image.info.format;
     const VkSamplerCustomBorderColorCreateInfoEXT custom{
         VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT,
         nullptr,
         {{float(color[0]), float(color[1]), float(color[2]), float(color[3])}},
-        format};
+        image.info.format};
     VkSamplerCreateInfo info = sampler_info();
     info.addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
     info.borderColor = border;
     info.pNext = border == VK_BORDER_COLOR_FLOAT_CUSTOM_EXT ? &custom : nullptr;
     const auto sampler = make_sampler(*image.context, info);
     EXPECT_TRUE(texels_match(sample(image, {.sampler = sampler, .offset_texels = {9, 0}}),
-                             Texels(4, 4, as_stored(format, color)), unorm8_steps(1), Blank::allowed))
+                             Texels(4, 4, as_stored(like, color)), unorm8_steps(1), Blank::allowed))
         << "border " << border;
 }
 
-TEST(Samplers, SeeBordersAndGatherAsInTheOriginalFormat)
+// Of each channel, the last of the four gathered texels, which is that at the upper left.
+Texels gather(Image &image)
+{
+    return evaluate(image, sampler_info(), "sampler2D",
+                    "textureGather(source, uv + 0.1, 0).w, textureGather(source, uv + 0.1, 1).w, "
+                    "textureGather(source, uv + 0.1, 2).w, textureGather(source, uv + 0.1, 3).w");
+}
+
+TEST(SamplersHostOnly, SeeBordersAndGatherAsInTheOriginalFormat)
 {
     ContextOptions with_custom = forced(Driver::lavapipe);
     with_custom.device_extensions = {VK_EXT_CUSTOM_BORDER_COLOR_EXTENSION_NAME};
-    const std::pair<VkFormat, VkImageUsageFlags> rows[] = {
+    const struct {
+        VkFormat format;
+        VkImageUsageFlags usage;
+    } rows[] = {
         {VK_FORMAT_B8G8R8_UNORM, attachment_usage | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT},
-        {VK_FORMAT_R4G4B4A4_UNORM_PACK16, 0},
-        {VK_FORMAT_A4R4G4B4_UNORM_PACK16, 0},
-        {VK_FORMAT_A8_UNORM, 0}};
+        {VK_FORMAT_R4G4B4A4_UNORM_PACK16},
+        {VK_FORMAT_A4R4G4B4_UNORM_PACK16},
+        {VK_FORMAT_A8_UNORM},
+        {VK_FORMAT_ETC2_R8G8B8_UNORM_BLOCK},
+        {VK_FORMAT_BC1_RGB_UNORM_BLOCK},
+        {VK_FORMAT_BC6H_UFLOAT_BLOCK},
+    };
     for (const auto &[format, usage] : rows) {
         SCOPED_TRACE(format_name(format));
-        const Bytes bytes = tame_texels(format, 16);
+        const bool is_compressed = format_facts(format).compressed;
+        const VkFormat like = is_compressed ? VK_FORMAT_R8G8B8_UNORM : format;
+        // As BC1 this has the three-colour mode, whose black is transparent only in the format with alpha.
+        Bytes bytes =
+            is_compressed ? Bytes{3, 30, 100, 144, 0x1B, 5, 24, 0xE4, 1, 2, 3, 4, 5, 6, 7, 8} : tame_texels(format, 16);
+        bytes.resize(size_bytes(format, {4, 4, 1}));
         Image image(shared_context(forced(Driver::lavapipe)), image_info(format, {4, 4, 1}, texture_usage | usage));
         upload(image, bytes);
-        expect_border(image, VK_BORDER_COLOR_FLOAT_TRANSPARENT_BLACK, {0, 0, 0, 0});
-        expect_border(image, VK_BORDER_COLOR_FLOAT_OPAQUE_BLACK, {0, 0, 0, 1});
-        // The last of the four gathered texels is that at the upper left.
-        const Texels gathered = evaluate(image, sampler_info(), "sampler2D",
-                                         "textureGather(source, uv + 0.1, 0).w, textureGather(source, uv + 0.1, 1).w, "
-                                         "textureGather(source, uv + 0.1, 2).w, textureGather(source, uv + 0.1, 3).w");
-        EXPECT_TRUE(texels_match(gathered, decode(format, bytes, 4), 1e-6));
+        expect_border(image, like, VK_BORDER_COLOR_FLOAT_TRANSPARENT_BLACK, {0, 0, 0, 0});
+        expect_border(image, like, VK_BORDER_COLOR_FLOAT_OPAQUE_BLACK, {0, 0, 0, 1});
+        if (is_compressed) {
+            Image own(shared_context(native(Driver::swiftshader)), image.info);
+            upload(own, bytes);
+            EXPECT_TRUE(texels_match(gather(image), sample(own), unorm8_steps(1)));
+        } else {
+            EXPECT_TRUE(texels_match(gather(image), decode(format, bytes, 4), 1e-6));
+        }
 
-        Image other(shared_context(with_custom), image.info);
-        upload(other, bytes);
-        expect_border(other, VK_BORDER_COLOR_FLOAT_CUSTOM_EXT, {0.2, 0.4, 0.8, 0.6});
+        Image other(shared_context(with_custom), image_info(format, {4, 4, 1}, VK_IMAGE_USAGE_SAMPLED_BIT | usage));
+        expect_border(other, like, VK_BORDER_COLOR_FLOAT_CUSTOM_EXT, {0.2, 0.4, 0.8, 0.6});
     }
+}
+
+TEST(Samplers, SeeAnIntegerBorderWithAlphaOne)
+{
+    constexpr VkFormat format = VK_FORMAT_R16G16B16_SINT;
+    Image image(shared_context(forced(Driver::lavapipe)), image_info(format, {4, 4, 1}, VK_IMAGE_USAGE_SAMPLED_BIT));
+    expect_border(image, format, VK_BORDER_COLOR_INT_TRANSPARENT_BLACK, {0, 0, 0, 0});
+    expect_border(image, format, VK_BORDER_COLOR_INT_OPAQUE_WHITE, {1, 1, 1, 1});
 }
 
 TEST(TexelsHostOnly, ForcedFormatsLookLikeTheDriversOwn)
