@@ -278,8 +278,15 @@ TEST(ComputeStateVk14, DescriptorBuffer)
     Context &context =
         shared_context({.api_version = VK_API_VERSION_1_4, .device_extensions = {"VK_EXT_descriptor_buffer"}});
     Scene scene(context, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT);
-    const auto set_layout =
-        make_set_layout(context, {storage}, VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT);
+    // If such a set is visible to graphics stages too, lavapipe 25.0 hangs in a later draw, even when nothing is
+    // decoded.
+    const VkDescriptorSetLayoutBinding only_binding{0, storage, 1, compute_stage};
+    const VkDescriptorSetLayoutCreateInfo set_info{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, nullptr,
+                                                   VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT, 1,
+                                                   &only_binding};
+    VkDescriptorSetLayout handle{};
+    TB_CHECK(vkCreateDescriptorSetLayout(context.device, &set_info, nullptr, &handle));
+    const Owned<VkDescriptorSetLayout> set_layout(context.device, handle, vkDestroyDescriptorSetLayout);
     const auto layout = make_pipeline_layout(context, {set_layout, set_layout});
     const auto pipeline = make_compute_pipeline(context, layout, collecting_glsl({{0, 0}, {1, 0}}),
                                                 VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT);
