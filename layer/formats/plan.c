@@ -22,8 +22,7 @@
 #define READ_FEATURES                                                                                                  \
     (REQUIRED_FEATURES | FILTER_FEATURES | TRANSFER_FEATURES | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT)
 
-// Asking for a format of an extension that the driver lacks is not valid usage.
-static bool may_ask_for(const struct tb_physical *physical, VkFormat format)
+bool tb_plan_may_ask_for(const struct tb_physical *physical, VkFormat format)
 {
     static const struct {
         VkFormat first;
@@ -51,7 +50,7 @@ static bool may_ask_for(const struct tb_physical *physical, VkFormat format)
 static struct tb_format_features read_features(const struct tb_physical *physical, VkFormat format)
 {
     const struct tb_instance_dispatch *next = &physical->instance->next;
-    if (!may_ask_for(physical, format))
+    if (!tb_plan_may_ask_for(physical, format))
         return (struct tb_format_features){0};
     if (physical->plan.has_flags2) {
         VkFormatProperties3 wide = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3};

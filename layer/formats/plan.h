@@ -39,6 +39,9 @@ struct tb_plan {
 // Fills a zeroed plan whose `has_flags2` and native features are set. Asks no driver.
 void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings);
 
+// Asking for a format of an extension that the driver lacks is not valid usage.
+bool tb_plan_may_ask_for(const struct tb_physical *physical, VkFormat format);
+
 // Made on first use.
 const struct tb_plan *tb_plan_of(struct tb_physical *physical);
 

@@ -42,7 +42,7 @@ static VkDrmFormatModifierPropertiesList2EXT list_modifiers(const struct tb_devi
                                       .pNext = is_wide ? (void *)&wide : (void *)&narrow};
     const struct tb_format_plan *entry = tb_plan_format(device->plan, format);
     if (!entry || entry->emulation == TB_EMULATION_ALWAYS || !tb_physical_has_queries2(device->physical) ||
-        !(entry->native.linear | entry->native.optimal) ||
+        !tb_plan_may_ask_for(device->physical, format) ||
         !tb_device_has(device, 0, VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME))
         return wide;
 

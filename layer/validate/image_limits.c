@@ -28,8 +28,8 @@ struct tb_image_answer tb_ask_about_image(struct tb_physical *physical, const Vk
     const struct tb_format_plan *entry = tb_plan_format(tb_plan_of(physical), info->format);
     if (!entry || !info->usage || (info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT && !modifier))
         return (struct tb_image_answer){.is_known = false};
-    // The driver may never have heard of such a format.
-    if (!(entry->reported.linear | entry->reported.optimal))
+    // No features does not mean no image: a format may exist with DRM format modifiers alone.
+    if (!(entry->reported.linear | entry->reported.optimal) && !tb_plan_may_ask_for(physical, info->format))
         return (struct tb_image_answer){.is_known = true};
 
     VkPhysicalDeviceImageFormatInfo2 question = {

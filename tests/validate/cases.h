@@ -20,6 +20,8 @@ inline constexpr VkFormat depth_format = VK_FORMAT_D32_SFLOAT_S8_UINT;
 inline constexpr VkFormat planar_format = VK_FORMAT_G8_B8R8_2PLANE_420_UNORM;
 
 inline constexpr VkFormat featureless_format = VK_FORMAT_A2R10G10B10_UNORM_PACK32;
+inline constexpr VkFormat modifier_only_format = VK_FORMAT_B5G6R5_UNORM_PACK16;
+inline constexpr VkFormat optimal_only_format = VK_FORMAT_R5G6B5_UNORM_PACK16; // linear images can only be copied
 inline constexpr VkFormat single_sampled_format = VK_FORMAT_A2B10G10R10_UNORM_PACK32;
 
 // Images of other formats are supported whatever their usage, so that a case breaks its own rule alone.
@@ -35,6 +37,7 @@ inline constexpr uint64_t unknown_modifier = 0x0100000000000002;
 inline constexpr auto open_handle = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
 inline constexpr auto closed_handle = VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
 inline constexpr auto dedicated_handle = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_BIT;
+inline constexpr VkBufferUsageFlags closed_usage = VK_BUFFER_USAGE_INDEX_BUFFER_BIT; // no handle type serves it
 
 inline constexpr VkFormatFeatureFlags2 linear_attachment = FEATURE(LINEAR_COLOR_ATTACHMENT_BIT_NV);
 

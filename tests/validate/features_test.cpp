@@ -1,4 +1,4 @@
-// What old devices imply, state that is to be ignored, and applications that are to draw no finding.
+// Where features come from, and state that is to be ignored.
 #include <cstring>
 
 #include "support/support.h"
@@ -15,6 +15,14 @@ namespace
 {
 
 using namespace tb_test;
+
+void record_blit(Context &context, VkImage from, VkImage to)
+{
+    const VkImageSubresourceLayers layer{VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+    const VkImageBlit region{layer, {{}, {4, 4, 1}}, layer, {{}, {4, 4, 1}}};
+    vkCmdBlitImage(Commands(context), from, VK_IMAGE_LAYOUT_GENERAL, to, VK_IMAGE_LAYOUT_GENERAL, 1, &region,
+                   VK_FILTER_LINEAR);
+}
 
 TEST(Features, TransferIsImpliedOnlyWithoutMaintenance1)
 {
@@ -69,6 +77,71 @@ TEST(Features, PotentialOnesIncludeLinearTilingAndModifiers)
         make_render_pass(context, {VK_FORMAT_R8_UNORM, VK_FORMAT_R8_UINT});
         EXPECT_EQ(context.messages.take().size(), has_modifiers ? 0U : 1U);
     }
+}
+
+TEST(Features, OfAnEmulatedFormatAreThoseThatTheLayerReports)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->swallow("vkCmdBlitImage");
+    Context context({.settings = {{"force", "etc2"}}, .khronos = Khronos::off, .test_layer = below});
+    const Image emulated(context, image_info(VK_FORMAT_ETC2_R8G8B8_UNORM_BLOCK, {4, 4, 1}, readable_texture_usage));
+    const Image native(context, image_info(VK_FORMAT_R8G8B8A8_UNORM, {4, 4, 1}, readable_texture_usage));
+    make_view(emulated);
+    record_blit(context, emulated, native);
+    EXPECT_EQ(ids(context.messages.take()), Strings{});
+    record_blit(context, native, emulated); // which the substitute would allow
+    EXPECT_EQ(ids(context.messages.take()), Strings{"VUID-vkCmdBlitImage-dstImage-02000"});
+}
+
+TEST(Features, OfSwapchainImagesAreThoseOfOptimalTiling)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->remove_format_features(VK_FORMAT_B8G8R8A8_UNORM, Use::optimal, VK_FORMAT_FEATURE_2_BLIT_DST_BIT);
+    for (const char *pattern : {"vkCmdBlitImage", "vk*Swapchain*", "vkSetDebugUtilsObjectNameEXT"})
+        below->swallow(pattern);
+    Context context({.instance_extensions = {"VK_KHR_surface"},
+                     .device_extensions = {"VK_KHR_swapchain"},
+                     .khronos = Khronos::off,
+                     .test_layer = below});
+    const Image texture(context, image_info(VK_FORMAT_R8G8B8A8_UNORM, {4, 4, 1}, readable_texture_usage));
+    auto *const pretended = reinterpret_cast<VkImage>(&context);
+    TB_OVERRIDE(*below, vkGetSwapchainImagesKHR, [=](auto, auto, auto, uint32_t *, VkImage *images) {
+        images[0] = pretended;
+        return VK_SUCCESS;
+    });
+    const auto swapchain = create(context, vkCreateSwapchainKHR, vkDestroySwapchainKHR,
+                                  {.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
+                                   .surface = reinterpret_cast<VkSurfaceKHR>(&context),
+                                   .imageFormat = VK_FORMAT_B8G8R8A8_UNORM,
+                                   .imageExtent = {4, 4},
+                                   .imageArrayLayers = 1,
+                                   .imageUsage = readable_texture_usage});
+    uint32_t count = 1;
+    VkImage image = VK_NULL_HANDLE;
+    TB_CHECK(vkGetSwapchainImagesKHR(context.device, swapchain, &count, &image));
+    record_blit(context, image, texture);
+    EXPECT_EQ(ids(context.messages.take()), Strings{});
+    record_blit(context, texture, image);
+    EXPECT_EQ(ids(context.messages.take()), Strings{"VUID-vkCmdBlitImage-dstImage-02000"});
+}
+
+TEST(Features, DensityMapUsageNeedsItsBit)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->swallow("vkCreateImage");
+    below->add_format_features(VK_FORMAT_R8G8_UNORM, Use::optimal, VK_FORMAT_FEATURE_2_FRAGMENT_DENSITY_MAP_BIT_EXT);
+    below->edit_image_formats([](const auto &info, auto &, VkResult result) {
+        return info.format == VK_FORMAT_R8G8_UNORM ? result : VK_ERROR_FORMAT_NOT_SUPPORTED;
+    });
+    Context context({.settings = {{"emulate", "none"}}, .khronos = Khronos::off, .test_layer = below});
+    for (const VkFormat format : {VK_FORMAT_R8G8_UNORM, VK_FORMAT_R16G16_UNORM})
+        create(context, vkCreateImage, vkDestroyImage,
+               image_info(format, {4, 4, 1}, VK_IMAGE_USAGE_FRAGMENT_DENSITY_MAP_BIT_EXT));
+    const Messages messages = context.messages.take();
+    ASSERT_EQ(ids(messages), Strings{"VUID-VkImageCreateInfo-imageCreateMaxMipLevels-02251"});
+    EXPECT_NE(messages[0].text.find("FRAGMENT_DENSITY_MAP_EXT for it.\n  Use a format that has it: R8G8_UNORM."),
+              std::string::npos)
+        << messages[0];
 }
 
 TEST(IgnoredState, IsNeverRead)

@@ -17,15 +17,14 @@ Case image_case(const std::string &vuid, void (*edit)(const Run &, VkImageCreate
             }};
 }
 
-Image modifier_image(const Run &run, const std::vector<uint64_t> &modifiers, bool is_explicit)
+Image modifier_image(const Run &run, const std::vector<uint64_t> &modifiers, bool is_explicit, VkFormat format)
 {
     const VkSubresourceLayout plane{.rowPitch = 64};
     const VkImageDrmFormatModifierExplicitCreateInfoEXT one{TYPE(IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT),
                                                             nullptr, modifiers[0], 1, &plane};
     const VkImageDrmFormatModifierListCreateInfoEXT list{TYPE(IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT), nullptr,
                                                          static_cast<uint32_t>(modifiers.size()), modifiers.data()};
-    // Two formats, or the second finding of an unsupported image would be a repeat.
-    VkImageCreateInfo info = small_image(is_explicit ? single_sampled_format : color_format);
+    VkImageCreateInfo info = small_image(format);
     info.tiling = VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
     info.pNext = is_explicit ? static_cast<const void *>(&one) : &list;
     return {run.context, info};
@@ -64,11 +63,12 @@ void ask_sparse(const Run &run, bool is_version_2)
                                                       VK_SAMPLE_COUNT_4_BIT,
                                                       sampled};
     uint32_t count = 0;
+    const auto ask_version_2 = EITHER(run, vkGetPhysicalDeviceSparseImageFormatProperties2);
     if (is_version_2)
-        EITHER(run, vkGetPhysicalDeviceSparseImageFormatProperties2)
-    (run.context.physical_device, &info, &count, nullptr);
-    else vkGetPhysicalDeviceSparseImageFormatProperties(run.context.physical_device, info.format, info.type,
-                                                        info.samples, info.usage, info.tiling, &count, nullptr);
+        ask_version_2(run.context.physical_device, &info, &count, nullptr);
+    else
+        vkGetPhysicalDeviceSparseImageFormatProperties(run.context.physical_device, info.format, info.type,
+                                                       info.samples, info.usage, info.tiling, &count, nullptr);
 }
 
 void add_image_cases(Cases &cases)
@@ -104,11 +104,15 @@ void add_image_cases(Cases &cases)
             {{"VkImageDrmFormatModifierListCreateInfoEXT-pDrmFormatModifiers-02263",
               "VkImageCreateInfo-imageCreateMaxMipLevels-02251"},
              [](const Run &run) {
-                 modifier_image(run, {run.pick(unknown_modifier, unsampled_modifier), good_modifier}, false);
+                 modifier_image(run, {run.pick(unknown_modifier, unsampled_modifier), good_modifier}, false,
+                                color_format);
              }},
             {{"VkImageDrmFormatModifierExplicitCreateInfoEXT-drmFormatModifier-02264",
               "VkImageCreateInfo-imageCreateMaxMipLevels-02251"},
-             [](const Run &run) { modifier_image(run, {run.pick(unknown_modifier, good_modifier)}, true); }},
+             [](const Run &run) {
+                 make_view(modifier_image(run, {good_modifier}, true, modifier_only_format));
+                 modifier_image(run, {run.pick(unknown_modifier, good_modifier)}, true, modifier_only_format);
+             }},
             {{"VkSwapchainCreateInfoKHR-imageFormat-01778"}, create_swapchain},
             {{"vkGetPhysicalDeviceSparseImageFormatProperties-samples-01094"},
              [](const Run &run) { ask_sparse(run, false); }},
@@ -214,7 +218,13 @@ void add_view_cases(Cases &cases)
              [](const Run &run) {
                  make_view(modifier_image(
                      run, {run.pick(good_modifier, unsampled_modifier), run.pick(unsampled_modifier, good_modifier)},
-                     false));
+                     false, color_format));
+             }},
+            {{"VkImageViewCreateInfo-usage-02274"},
+             [](const Run &run) {
+                 VkImageCreateInfo info = small_image(optimal_only_format);
+                 info.tiling = run.pick(VK_IMAGE_TILING_LINEAR, VK_IMAGE_TILING_OPTIMAL);
+                 make_view(Image(run.context, info));
              }},
             buffer_view_case("format-08778", VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT,
                              FEATURE(UNIFORM_TEXEL_BUFFER_BIT)),
@@ -254,15 +264,18 @@ void bind_exported_image(const Run &run, VkFlags handle_type, bool is_dedicated)
     TB_CHECK(EITHER(run, vkBindImageMemory2)(run.context.device, 1, &bind));
 }
 
-void bind_imported_buffer(const Run &run)
+void import_buffer(const Run &run, bool is_dedicated)
 {
-    const auto handle_type = run.pick(closed_handle, open_handle);
-    const VkExternalMemoryBufferCreateInfo external{TYPE(EXTERNAL_MEMORY_BUFFER_CREATE_INFO), nullptr, handle_type};
-    const auto buffer = create(run.context, vkCreateBuffer, vkDestroyBuffer,
-                               {TYPE(BUFFER_CREATE_INFO), &external, 0, 64, buffer_transfer_usage});
+    const VkExternalMemoryBufferCreateInfo external{TYPE(EXTERNAL_MEMORY_BUFFER_CREATE_INFO), nullptr, open_handle};
+    const auto buffer =
+        create(run.context, vkCreateBuffer, vkDestroyBuffer,
+               {TYPE(BUFFER_CREATE_INFO), &external, 0, 64, run.pick<VkFlags>(closed_usage, buffer_transfer_usage)});
     VkMemoryRequirements requirements;
     vkGetBufferMemoryRequirements(run.context.device, buffer, &requirements);
-    const VkImportMemoryFdInfoKHR imported{TYPE(IMPORT_MEMORY_FD_INFO_KHR), nullptr, handle_type, 1000};
+    const VkMemoryDedicatedAllocateInfo dedicated{TYPE(MEMORY_DEDICATED_ALLOCATE_INFO), nullptr, VK_NULL_HANDLE,
+                                                  buffer};
+    const VkImportMemoryFdInfoKHR imported{TYPE(IMPORT_MEMORY_FD_INFO_KHR), is_dedicated ? &dedicated : nullptr,
+                                           open_handle, 1000};
     const auto memory = pretend_memory(run, requirements, &imported);
     TB_CHECK(vkBindBufferMemory(run.context.device, buffer, memory, 0));
 }
@@ -282,10 +295,11 @@ void add_external_cases(Cases &cases)
              [](const Run &run) { bind_exported_image(run, run.pick(closed_handle, open_handle), true); }},
             {{"VkMemoryAllocateInfo-pNext-00639"},
              [](const Run &run) { bind_exported_image(run, dedicated_handle, !run.is_broken); }},
+            {{"VkImportMemoryFdInfoKHR-handleType-00667"}, [](const Run &run) { import_buffer(run, true); }},
             {{"VkImportMemoryFdInfoKHR-handleType-00667"},
-             bind_imported_buffer,
+             [](const Run &run) { import_buffer(run, false); },
              false,
-             "it gives the VUID for Windows handles"},
+             "at a bind it gives the VUID for Windows handles"},
         });
 }
 

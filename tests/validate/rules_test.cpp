@@ -68,6 +68,10 @@ void shape_format(VkFormat format, FormatFeatures &features)
     features = {bits, bits, bits, {{good_modifier, bits}, {unsampled_modifier, bits & ~FEATURE(SAMPLED_IMAGE_BIT)}}};
     if (format == featureless_format)
         features = {};
+    if (format == modifier_only_format)
+        features.linear = features.optimal = 0;
+    if (format == optimal_only_format)
+        features.linear = FEATURE(TRANSFER_SRC_BIT) | FEATURE(TRANSFER_DST_BIT);
 }
 
 VkResult shape_image(const VkPhysicalDeviceImageFormatInfo2 &info, VkImageFormatProperties &limits, VkResult)
@@ -103,6 +107,8 @@ void shape_external_memory(TestLayer &below)
                 });
     TB_OVERRIDE(below, vkGetPhysicalDeviceExternalBufferProperties, [](auto, auto, auto *info, auto *reply) {
         reply->externalMemoryProperties = handle_properties(info->handleType);
+        if (info->usage & closed_usage)
+            reply->externalMemoryProperties.externalMemoryFeatures = 0;
     });
     TB_OVERRIDE(below, vkGetPhysicalDeviceExternalImageFormatPropertiesNV,
                 [](auto, auto, auto, auto, auto, auto, auto, auto type, auto *reply) {
@@ -182,9 +188,9 @@ ContextOptions pretended_device(bool has_linear_color_attachment)
     return options;
 }
 
-// The rules that Khronos validation does not check on these programs, by number.
+// The rules that Khronos validation 1.4.309 does not have, by number.
 const std::set<std::string> khronos_omits = {"02263", "02264", "01094", "01095", "08744", "08745",
-                                             "06519", "10423", "10424", "10434", "10435"};
+                                             "06519", "10423", "10424", "10434", "10435", "10439"};
 
 // What it rightly holds against some twins: the specification forbids 08337's image anyway, the maps have no video
 // profile, and the loader has no VK_NV_external_memory_capabilities to enable.
@@ -242,9 +248,12 @@ TEST(Rules, EachIsFoundInItsProgramAndNotInTheTwin)
 // The rules of draws, whose VUIDs have no fixed scope, are tested in tests/draw.
 TEST(Rules, EveryFormOfEveryRuleHasAProgram)
 {
+    // Only a program on which Khronos validation can be compared counts, if that has the rule.
     std::set<std::string> tested;
-    for (const Case &each : all_cases())
-        tested.insert(each.vuids[0]);
+    for (const Case &each : all_cases()) {
+        if (!each.khronos_errs || khronos_omits.count(number_of(each.vuids[0])))
+            tested.insert(each.vuids[0]);
+    }
     for (const tb_rule_info &rule : tb_rules) {
         for (const char *scope : {rule.scope, rule.scope_2})
             EXPECT_TRUE(!scope || tested.count(std::string(scope) + "-" + rule.suffix)) << scope << "-" << rule.suffix;
