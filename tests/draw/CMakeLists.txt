@@ -1,1 +1,1 @@
-tb_add_tests(THREAD_FILTER *Threads*)
+tb_add_tests(LIBRARIES tb_layer THREAD_FILTER *Threads*)

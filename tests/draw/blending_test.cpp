@@ -45,7 +45,7 @@ struct BlendRig : Rig {
     const Owned<VkPipelineLayout> layout = make_pipeline_layout(context);
 };
 
-TEST(Vk14Blending, ByPipelines)
+TEST_F(Vk14Rules, BlendingByPipelines)
 {
     BlendRig rig;
     const auto first = rig.pipeline({true, false}), second = rig.pipeline({false, true});
@@ -80,7 +80,7 @@ TEST(Vk14Blending, ByPipelines)
 }
 
 // Without the rest of their dynamic state, these draws are not valid to Khronos validation.
-TEST(Vk14Blending, ByShaderObjects)
+TEST_F(Vk14Rules, BlendingByShaderObjects)
 {
     BlendRig rig;
     const VkShaderStageFlagBits stages[] = {VK_SHADER_STAGE_FRAGMENT_BIT, VK_SHADER_STAGE_VERTEX_BIT};
@@ -100,7 +100,7 @@ TEST(Vk14Blending, ByShaderObjects)
     EXPECT_EQ(rig.draw(false), nothing);
 }
 
-TEST(Vk14Blending, InRenderPasses)
+TEST_F(Vk14Rules, BlendingInRenderPasses)
 {
     BlendRig rig;
     // Each subpass blends its first attachment, and the second subpass has the two the other way round.

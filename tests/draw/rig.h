@@ -104,6 +104,15 @@ inline std::string sampling_glsl(const std::string &qualifiers = "binding = 0", 
            ", vec2(0), 0); }";
 }
 
+// The rules that a Rig has found, by number, each with whether Khronos validation found it in the same commands.
+inline std::map<std::string, bool> found_rules;
+
+// Once all its tests have passed, this suite asks whether they left out a rule.
+struct Vk14Rules : testing::Test {
+    static void SetUpTestSuite() { found_rules.clear(); }
+    static void TearDownTestSuite();
+};
+
 // With a linear sampler, `good` is a correct descriptor and `bad` breaks the rule on linear filters.
 class Rig
 {
@@ -119,6 +128,8 @@ public:
         khronos = context.messages.take_khronos();
         if (last.empty() && is_valid_to_khronos && !khronos.empty())
             add_failure("Khronos validation: [" + khronos[0].id + "] " + khronos[0].text);
+        for (const Message &message : last)
+            found_rules[rule_numbers({message})[0]] |= has_id(khronos, message.id);
         return rule_numbers(last);
     }
 

@@ -3,6 +3,10 @@
 
 #include <spirv-tools/libspirv.hpp>
 
+extern "C" {
+#include "generated/rules.h"
+}
+
 using namespace draw_test;
 
 namespace
@@ -90,7 +94,7 @@ Strings dispatch(Rig &rig, const Spirv &shader, const std::vector<Descriptor> &d
     return rig.findings([&] { vkCmdDispatch(commands, 1, 1, 1); }, is_valid_to_khronos);
 }
 
-TEST(Vk14Rules, Sampling)
+TEST_F(Vk14Rules, Sampling)
 {
     enum : uint32_t {
         mag = 1,
@@ -160,7 +164,7 @@ TEST(Vk14Rules, Sampling)
     }
 }
 
-TEST(Vk14Rules, Storage)
+TEST_F(Vk14Rules, Storage)
 {
     const struct {
         Strings image_rules;
@@ -200,6 +204,38 @@ TEST(Vk14Rules, Storage)
     }
 }
 
+// Such a device has the 32-bit flags alone, and what they imply.
+TEST(Rules, OnADeviceWithoutWideFlags)
+{
+    const std::string store =
+        "layout(binding = 0) uniform writeonly image2D t; void main() { imageStore(t, ivec2(0), vec4(0)); }";
+    const std::string compare =
+        "layout(binding = 0) uniform sampler2DShadow t; void main() { textureLod(t, vec3(0), 0); }";
+    const std::tuple<bool, VkFormat, std::string, Strings> rows[] = {
+        {true, rich_format, store, nothing},
+        {true, VK_FORMAT_B8G8R8A8_UNORM, store, {"07027"}},
+        {false, rich_format, store, {"07027"}},
+        {false, VK_FORMAT_D16_UNORM, compare, nothing},
+        {false, VK_FORMAT_R16_UNORM, compare, {"06479"}},
+    };
+    for (const auto &[has_feature, format, glsl, rules] : rows) {
+        ContextOptions options = pretended({}, Khronos::off);
+        options.api_version = VK_API_VERSION_1_2;
+        options.edit_features = [is_on = has_feature](Features &features) {
+            features.core.features.shaderStorageImageWriteWithoutFormat = is_on;
+        };
+        options.test_layer->set_api_version(VK_API_VERSION_1_2);
+        options.test_layer->hide_extension("VK_KHR_format_feature_flags2");
+        options.test_layer->add_format_features(VK_FORMAT_B8G8R8A8_UNORM, Use::optimal, FEATURE(STORAGE_IMAGE_BIT));
+        Rig rig(options);
+        const Texture texture(rig.context, format,
+                              glsl == store ? VK_IMAGE_USAGE_STORAGE_BIT : VK_IMAGE_USAGE_SAMPLED_BIT);
+        const Descriptor descriptor =
+            glsl == store ? storage_image(texture.view) : sampled_image(texture.view, rig.nearest);
+        EXPECT_EQ(dispatch(rig, compile_glsl(VK_SHADER_STAGE_COMPUTE_BIT, glsl), {descriptor}), rules) << format;
+    }
+}
+
 // The compiler and the assembler are older than image processing, so the instruction is spelled as a number. Bindings 0
 // and 1 are its images, and 2 is their sampler.
 Spirv processing_shader(uint32_t opcode, uint32_t operand_count, const std::string &operands)
@@ -227,7 +263,7 @@ Spirv processing_shader(uint32_t opcode, uint32_t operand_count, const std::stri
     return words;
 }
 
-TEST(Vk14Rules, ImageProcessing)
+TEST_F(Vk14Rules, ImageProcessing)
 {
     const Spirv weighted = processing_shader(4480, 3, "%a %p %b"), box = processing_shader(4481, 3, "%a %p %p");
     const auto matching = [](uint32_t opcode) { return processing_shader(opcode, 5, "%a %p %b %p %p"); };
@@ -267,3 +303,18 @@ TEST(Vk14Rules, ImageProcessing)
 }
 
 } // namespace
+
+void Vk14Rules::TearDownTestSuite()
+{
+    const testing::TestSuite &suite = *testing::UnitTest::GetInstance()->current_test_suite();
+    if (suite.successful_test_count() < suite.total_test_count())
+        return;
+    for (const tb_rule_info &rule : tb_rules) {
+        const std::string suffix = rule.suffix;
+        const auto found = found_rules.find(suffix.substr(suffix.size() - 5));
+        const bool khronos_has_it =
+            suffix.find("QCOM") == std::string::npos && suffix.find("Match") == std::string::npos;
+        EXPECT_TRUE(rule.scope || (found != found_rules.end() && found->second == khronos_has_it))
+            << "no program breaks " << suffix << " and is compared with Khronos validation";
+    }
+}
