@@ -2,6 +2,7 @@
 
 #include "core/physical.h"
 #include "formats/vertex.h"
+#include "formats/workarounds.h"
 
 #define TRANSFER_FEATURES (VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT)
 
@@ -136,6 +137,14 @@ static bool is_missing(const struct tb_format_info *info, const struct tb_format
                                : !(native->optimal | native->linear);
 }
 
+static bool is_withheld(const struct tb_plan *plan, VkFormat format)
+{
+    for (const VkFormat *withheld = plan->withheld; withheld && *withheld; withheld++)
+        if (*withheld == format)
+            return true;
+    return false;
+}
+
 static void plan_substitution(struct tb_plan *plan, const struct tb_settings *settings,
                               const struct tb_substitution *row)
 {
@@ -170,7 +179,8 @@ void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings)
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
         plan->formats[i].reported = plan->formats[i].native;
     for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++)
-        plan_substitution(plan, settings, &tb_substitutions[i]);
+        if (!is_withheld(plan, tb_substitutions[i].format))
+            plan_substitution(plan, settings, &tb_substitutions[i]);
     tb_vertex_plan(plan, settings);
 
     if (!(plan->emulated_families & ~TB_FAMILY_VERTEX))
@@ -186,6 +196,7 @@ static void make_plan(struct tb_physical *physical)
     struct tb_plan *plan = &physical->plan;
     plan->has_flags2 = tb_physical_has_queries2(physical) &&
                        tb_physical_has(physical, VK_API_VERSION_1_3, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME);
+    plan->withheld = tb_withheld_formats(physical->instance);
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
         plan->formats[i].native = read_features(physical, tb_format_infos[i].format);
     tb_plan_complete(plan, &physical->instance->settings);

@@ -106,6 +106,21 @@ const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *pla
     return is_exact || has_other_views ? swizzled : converted;
 }
 
+// Render passes and pipelines know formats, not images, so every view in one format must have the same substitute.
+static bool can_attach_listed_views(const struct tb_plan *plan, const struct tb_image_request *request,
+                                    const struct tb_substitute *stored)
+{
+    const VkImageFormatListCreateInfo *list = view_list(request);
+    for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
+        const VkFormat format = list->pViewFormats[i];
+        const struct tb_format_plan *entry = tb_plan_format(plan, format);
+        if (entry && tb_usage_of_features(entry->reported.optimal) & TB_ATTACHMENT_USAGE &&
+            tb_uncompressed_view(plan, request->format, stored, format) != tb_plan_attachment(plan, format))
+            return false;
+    }
+    return true;
+}
+
 const char *tb_uncompressed_obstacle(const struct tb_plan *plan, const struct tb_image_request *request)
 {
     const struct tb_substitute *stored = tb_uncompressed_substitute(plan, request);
@@ -116,7 +131,10 @@ const char *tb_uncompressed_obstacle(const struct tb_plan *plan, const struct tb
         allowed |= stored && stored->conversion ? 0 : VK_IMAGE_USAGE_STORAGE_BIT;
     if (request->usage & ~allowed)
         return "this usage";
-    return serves_listed_views(plan, request, stored) ? NULL : "this usage with these view formats";
+    const bool is_attached = request->usage & TB_ATTACHMENT_USAGE;
+    const bool has_views =
+        serves_listed_views(plan, request, stored) && (!is_attached || can_attach_listed_views(plan, request, stored));
+    return has_views ? NULL : "this usage with these view formats";
 }
 
 void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena, struct tb_image_request *request,

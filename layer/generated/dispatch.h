@@ -450,6 +450,7 @@ struct tb_instance_parts {
     struct tb_report_instance *report;
     struct tb_tool_instance *tool;
     struct tb_validate_instance *validate;
+    struct tb_formats_instance *formats;
 };
 
 // Each part's own state, which is NULL while the part is not needed.

@@ -3133,11 +3133,15 @@ VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCr
         result = tb_tool_instance_init(instance, info);
     if (result == VK_SUCCESS && (instance->needs & (TB_NEED_VALIDATE)))
         result = tb_validate_instance_init(instance, info);
+    if (result == VK_SUCCESS && (instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX)))
+        result = tb_formats_instance_init(instance, info);
     return result;
 }
 
 void tb_instance_parts_finish(struct tb_instance *instance)
 {
+    if (instance->parts.formats)
+        tb_formats_instance_finish(instance);
     if (instance->parts.validate)
         tb_validate_instance_finish(instance);
     if (instance->parts.tool)

@@ -32,6 +32,8 @@ VkResult tb_tool_instance_init(struct tb_instance *instance, const VkInstanceCre
 void tb_tool_instance_finish(struct tb_instance *instance);
 VkResult tb_validate_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
 void tb_validate_instance_finish(struct tb_instance *instance);
+VkResult tb_formats_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
+void tb_formats_instance_finish(struct tb_instance *instance);
 
 VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 void tb_device_parts_finish(struct tb_device *device);

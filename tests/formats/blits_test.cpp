@@ -1,7 +1,7 @@
 // Blits from and to emulated formats, and the rounding of what a wider substitute holds.
 #include <algorithm>
 
-#include "reference.h"
+#include "drawing.h"
 
 using namespace tb_test;
 

@@ -1,7 +1,7 @@
 // Rendering to depth formats, depth bias, and stencil images whose substitutes have depth.
 #include <cmath>
 
-#include "reference.h"
+#include "drawing.h"
 
 using namespace tb_test;
 

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "reference.h"
+#include "drawing.h"
 
 using namespace tb_test;
 

@@ -2,7 +2,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "reference.h"
+#include "drawing.h"
 
 using namespace tb_test;
 
@@ -109,6 +109,20 @@ TEST(Plan, OffersFeaturesAndExtensionsThatTheDriverNeverSees)
                            .create_device = false});
     for (const std::string &name : extensions)
         EXPECT_FALSE(without.has_device_extension(name)) << name;
+}
+
+TEST(Plan, WithholdsFormatsFromAnEngineThatMisusesThem)
+{
+    for (const std::string engine : {"mesa zink", "another"}) {
+        const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+                                            .pEngineName = engine.c_str(),
+                                            .apiVersion = VK_API_VERSION_1_3};
+        const Context context({.create_device = false, .edit_instance_info = [&](VkInstanceCreateInfo &info) {
+                                   info.pApplicationInfo = &application;
+                               }});
+        EXPECT_EQ(optimal_features(context, VK_FORMAT_R4G4_UNORM_PACK8) == 0, engine == "mesa zink");
+        EXPECT_NE(optimal_features(context, VK_FORMAT_R16G16B16_UNORM), 0u);
+    }
 }
 
 // The cells of each row of docs/format-table.md, by the first.

@@ -1,5 +1,5 @@
 // Every way of rendering to an emulated format.
-#include "reference.h"
+#include "drawing.h"
 
 using namespace tb_test;
 
@@ -8,7 +8,6 @@ namespace
 
 constexpr VkFormat rgb = VK_FORMAT_B8G8R8_UNORM;
 constexpr VkImageUsageFlags input_usage = VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT;
-constexpr VkPipelineBindPoint graphics = VK_PIPELINE_BIND_POINT_GRAPHICS;
 constexpr VkClearValue clear_color{{{0.2F, 0.4F, 0.6F, 0.25F}}};
 constexpr Texel drawn_color{0.8, 0.6, 0.2, 0.5};
 const Texels all_cleared(4, 4, {0.2, 0.4, 0.6, 1});
@@ -21,75 +20,6 @@ Context &rendering_context()
                                  VK_EXT_GRAPHICS_PIPELINE_LIBRARY_EXTENSION_NAME,
                                  VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME};
     return shared_context(options);
-}
-
-enum class Binding {
-    written,
-    by_template,
-    pushed
-};
-
-// An input attachment has no swizzle to hide the substitute's alpha, so it shows what is really there.
-Texels load_as_input(Canvas &canvas, Binding binding = Binding::written)
-{
-    Context &context = *canvas.image.context;
-    Canvas result(context, VK_FORMAT_R32G32B32A32_SFLOAT);
-    transition(canvas.image, VK_IMAGE_LAYOUT_GENERAL);
-    const VkAttachmentReference references[] = {{0, canvas.image.layout}, {1, result.image.layout}};
-    std::vector<VkAttachmentDescription> attachments;
-    for (const Image *image : {&canvas.image, &result.image})
-        attachments.push_back({.format = image->info.format,
-                               .samples = VK_SAMPLE_COUNT_1_BIT,
-                               .initialLayout = image->layout,
-                               .finalLayout = image->layout});
-    const VkSubpassDescription subpass{0, graphics, 1, &references[0], 1, &references[1]};
-    const auto pass =
-        create(context, vkCreateRenderPass, vkDestroyRenderPass,
-               {VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO, nullptr, 0, 2, attachments.data(), 1, &subpass});
-    const auto framebuffer = make_framebuffer(context, pass, {canvas.view, result.view}, canvas_size);
-
-    const Descriptor input{VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, {VK_NULL_HANDLE, canvas.view, canvas.image.layout}};
-    const VkDescriptorSetLayoutBinding slot{0, input.type, 1, VK_SHADER_STAGE_FRAGMENT_BIT};
-    const VkDescriptorSetLayoutCreateFlags flags =
-        binding == Binding::pushed ? VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT : 0;
-    const auto set_layout = create(context, vkCreateDescriptorSetLayout, vkDestroyDescriptorSetLayout,
-                                   {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, nullptr, flags, 1, &slot});
-    const VkDescriptorPoolSize size{input.type, 1};
-    const auto pool = create(context, vkCreateDescriptorPool, vkDestroyDescriptorPool,
-                             {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, nullptr, 0, 1, 1, &size});
-    const VkDescriptorSetAllocateInfo allocation{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, nullptr, pool, 1,
-                                                 set_layout.address()};
-    VkDescriptorSet set = VK_NULL_HANDLE;
-    if (binding != Binding::pushed)
-        TB_CHECK(vkAllocateDescriptorSets(context.device, &allocation, &set));
-    const VkWriteDescriptorSet write = input.write(set, 0);
-    if (binding == Binding::written)
-        vkUpdateDescriptorSets(context.device, 1, &write, 0, nullptr);
-    if (binding == Binding::by_template) {
-        const VkDescriptorUpdateTemplateEntry entry{0, 0, 1, input.type, offsetof(Descriptor, image), sizeof input};
-        const auto update =
-            create(context, vkCreateDescriptorUpdateTemplate, vkDestroyDescriptorUpdateTemplate,
-                   {VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO, nullptr, 0, 1, &entry, {}, set_layout});
-        vkUpdateDescriptorSetWithTemplate(context.device, set, update, &input);
-    }
-
-    const auto layout = make_pipeline_layout(context, {set_layout});
-    const auto pipeline = make_graphics_pipeline(
-        context,
-        {.layout = layout,
-         .render_pass = pass,
-         .fragment_glsl = "layout(input_attachment_index = 0, binding = 0) uniform subpassInput source;"
-                          "layout(location = 0) out vec4 color; void main() { color = subpassLoad(source); }"});
-    run(context, [&](VkCommandBuffer commands) {
-        begin_render_pass(commands, pass, framebuffer, canvas_size);
-        if (set)
-            vkCmdBindDescriptorSets(commands, graphics, layout, 0, 1, &set, 0, nullptr);
-        else
-            TB_PROC(context, vkCmdPushDescriptorSetKHR)(commands, graphics, layout, 0, 1, &write);
-        draw(commands, pipeline);
-        vkCmdEndRenderPass(commands);
-    });
-    return read_back(result.image);
 }
 
 testing::AssertionResult shows(Canvas &canvas, const Texels &expected, Binding binding = Binding::written)
@@ -116,7 +46,8 @@ void clear_attachment(VkCommandBuffer commands)
 TEST(Rendering, InARenderPassWhoseContentsDoNotMatter)
 {
     Context &context = rendering_context();
-    for (const Binding binding : {Binding::written, Binding::by_template, Binding::pushed}) {
+    for (const Binding binding :
+         {Binding::written, Binding::by_template, Binding::pushed, Binding::pushed_by_template}) {
         Canvas canvas(context, rgb, input_usage);
         const auto pass = make_render_pass(context, {rgb}, VK_ATTACHMENT_LOAD_OP_DONT_CARE);
         const auto framebuffer = make_framebuffer(context, pass, {canvas.view}, canvas_size);
@@ -131,6 +62,20 @@ TEST(Rendering, InARenderPassWhoseContentsDoNotMatter)
         });
         EXPECT_TRUE(shows(canvas, all_drawn, binding));
     }
+}
+
+TEST(Rendering, InputAttachmentsAreBoundInTheNewerWaysVk14)
+{
+    ContextOptions options = forced(Driver::lavapipe);
+    options.api_version = VK_API_VERSION_1_4;
+    options.device_extensions = {VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME};
+    Canvas canvas(shared_context(options), rgb, input_usage);
+    run(*canvas.image.context, [&](VkCommandBuffer commands) {
+        canvas.begin(commands, canvas.attachment(VK_ATTACHMENT_LOAD_OP_CLEAR, clear_color));
+        vkCmdEndRendering(commands);
+    });
+    for (const Binding binding : {Binding::pushed2, Binding::pushed_by_template2, Binding::in_buffer})
+        EXPECT_TRUE(shows(canvas, all_cleared, binding));
 }
 
 TEST(Rendering, BlendsWithAlphaOneWhereNothingWasCleared)
@@ -287,7 +232,7 @@ void expect_pipelines_to_work(Context &context, bool is_linked, bool is_dynamic)
             options.dynamic_states = {VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT, VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT};
         pipelines.push_back(is_linked ? link_libraries(context, options, pipelines)
                                       : make_graphics_pipeline(context, options));
-        vkCmdBindPipeline(commands, graphics, pipelines.back());
+        vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_GRAPHICS, pipelines.back());
     });
 }
 

@@ -156,8 +156,8 @@ VkImageView tb_render_attach(struct tb_device *device, const char *command, VkIm
     if (view && !view->fits)
         tb_message(device->instance, TB_SEVERITY_WARNING, "texelbridge-unsupported-attachment", command,
                    "A %s view is attached, but its image is not stored in the format that attachments of that kind "
-                   "have on this device, so what is rendered is undefined. Create the image in the view's format, "
-                   "without VK_IMAGE_CREATE_EXTENDED_USAGE_BIT.",
+                   "have on this device, so what is rendered is undefined. Render to an image that was created in "
+                   "the view's format, without VK_IMAGE_CREATE_EXTENDED_USAGE_BIT.",
                    tb_format_name(view->format));
     return view ? view->unswizzled : handle;
 }
