@@ -245,6 +245,26 @@ static VkResult ask_for_substitute(struct tb_physical *physical, const struct tb
     return result;
 }
 
+// A format that can be rendered to must allow several samples whatever the usage. Such images are substituted.
+static VkResult add_sample_counts(struct tb_physical *physical, struct tb_image_request request,
+                                  VkImageFormatProperties *native)
+{
+    request.is_multisampled = true;
+    if (!tb_image_plan_substitute(tb_plan_of(physical), &request))
+        return VK_SUCCESS;
+    VkImageFormatProperties2 answer = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
+    const VkResult result = ask_for_substitute(physical, &request, &answer);
+    const VkImageFormatProperties *substituted = &answer.imageFormatProperties;
+    if (result != VK_SUCCESS || substituted->sampleCounts == VK_SAMPLE_COUNT_1_BIT)
+        return result == VK_ERROR_FORMAT_NOT_SUPPORTED ? VK_SUCCESS : result;
+    native->sampleCounts = substituted->sampleCounts;
+    native->maxExtent.width = TB_MIN(native->maxExtent.width, substituted->maxExtent.width);
+    native->maxExtent.height = TB_MIN(native->maxExtent.height, substituted->maxExtent.height);
+    native->maxMipLevels = TB_MIN(native->maxMipLevels, substituted->maxMipLevels);
+    native->maxArrayLayers = TB_MIN(native->maxArrayLayers, substituted->maxArrayLayers);
+    return VK_SUCCESS;
+}
+
 VkResult tb_image_plan_properties(struct tb_physical *physical, const VkPhysicalDeviceImageFormatInfo2 *info,
                                   VkImageFormatProperties2 *properties)
 {
@@ -256,8 +276,10 @@ VkResult tb_image_plan_properties(struct tb_physical *physical, const VkPhysical
     if (!format || (format->is_compressed && !tb_plan_emulates(plan, info->format)))
         return ask_driver(physical, &request, properties);
     // A native format may still have emulated ones in its list of views, which the driver need not even know.
-    if (!tb_image_plan_substitute(plan, &request))
-        return ask_rewritten(physical, &request, properties);
+    if (!tb_image_plan_substitute(plan, &request)) {
+        const VkResult result = ask_rewritten(physical, &request, properties);
+        return result == VK_SUCCESS ? add_sample_counts(physical, request, &properties->imageFormatProperties) : result;
+    }
 
     const VkResult result = ask_for_substitute(physical, &request, properties);
     if (result != VK_SUCCESS)

@@ -16,14 +16,20 @@ struct tb_image_request {
     VkImageTiling tiling;
     VkImageUsageFlags usage;
     VkImageCreateFlags flags;
+    bool is_multisampled;
     bool ignores_astc_hdr; // the application has not enabled it, so a mutable image will have no such view
     bool may_swizzle;      // one sample, and no custom border colours, which would be swizzled too
 };
 
 static inline struct tb_image_request tb_image_request_of(const VkImageCreateInfo *info)
 {
-    return (struct tb_image_request){info->pNext,  info->format, info->imageType,
-                                     info->tiling, info->usage,  info->flags};
+    return (struct tb_image_request){info->pNext,
+                                     info->format,
+                                     info->imageType,
+                                     info->tiling,
+                                     info->usage,
+                                     info->flags,
+                                     info->samples != VK_SAMPLE_COUNT_1_BIT};
 }
 
 // NULL if the image is the driver's business.

@@ -74,7 +74,10 @@ static bool can_stay_native(const struct tb_plan *plan, const struct tb_image_re
     const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
     if (entry->emulation != TB_EMULATION_AS_NEEDED)
         return entry->emulation == TB_EMULATION_NONE;
-    return request->tiling != VK_IMAGE_TILING_OPTIMAL ||
+    if (request->tiling != VK_IMAGE_TILING_OPTIMAL)
+        return true;
+    // A driver has several samples only in formats that it can render to.
+    return !(request->is_multisampled && entry->maps_attachments) &&
            !(request->usage & tb_usage_of_features(entry->reported.optimal) & ~native_usage(plan, request));
 }
 
