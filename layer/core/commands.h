@@ -22,6 +22,12 @@ static inline struct tb_commands *tb_commands_of(VkCommandBuffer handle)
     return tb_map_get(&tb_all_commands, (uintptr_t)handle);
 }
 
+// May be NULL while another thread frees a command buffer.
+static inline struct tb_commands *tb_commands_glance(VkCommandBuffer handle)
+{
+    return tb_map_glance(&tb_all_commands, (uintptr_t)handle);
+}
+
 // A vkCmd* cannot return a failure, so vkEndCommandBuffer does. VK_SUCCESS changes nothing.
 static inline void tb_commands_fail(struct tb_commands *commands, VkResult result)
 {

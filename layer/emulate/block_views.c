@@ -124,8 +124,7 @@ void tb_block_views_note_bound(struct tb_commands *commands, bool is_graphics)
 
 void tb_views_dispatch(struct tb_commands *commands)
 {
-    if (commands->parts.views->bound_count)
-        tb_block_views_note_bound(commands, false);
+    tb_block_views_note_bound(commands, false);
 }
 
 VkImageLayout tb_decoded_layout(VkImageLayout layout)

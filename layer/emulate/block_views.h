@@ -51,6 +51,16 @@ static inline const struct tb_layers *tb_block_view_of(const struct tb_device *d
     return tb_map_get(&device->parts.views->views, TB_KEY(view));
 }
 
+static inline bool tb_views_are_absent(const struct tb_commands *commands)
+{
+    return !atomic_load_explicit(&commands->device->parts.views->view_count, memory_order_relaxed);
+}
+
+static inline bool tb_views_are_unbound(const struct tb_commands *commands)
+{
+    return !commands->parts.views->bound_count;
+}
+
 void tb_block_views_note_write(struct tb_commands *commands, const struct tb_layers *layers);
 void tb_block_views_note_transition(struct tb_commands *commands, const struct tb_layers *layers);
 

@@ -75,3 +75,23 @@ struct tb_state_device {
 };
 
 void tb_state_end_recording(struct tb_commands *commands);
+
+// The usual binds: for graphics, where nothing is noted, or one compute set in place of another of the same layout.
+static inline bool tb_state_shortcut_CmdBindDescriptorSets(struct tb_commands *commands, VkPipelineBindPoint bind_point,
+                                                           VkPipelineLayout layout, uint32_t first, uint32_t count,
+                                                           const VkDescriptorSet *sets, uint32_t offset_count,
+                                                           const uint32_t *offsets)
+{
+    struct tb_state_commands *state = commands->parts.state;
+    if (bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS)
+        return !state->points[TB_POINT_GRAPHICS].count;
+    const struct tb_slots *slots = &state->points[TB_POINT_COMPUTE];
+    if (bind_point != VK_PIPELINE_BIND_POINT_COMPUTE || count != 1 || offset_count || first >= slots->count)
+        return false;
+    struct tb_slot *slot = &slots->items[first];
+    if (slot->kind != TB_SLOT_SET || slot->layout != layout || slot->offset_count)
+        return false;
+    slot->set = *sets;
+    slot->time = ++state->time;
+    return true;
+}

@@ -8,7 +8,7 @@ from ..sources import Output, Sources, Table, TableError
 from ..vulkan import Command
 
 ROLES = ("check", "before", "wrap", "replace", "after")
-KEYS = {"when", "order", "state", "calls", "offers", *ROLES}
+KEYS = {"when", "order", "state", "calls", "offers", "shortcut", "header", *ROLES}
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ CONTEXTS = {
 @dataclass(frozen=True)
 class Step:
     function: str
+    part: str
     when: str
     takes_arguments: bool = True
 
@@ -39,6 +40,7 @@ class Step:
 class Hook:
     command: Command
     steps: dict[str, list[Step]] = field(default_factory=lambda: {role: [] for role in ROLES})
+    shortcuts: list[Step] = field(default_factory=list)
     destructor: Command | None = None  # undoes a creation whose `after` step fails
 
     @property
@@ -48,6 +50,12 @@ class Hook:
     @property
     def needs(self) -> str:
         return " | ".join(sorted({step.when for steps in self.steps.values() for step in steps}))
+
+    @property
+    def needs_without_shortcut(self) -> str:
+        quick = {step.part for step in self.shortcuts}
+        return " | ".join(sorted({step.when for steps in self.steps.values() for step in steps
+                                  if step.part not in quick}))
 
     def _passed(self, step: Step) -> slice:
         """The record stands in for the first parameter, except for queues, which have none."""
@@ -89,11 +97,11 @@ def _steps(sources: Sources, part: str, table: Table, role: str) -> Iterator[tup
     for entry in table.get(role, []):
         if isinstance(entry, str):
             for command in _matching(sources, part, [entry]):
-                infix = f"{role}_" if role in ("before", "after") else ""
-                yield command, Step(f"tb_{part}_{infix}{command.short}", _need(table))
+                infix = f"{role}_" if role in ("before", "after", "shortcut") else ""
+                yield command, Step(f"tb_{part}_{infix}{command.short}", part, _need(table))
         else:
             for command in _matching(sources, part, entry["commands"]):
-                yield command, Step(entry["function"], _need(table), takes_arguments=False)
+                yield command, Step(entry["function"], part, _need(table), takes_arguments=False)
 
 
 def _destructor(sources: Sources, command: Command) -> Command | None:
@@ -114,6 +122,10 @@ def emit(sources: Sources) -> Iterator[Output]:
         for role in ROLES:
             for command, step in _steps(sources, part, table, role):
                 hooks.setdefault(command.name, Hook(command)).steps[role].append(step)
+        for command, step in _steps(sources, part, table, "shortcut"):
+            if command.name not in hooks or command.result != "void" or not command.name.startswith("vkCmd"):
+                raise TableError(f"registry/commands/{part}.toml: {command.name} cannot have a shortcut")
+            hooks[command.name].shortcuts.append(step)
 
     for name, hook in hooks.items():
         called[name] = hook.command
@@ -132,7 +144,8 @@ def emit(sources: Sources) -> Iterator[Output]:
         states={level: [part for part, table in parts.items() if level in table.get("state", [])]
                 for level in ("instance", "device", "commands")})
     yield from sources.render_c(
-        "hooks", offered=offered, hooks={name: hooks[name] for name in sorted(hooks)},
+        "hooks", headers=sorted({table["header"] for table in parts.values() if "header" in table}),
+        offered=offered, hooks={name: hooks[name] for name in sorted(hooks)},
         names=sorted((name, hook.command.name) for hook in hooks.values()
                      for name in [hook.command.name, *hook.command.aliases]),
         prototypes=sorted({hook.prototype(role, step) for hook in hooks.values()
