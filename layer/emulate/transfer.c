@@ -11,6 +11,9 @@ bool tb_transfer_is_needed(const struct tb_image *source, const struct tb_image 
 {
     if (!source || !destination || !tb_format_info(source->format) || !tb_format_info(destination->format))
         return false;
+    // Stencil needs no converting, but a driver copies it only within one format.
+    if (source->format == VK_FORMAT_S8_UINT && destination->format == VK_FORMAT_S8_UINT)
+        return source->substitute != destination->substitute;
     // Samples cannot pass through scratch, so they may keep the padding of another numeric type.
     if (tb_image_is_converted(source) && tb_image_is_converted(destination) && source->substitute->encoder)
         return source->samples == VK_SAMPLE_COUNT_1_BIT

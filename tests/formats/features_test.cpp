@@ -371,4 +371,41 @@ TEST(EveryFeatureHostOnly, ThatIsAddedToANativeFormat)
     }
 }
 
+// A driver that only samples and copies these. Textures stay its own, and meet the substituted attachments.
+TEST(EveryFeatureHostOnly, OfFormatsThatTheDriverCannotRenderTo)
+{
+    const VkFormat formats[] = {VK_FORMAT_A2R10G10B10_UNORM_PACK32, VK_FORMAT_B10G11R11_UFLOAT_PACK32,
+                                VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_S8_UINT};
+    constexpr VkFormatFeatureFlags2 attachment = VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT |
+                                                 VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT |
+                                                 VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+    constexpr VkFormatFeatureFlags2 removed =
+        attachment | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
+    const auto below = std::make_shared<TestLayer>();
+    for (const VkFormat format : formats)
+        below->remove_format_features(format, Use::any, removed);
+    Context context({.test_layer = below});
+    for (const VkFormat format : formats) {
+        SCOPED_TRACE(format_name(format));
+        const VkFormatFeatureFlags2 added = optimal_features(context, format) & removed;
+        ASSERT_EQ(optimal_features(shared_context(native(Driver::lavapipe)), format) & removed & ~added, 0u);
+        use_features(context, format, added);
+
+        const Bytes bytes = tame_texels(format, 16);
+        for (const bool is_blitted : {false, true}) {
+            Image first(context, image_info(format, {4, 4, 1}, readable_texture_usage));
+            Image last(context, first.info);
+            Canvas canvas(context, format);
+            upload(first, bytes);
+            for (const auto &[from, to] : {std::pair{&first, &canvas.image}, {&canvas.image, &last}}) {
+                if (is_blitted)
+                    blit(*from, *to);
+                else
+                    copy_image(*from, *to, first_aspect(format));
+            }
+            EXPECT_TRUE(bytes_match(download(last), bytes)) << (is_blitted ? "blitted" : "copied");
+        }
+    }
+}
+
 } // namespace
