@@ -1,5 +1,5 @@
 // What the Vulkan CTS once found, in small. See docs/conformance.md.
-#include "reference.h"
+#include "drawing.h"
 
 using namespace tb_test;
 
