@@ -13,8 +13,7 @@ endif()
 
 add_library(tb_yyjson STATIC ${TB_YYJSON_DIR}/src/yyjson.c)
 target_include_directories(tb_yyjson SYSTEM PUBLIC ${TB_YYJSON_DIR}/src)
-target_compile_definitions(tb_yyjson PUBLIC yyjson_api= YYJSON_DISABLE_UTILS=1 YYJSON_DISABLE_NON_STANDARD=1
-                           YYJSON_DISABLE_FAST_FP_CONV=1)
+target_compile_definitions(tb_yyjson PUBLIC yyjson_api= YYJSON_DISABLE_UTILS=1 YYJSON_DISABLE_FAST_FP_CONV=1)
 # Its forced inlining makes it slow to compile, and one small file is all that it reads.
 target_compile_definitions(tb_yyjson PRIVATE yyjson_inline=inline)
 target_compile_options(tb_yyjson PRIVATE -w -O1)

@@ -9,6 +9,11 @@
 #define MAX_PROFILES 32
 #define MAX_BLOCKS 256
 
+// Profiles are edited by hand, and a device's name may come in any code page. None of this makes a format ambiguous.
+#define TOLERATED                                                                                                      \
+    (YYJSON_READ_ALLOW_COMMENTS | YYJSON_READ_ALLOW_TRAILING_COMMAS | YYJSON_READ_ALLOW_INF_AND_NAN |                  \
+     YYJSON_READ_ALLOW_INVALID_UNICODE)
+
 struct file {
     char *text;
     yyjson_doc *document;
@@ -46,7 +51,7 @@ static bool fail_to_parse(struct reader *reader, const char *text, size_t length
     const char first = text[strspn(text, " \t\r\n")];
     if (!first)
         return fail(reader, "it is empty");
-    if (first != '{')
+    if (first != '{' && first != '/')
         return fail(reader, "it is not a JSON object. `vulkaninfo --json -o FILE` writes a file that will do");
     size_t line = 1;
     for (size_t i = 0; i < TB_MIN(error->pos, length); i++)
@@ -65,7 +70,7 @@ static bool open_file(struct reader *reader, const char *path, struct file *file
     if (!file->text)
         return fail(reader, "%s", cause);
     yyjson_read_err error;
-    file->document = yyjson_read_opts(file->text, length, 0, NULL, &error);
+    file->document = yyjson_read_opts(file->text, length, TOLERATED, NULL, &error);
     if (!file->document)
         return fail_to_parse(reader, file->text, length, &error);
 

@@ -113,6 +113,19 @@ TEST_F(Profile, IsReadAsWindowsSavesIt)
     }
 }
 
+TEST_F(Profile, IsReadWithCommentsTrailingCommasAndANameInACodePage)
+{
+    ASSERT_EQ(read("// By hand\n"
+                   R"({"profiles": {"p": {"capabilities": ["b",]}}, "capabilities": {"b": {
+        "formats": {"VK_FORMAT_R8_SRGB": {"VkFormatProperties": {"optimalTilingFeatures": [
+            /* "VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT", */ "VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT",]}}},
+        "properties": {"VkPhysicalDeviceProperties": {"limits": {"maxSamplerLodBias": inf}, "deviceName": "Iris)"
+                   "\xae\"}}}}}"),
+              "");
+    EXPECT_EQ(listed(VK_FORMAT_R8_SRGB).optimal, sampled);
+    EXPECT_STREQ(profile.name, R"(Iris\xae)");
+}
+
 TEST_F(Profile, ThatIsWrongGivesTheCause)
 {
     const auto with_block = [](const std::string &block) {
