@@ -325,11 +325,11 @@ NULL, NULL, "None-08643",
     [TB_RULE_COPY_DESTINATION] = {
         0x8000ull, // TRANSFER_DST
 "vkCmdCopyImage", "VkCopyImageInfo2", "dstImage-01996",
-        "is copied to from an image", ""},
+        "is the destination of a copy from an image", ""},
     [TB_RULE_UPLOAD_DESTINATION] = {
         0x8000ull, // TRANSFER_DST
 "vkCmdCopyBufferToImage", "VkCopyBufferToImageInfo2", "dstImage-01997",
-        "is copied to from a buffer", ""},
+        "is the destination of a copy from a buffer", ""},
     [TB_RULE_DOWNLOAD_SOURCE] = {
         0x4000ull, // TRANSFER_SRC
 "vkCmdCopyImageToBuffer", "VkCopyImageToBufferInfo2", "srcImage-01998",
@@ -377,7 +377,7 @@ NULL, NULL, "None-08643",
     [TB_RULE_VIEW_ANY_FEATURE] = {
         0x0ull, // no feature
 "VkImageViewCreateInfo", NULL, "None-02273",
-        "is created as a view", ""},
+        "is created", ""},
     [TB_RULE_VIEW_SAMPLED] = {
         0x1ull, // SAMPLED_IMAGE
 "VkImageViewCreateInfo", NULL, "usage-02274",

@@ -1,11 +1,15 @@
 #include "validate/external.h"
 
 #include "core/chain.h"
+#include "core/print.h"
 #include "generated/hooks.h"
 #include "validate/image_limits.h"
 #include "validate/state.h"
 
 #define HANDLE_TYPE_COUNT 32
+
+// The names of handle types, which last to the end of the enclosing block.
+#define NAMES_OF(types) name_handle_types(TB_STRING(256), (types))
 
 // An image or a buffer, with what the device says about each handle type that it was created for.
 struct resource {
@@ -28,12 +32,30 @@ VkExternalMemoryHandleTypeFlags tb_image_handle_types(const VkImageCreateInfo *i
     return external ? external->handleTypes : 0;
 }
 
-static void find_incompatible(struct tb_call *call, struct tb_device *device, enum tb_rule rule,
-                              const struct tb_subject *subject, VkFlags types, VkFlags compatible)
+static const char *name_handle_types(struct tb_string text, VkExternalMemoryHandleTypeFlags types)
 {
-    tb_find(call, device, rule, subject,
-            "is created for the external handle types 0x%x,\nbut this device %s 0x%x for it", (unsigned)types,
-            compatible ? "combines only" : "supports none of", (unsigned)(compatible ? compatible : types));
+    // By the number of the bit.
+    static const char *const names[] = {"OPAQUE_FD",      "OPAQUE_WIN32",      "OPAQUE_WIN32_KMT",
+                                        "D3D11_TEXTURE",  "D3D11_TEXTURE_KMT", "D3D12_HEAP",
+                                        "D3D12_RESOURCE", "HOST_ALLOCATION",   "HOST_MAPPED_FOREIGN_MEMORY",
+                                        "DMA_BUF"};
+    for (VkFlags rest = types; rest; rest &= rest - 1) {
+        const size_t bit = (size_t)__builtin_ctz(rest);
+        const char *separator = rest == types ? "" : " | ";
+        if (bit < TB_COUNT_OF(names))
+            tb_string_add(&text, "%s%s", separator, names[bit]);
+        else
+            tb_string_add(&text, "%s0x%x", separator, 1u << bit);
+    }
+    return text.text;
+}
+
+static void find_incompatible(struct tb_call *call, struct tb_device *device, enum tb_rule rule,
+                              const struct tb_subject *subject, VkExternalMemoryHandleTypeFlags types,
+                              VkExternalMemoryHandleTypeFlags compatible)
+{
+    tb_find(call, device, rule, subject, "is created for the external handle types %s,\nbut this device %s%s for it",
+            NAMES_OF(types), compatible ? "combines only " : "supports none of them", NAMES_OF(compatible));
 }
 
 void tb_check_image_handle_types(struct tb_call *call, struct tb_device *device, const VkImageCreateInfo *info,
@@ -73,7 +95,9 @@ void tb_check_image_handle_types_nv(struct tb_call *call, struct tb_device *devi
             (compatible & external->handleTypes) == external->handleTypes)
             return;
     }
-    find_incompatible(call, device, TB_RULE_IMAGE_HANDLE_TYPES_NV, subject, external->handleTypes, compatible);
+    // NVIDIA's four types are those that follow OPAQUE_FD.
+    find_incompatible(call, device, TB_RULE_IMAGE_HANDLE_TYPES_NV, subject, external->handleTypes << 1,
+                      compatible << 1);
 }
 
 VkResult tb_external_add_image(struct tb_device *device, const VkAllocationCallbacks *allocator, VkImage handle,
@@ -133,26 +157,26 @@ static void check_meeting(struct tb_call *call, struct tb_device *device, const 
         const VkExternalMemoryProperties *properties = &resource->properties[__builtin_ctz(type)];
         if (!(properties->externalMemoryFeatures & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT))
             tb_find(call, device, TB_RULE_EXPORT_HANDLE_TYPES, subject,
-                    "has memory that is exported as the handle type 0x%x,\nbut this device cannot export it so",
-                    (unsigned)type);
+                    "has memory that is exported as the handle type %s,\nbut this device cannot export it so",
+                    NAMES_OF(type));
         else if ((properties->compatibleHandleTypes & exported) != exported)
             tb_find(call, device, TB_RULE_EXPORT_HANDLE_TYPES, subject,
-                    "has memory that is exported as the handle types 0x%x,\nbut this device combines only 0x%x for it",
-                    (unsigned)exported, (unsigned)properties->compatibleHandleTypes);
+                    "has memory that is exported as the handle types %s,\nbut this device combines only %s for it",
+                    NAMES_OF(exported), NAMES_OF(properties->compatibleHandleTypes));
         if ((properties->externalMemoryFeatures & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) &&
             !memory->dedicated_image && !memory->dedicated_buffer)
             tb_find(call, device, TB_RULE_EXPORT_DEDICATED, subject,
-                    "is bound to memory that is exported as the handle type 0x%x,\nbut this device does that only "
+                    "is bound to memory that is exported as the handle type %s,\nbut this device does that only "
                     "for a dedicated allocation",
-                    (unsigned)type);
+                    NAMES_OF(type));
     }
     for (VkFlags rest = memory->imported_type & resource->handle_types; rest; rest &= rest - 1) {
         const VkFlags type = rest & -rest;
         const VkExternalMemoryProperties *properties = &resource->properties[__builtin_ctz(type)];
         if (!(properties->externalMemoryFeatures & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT))
             tb_find(call, device, TB_RULE_IMPORT_FD, subject,
-                    "has memory that is imported from the handle type 0x%x,\nbut this device cannot import it so",
-                    (unsigned)type);
+                    "has memory that is imported from the handle type %s,\nbut this device cannot import it so",
+                    NAMES_OF(type));
     }
 }
 

@@ -87,16 +87,28 @@ static bool would_work(const struct tb_device *device, const struct tb_breach *b
     return tiling != TB_TILING_MODIFIER && tb_breach_is_mended_by(breach, tb_subject_features(&other));
 }
 
+static bool needs_the_layer(const struct tb_device *device, const struct tb_breach *breach, VkFormat format,
+                            enum tb_tiling tiling)
+{
+    const struct tb_format_plan *entry = tb_plan_format(device->plan, format);
+    const VkFormatFeatureFlags2 added = tiling == TB_TILING_BUFFER ? entry->reported.buffer & ~entry->native.buffer
+                                                                   : entry->reported.optimal & ~entry->native.optimal;
+    return added & breach->needed;
+}
+
+// The application may ship without the layer, so a format that the driver has comes before any that is emulated.
 static VkFormat nearest_format(const struct tb_device *device, const struct tb_breach *breach, enum tb_tiling tiling)
 {
     const struct tb_format_info *from = tb_format_info(breach->subject->format);
     VkFormat nearest = VK_FORMAT_UNDEFINED;
-    uint32_t least = TB_FORMATS_UNRELATED;
+    uint64_t least = UINT64_MAX;
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {
         const struct tb_format_info *to = &tb_format_infos[i];
         const uint32_t distance = tb_format_distance(from, to);
-        if (distance < least && to != from && would_work(device, breach, to->format, tiling)) {
-            least = distance;
+        const uint64_t rank = (uint64_t)needs_the_layer(device, breach, to->format, tiling) << 32 | distance;
+        if (distance != TB_FORMATS_UNRELATED && rank < least && to != from &&
+            would_work(device, breach, to->format, tiling)) {
+            least = rank;
             nearest = to->format;
         }
     }

@@ -182,6 +182,21 @@ TEST(Message, NamesTheNearestFormatOrTilingOrSetting)
     }
 }
 
+TEST(Message, PrefersAFormatThatNeedsNoEmulation)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->swallow("vkCreateRenderPass");
+    below->remove_format_features(VK_FORMAT_R16G16B16_UNORM);
+    below->remove_format_features(VK_FORMAT_R16G16_UNORM, Use::any, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT);
+    below->add_format_features(VK_FORMAT_R16G16B16A16_UNORM, Use::optimal, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT);
+    Context context({.khronos = Khronos::off, .test_layer = below});
+    make_render_pass(context, {VK_FORMAT_R16G16B16_UNORM});
+    ASSERT_EQ(ids(context.messages.take()), Strings{}) << "the nearest format is emulated";
+    make_render_pass(context, {VK_FORMAT_R16G16_UNORM});
+    const Message message = context.messages.take().at(0);
+    EXPECT_TRUE(has(message.text, "has it: R16G16B16A16_UNORM.")) << message;
+}
+
 TEST(Message, KeepsNamesAsPrintableText)
 {
     const std::pair<std::string, std::string> rows[] = {

@@ -245,6 +245,24 @@ TEST(Rules, EachIsFoundInItsProgramAndNotInTheTwin)
     }
 }
 
+TEST(Rules, NameTheHandleTypes)
+{
+    const std::map<std::string, std::string> texts = {
+        {"00990", "types OPAQUE_FD | DMA_BUF,"},
+        {"00991", "types OPAQUE_WIN32 | OPAQUE_WIN32_KMT,"},
+        {"00639", "type OPAQUE_WIN32,"},
+    };
+    Context context(pretended_device(false));
+    for (const Case &each : all_cases()) {
+        const auto text = texts.find(number_of(each.vuids[0]));
+        if (text == texts.end())
+            continue;
+        each.program({context, false, true});
+        const Message message = context.messages.take().at(0);
+        EXPECT_NE(message.text.find(text->second), std::string::npos) << message;
+    }
+}
+
 // The rules of draws, whose VUIDs have no fixed scope, are tested in tests/draw.
 TEST(Rules, EveryFormOfEveryRuleHasAProgram)
 {
