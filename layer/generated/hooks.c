@@ -3,6 +3,7 @@
 
 #include "emulate/block_views.h"
 #include "emulate/state_record.h"
+#include "validate/draw/shortcuts.h"
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateDescriptorSets(VkDevice handle, const VkDescriptorSetAllocateInfo* pAllocateInfo, VkDescriptorSet* pDescriptorSets);
@@ -518,7 +519,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer han
     struct tb_commands *commands = tb_commands_glance(handle);
     const uint32_t needs = commands ? commands->device->needs : 0;
     if (__builtin_expect(commands
-        && !(needs & (TB_NEED_VALIDATE))
+        && (!(needs & (TB_NEED_VALIDATE)) || tb_draw_shortcut_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets))
         && (!(needs & (TB_NEED_EMULATE)) || tb_state_shortcut_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets))
         && (!(needs & (TB_NEED_EMULATE)) || tb_views_are_absent(commands))
         , 1))
@@ -808,7 +809,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint3
     struct tb_commands *commands = tb_commands_glance(handle);
     const uint32_t needs = commands ? commands->device->needs : 0;
     if (__builtin_expect(commands
-        && !(needs & (TB_NEED_VALIDATE))
+        && (!(needs & (TB_NEED_VALIDATE)) || tb_draw_compute_is_clean(commands))
         && (!(needs & (TB_NEED_EMULATE)) || tb_views_are_unbound(commands))
         , 1))
         commands->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
@@ -846,7 +847,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handl
     commands->device->next.CmdDispatchIndirect(handle, buffer, offset);
 }
 
-static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance)
+__attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDraw};
@@ -859,6 +860,19 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t 
         return;
     }
     commands->device->next.CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance)
+{
+    struct tb_commands *commands = tb_commands_glance(handle);
+    const uint32_t needs = commands ? commands->device->needs : 0;
+    if (__builtin_expect(commands
+        && !(needs & (TB_NEED_VERTEX_DYNAMIC))
+        && (!(needs & (TB_NEED_VALIDATE)) || tb_draw_graphics_is_clean(commands))
+        , 1))
+        commands->device->next.CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
+    else
+        whole_CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterHUAWEI(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
@@ -887,7 +901,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterIndirectHUAWEI(VkCommandBuf
     commands->device->next.CmdDrawClusterIndirectHUAWEI(handle, buffer, offset);
 }
 
-static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance)
+__attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance)
 {
     struct tb_commands *commands = tb_commands_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexed};
@@ -900,6 +914,19 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, ui
         return;
     }
     commands->device->next.CmdDrawIndexed(handle, indexCount, instanceCount, firstIndex, vertexOffset, firstInstance);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance)
+{
+    struct tb_commands *commands = tb_commands_glance(handle);
+    const uint32_t needs = commands ? commands->device->needs : 0;
+    if (__builtin_expect(commands
+        && !(needs & (TB_NEED_VERTEX_DYNAMIC))
+        && (!(needs & (TB_NEED_VALIDATE)) || tb_draw_graphics_is_clean(commands))
+        , 1))
+        commands->device->next.CmdDrawIndexed(handle, indexCount, instanceCount, firstIndex, vertexOffset, firstInstance);
+    else
+        whole_CmdDrawIndexed(handle, indexCount, instanceCount, firstIndex, vertexOffset, firstInstance);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride)

@@ -13,19 +13,20 @@
 struct check {
     struct tb_call *call;
     struct tb_commands *commands;
+    struct tb_draw_device *objects;
     struct tb_draw_point *point;
     bool discards;
     uint32_t set; // the last one that was looked up, and its descriptors or NULL
     const struct tb_draw_descriptors *descriptors;
 };
 
-static const struct tb_draw_descriptors *bound_descriptors(const struct check *check, uint32_t set)
+static inline const struct tb_draw_descriptors *bound_descriptors(const struct check *check, uint32_t set)
 {
     const struct tb_draw_point *point = check->point;
     if (set == point->push_set)
         return &point->pushed.descriptors;
     const struct tb_draw_set *record =
-        set < point->set_capacity ? tb_draw_set_of(check->commands->device->parts.draw, point->sets[set]) : NULL;
+        set < point->set_capacity ? tb_draw_set_of(check->objects, point->sets[set]) : NULL;
     return record ? &record->descriptors : NULL;
 }
 
@@ -108,7 +109,7 @@ static void check_uses(struct check *check, const struct tb_draw_program *progra
     }
 }
 
-static void check_blending(const struct check *check, enum tb_rule rule, uint32_t blend_mask)
+static inline void check_blending(const struct check *check, enum tb_rule rule, uint32_t blend_mask)
 {
     const struct tb_draw_commands *draw = check->commands->parts.draw;
     for (uint32_t mask = check->discards ? 0 : blend_mask & draw->unblendable_mask; mask; mask &= mask - 1) {
@@ -136,8 +137,8 @@ static void check_shader_objects(struct check *check)
     const struct tb_draw_commands *draw = check->commands->parts.draw;
     check->discards = draw->discards;
     for (uint32_t stages = check->point->shader_stages; stages; stages &= stages - 1) {
-        const struct tb_draw_program *shader = tb_map_get(&check->commands->device->parts.draw->shaders,
-                                                          TB_KEY(check->point->shaders[__builtin_ctz(stages)]));
+        const struct tb_draw_program *shader =
+            tb_map_get(&check->objects->shaders, TB_KEY(check->point->shaders[__builtin_ctz(stages)]));
         if (shader)
             check_uses(check, shader);
     }
@@ -156,7 +157,11 @@ static void check_point(struct tb_call *call, struct tb_commands *commands, stru
     if (point->is_clean)
         return;
     point->is_clean = true;
-    struct check check = {.call = call, .commands = commands, .point = point, .set = TB_DRAW_NO_SET};
+    struct check check = {.call = call,
+                          .commands = commands,
+                          .objects = commands->device->parts.draw,
+                          .point = point,
+                          .set = TB_DRAW_NO_SET};
     const struct tb_draw_program *pipeline = bound_pipeline(commands, point);
     if (pipeline)
         check_pipeline(&check, pipeline);
