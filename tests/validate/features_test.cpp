@@ -1,5 +1,6 @@
 // Where features come from, and state that is to be ignored.
 #include <cstring>
+#include <set>
 
 #include "support/support.h"
 
@@ -8,6 +9,7 @@
 #pragma GCC diagnostic ignored "-Wshadow"
 extern "C" {
 #include "formats/implied.h"
+#include "generated/rules.h"
 }
 #pragma GCC diagnostic pop
 
@@ -142,6 +144,63 @@ TEST(Features, DensityMapUsageNeedsItsBit)
     EXPECT_NE(messages[0].text.find("FRAGMENT_DENSITY_MAP_EXT for it.\n  Use a format that has it: R8G8_UNORM."),
               std::string::npos)
         << messages[0];
+}
+
+// Those of the messages that are about a rule of the layer.
+std::set<std::string> rules_in(const Messages &messages)
+{
+    std::set<std::string> found;
+    for (const Message &message : messages) {
+        for (const tb_rule_info &rule : tb_rules) {
+            if (rule.scope && message.id == std::string("VUID-") + rule.scope + "-" + rule.suffix)
+                found.insert(message.id);
+        }
+    }
+    return found;
+}
+
+void use_in_every_way(Context &context, VkFormat format, VkImageTiling tiling)
+{
+    const bool is_color = tb_format_info(format)->aspects & VK_IMAGE_ASPECT_COLOR_BIT;
+    const VkImageUsageFlags attachment =
+        is_color ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT : VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
+    VkImageCreateInfo info = image_info(format, {4, 4, 1}, readable_texture_usage);
+    info.tiling = tiling;
+    const Image image(context, info);
+    record_blit(context, image, image);
+    for (const VkImageUsageFlags usage :
+         std::initializer_list<VkFlags>{VK_IMAGE_USAGE_SAMPLED_BIT, VK_IMAGE_USAGE_STORAGE_BIT, attachment}) {
+        info.usage = usage;
+        make_view(Image(context, info));
+    }
+    if (tiling == VK_IMAGE_TILING_LINEAR)
+        return;
+    make_render_pass(context, {format});
+    const Buffer buffer(context, 96,
+                        VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT);
+    make_buffer_view(context, buffer, format);
+}
+
+TEST(Vk14Features, OfRealDriversDrawTheFindingsOfKhronosValidation)
+{
+    for (const Driver driver : {Driver::lavapipe, Driver::swiftshader}) {
+        const auto below = std::make_shared<TestLayer>();
+        for (const char *pattern : {"vkCmd*", "vkCreateImage", "vkCreateBufferView", "vkCreateRenderPass"})
+            below->swallow(pattern);
+        Context context(
+            {.driver = driver, .settings = {{"emulate", "none"}}, .khronos = Khronos::collect, .test_layer = below});
+        size_t count = 0;
+        for (int value = 1; value <= VK_FORMAT_ASTC_12x12_SRGB_BLOCK; value++) {
+            for (const VkImageTiling tiling : {VK_IMAGE_TILING_OPTIMAL, VK_IMAGE_TILING_LINEAR}) {
+                use_in_every_way(context, static_cast<VkFormat>(value), tiling);
+                const std::set<std::string> ours = rules_in(context.messages.take());
+                EXPECT_EQ(ours, rules_in(context.messages.take_khronos()))
+                    << driver_name(driver) << " " << value << " " << tiling;
+                count += ours.size();
+            }
+        }
+        EXPECT_GT(count, 500U);
+    }
 }
 
 TEST(IgnoredState, IsNeverRead)
