@@ -149,15 +149,18 @@ static void bind_sets(struct tb_commands *commands, bool is_graphics, uint32_t f
                       const VkDescriptorSet *handles)
 {
     struct tb_views_device *views = commands->device->parts.views;
-    tb_mutex_lock(&views->sets_mutex);
     for (uint32_t i = 0; i < count; i++) {
         const struct binder binder = {commands, is_graphics, first + i};
         const struct set *set = tb_map_get(&views->sets, TB_KEY(handles[i]));
         unbind(&binder);
-        for (uint32_t j = 0; set && j < set->count; j++)
+        if (!set)
+            continue;
+        // With update-after-bind, another thread may be writing to it.
+        tb_mutex_lock(&views->sets_mutex);
+        for (uint32_t j = 0; j < set->count; j++)
             bind_view(&binder, set->entries[j].view);
+        tb_mutex_unlock(&views->sets_mutex);
     }
-    tb_mutex_unlock(&views->sets_mutex);
 }
 
 void tb_views_before_CmdBindDescriptorSets(struct tb_commands *commands, VkPipelineBindPoint bind_point,
