@@ -9,6 +9,7 @@
 #define TB_LAYER_NAME "VK_LAYER_TEXELBRIDGE_formats"
 
 #define TB_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define TB_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define TB_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define TB_MAX(a, b) ((a) > (b) ? (a) : (b))
 

@@ -11,9 +11,26 @@ struct pool {
 };
 
 struct tb_map tb_all_commands = {.mutex = TB_MUTEX_INIT};
+struct tb_seat tb_seats[1 << TB_SEAT_BITS];
+
+struct tb_commands *tb_commands_find(VkCommandBuffer handle)
+{
+    return tb_map_get(&tb_all_commands, (uintptr_t)handle);
+}
+
+static void take_seat(struct tb_commands *commands)
+{
+    struct tb_seat *seat = tb_seat_of(commands->handle);
+    VkCommandBuffer nobody = VK_NULL_HANDLE;
+    if (atomic_compare_exchange_strong(&seat->handle, &nobody, commands->handle))
+        seat->commands = commands;
+}
 
 static void destroy_commands(struct tb_commands *commands)
 {
+    struct tb_seat *seat = tb_seat_of(commands->handle);
+    if (tb_seat_holds(seat, commands->handle))
+        seat->handle = VK_NULL_HANDLE;
     tb_map_remove(&tb_all_commands, (uintptr_t)commands->handle);
     tb_list_remove(&commands->pool_link);
     tb_commands_parts_finish(commands);
@@ -33,7 +50,9 @@ static VkResult create_commands(struct tb_device *device, struct pool *pool, VkC
     VkResult result = tb_commands_parts_init(commands);
     if (result == VK_SUCCESS)
         result = tb_map_put(&tb_all_commands, (uintptr_t)handle, commands, NULL);
-    if (result != VK_SUCCESS)
+    if (result == VK_SUCCESS)
+        take_seat(commands);
+    else
         destroy_commands(commands);
     return result;
 }
@@ -91,7 +110,7 @@ void tb_core_before_FreeCommandBuffers(struct tb_device *device, VkCommandPool p
                                        const VkCommandBuffer *handles)
 {
     for (uint32_t i = 0; i < count; i++) {
-        struct tb_commands *commands = tb_commands_of(handles[i]);
+        struct tb_commands *commands = tb_commands_find(handles[i]);
         if (commands)
             destroy_commands(commands);
     }

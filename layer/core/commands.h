@@ -17,15 +17,30 @@ struct tb_commands {
 
 extern struct tb_map tb_all_commands;
 
-static inline struct tb_commands *tb_commands_of(VkCommandBuffer handle)
+// A quicker way to most of them. Each handle has one seat, and keeps it until it is freed, if it found it empty.
+#define TB_SEAT_BITS 12
+struct tb_seat {
+    _Atomic(VkCommandBuffer) handle;
+    struct tb_commands *commands;
+};
+extern struct tb_seat tb_seats[1 << TB_SEAT_BITS];
+
+static inline struct tb_seat *tb_seat_of(VkCommandBuffer handle)
 {
-    return tb_map_get(&tb_all_commands, (uintptr_t)handle);
+    return &tb_seats[(uint32_t)(uintptr_t)handle * UINT32_C(0x9e3779b1) >> (32 - TB_SEAT_BITS)];
 }
 
-// May be NULL while another thread frees a command buffer.
-static inline struct tb_commands *tb_commands_glance(VkCommandBuffer handle)
+static inline bool tb_seat_holds(const struct tb_seat *seat, VkCommandBuffer handle)
 {
-    return tb_map_glance(&tb_all_commands, (uintptr_t)handle);
+    return atomic_load_explicit(&seat->handle, memory_order_relaxed) == handle;
+}
+
+struct tb_commands *tb_commands_find(VkCommandBuffer handle);
+
+static inline struct tb_commands *tb_commands_of(VkCommandBuffer handle)
+{
+    const struct tb_seat *seat = tb_seat_of(handle);
+    return __builtin_expect(tb_seat_holds(seat, handle), 1) ? seat->commands : tb_commands_find(handle);
 }
 
 // A vkCmd* cannot return a failure, so vkEndCommandBuffer does. VK_SUCCESS changes nothing.

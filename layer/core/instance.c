@@ -3,8 +3,8 @@
 #include "core/chain.h"
 #include "generated/hooks.h"
 
-// The only state of the process, with tb_devices and tb_all_commands. Its memory goes with the last instance, since
-// the loader then unloads the layer.
+// The only state of the process, with tb_devices and the command buffers'. Its memory goes with the last instance,
+// since the loader then unloads the layer.
 static struct tb_map instances = {.mutex = TB_MUTEX_INIT};
 static struct tb_mutex lifetime_mutex = TB_MUTEX_INIT;
 static uint32_t instance_count;

@@ -61,15 +61,6 @@ static inline struct tb_map_slot *tb_map_probe(struct tb_map *map, uint64_t key)
     }
 }
 
-// As tb_map_get, but also NULL, now and then, for a key that is there. It calls nothing.
-static inline void *tb_map_glance(struct tb_map *map, uint64_t key)
-{
-    const unsigned version = atomic_load_explicit(&map->version, memory_order_acquire);
-    struct tb_map_slot *slot = tb_map_probe(map, key);
-    void *value = slot ? atomic_load_explicit(&slot->value, memory_order_acquire) : NULL;
-    return atomic_load_explicit(&map->version, memory_order_acquire) == (version & ~1u) ? value : NULL;
-}
-
 // NULL if the key is not there, which the null handle never is.
 static inline void *tb_map_get(struct tb_map *map, uint64_t key)
 {

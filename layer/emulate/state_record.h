@@ -86,10 +86,11 @@ static inline bool tb_state_shortcut_CmdBindDescriptorSets(struct tb_commands *c
     if (bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS)
         return !state->points[TB_POINT_GRAPHICS].count;
     const struct tb_slots *slots = &state->points[TB_POINT_COMPUTE];
-    if (bind_point != VK_PIPELINE_BIND_POINT_COMPUTE || count != 1 || offset_count || first >= slots->count)
+    if (TB_UNLIKELY(bind_point != VK_PIPELINE_BIND_POINT_COMPUTE) || TB_UNLIKELY(count != 1) ||
+        TB_UNLIKELY(offset_count) || TB_UNLIKELY(first >= slots->count))
         return false;
     struct tb_slot *slot = &slots->items[first];
-    if (slot->kind != TB_SLOT_SET || slot->layout != layout || slot->offset_count)
+    if (TB_UNLIKELY(slot->kind != TB_SLOT_SET || slot->layout != layout || slot->offset_count))
         return false;
     slot->set = *sets;
     slot->time = ++state->time;

@@ -516,16 +516,20 @@ __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdBindDescrip
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets, uint32_t dynamicOffsetCount, const uint32_t* pDynamicOffsets)
 {
-    struct tb_commands *commands = tb_commands_glance(handle);
-    const uint32_t needs = commands ? commands->device->needs : 0;
-    if (__builtin_expect(commands
-        && (!(needs & (TB_NEED_VALIDATE)) || tb_draw_shortcut_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets))
-        && (!(needs & (TB_NEED_EMULATE)) || tb_state_shortcut_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets))
-        && (!(needs & (TB_NEED_EMULATE)) || tb_views_are_absent(commands))
-        , 1))
-        commands->device->next.CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
-    else
-        whole_CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
+    const struct tb_seat *seat = tb_seat_of(handle);
+    if (__builtin_expect(tb_seat_holds(seat, handle), 1)) {
+        struct tb_commands *commands = seat->commands;
+        const uint32_t needs = commands->device->needs;
+        if (__builtin_expect(!(needs & (0))
+            && (__builtin_expect(!(needs & (TB_NEED_VALIDATE)), 0) || __builtin_expect(tb_draw_shortcut_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets), 1))
+            && (__builtin_expect(!(needs & (TB_NEED_EMULATE)), 0) || __builtin_expect(tb_state_shortcut_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets), 1))
+            && (__builtin_expect(!(needs & (TB_NEED_EMULATE)), 0) || __builtin_expect(tb_views_are_absent(commands), 1))
+            , 1)) {
+            commands->device->next.CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
+            return;
+        }
+    }
+    whole_CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo)
@@ -806,15 +810,19 @@ __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDispatch(Vk
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
 {
-    struct tb_commands *commands = tb_commands_glance(handle);
-    const uint32_t needs = commands ? commands->device->needs : 0;
-    if (__builtin_expect(commands
-        && (!(needs & (TB_NEED_VALIDATE)) || tb_draw_compute_is_clean(commands))
-        && (!(needs & (TB_NEED_EMULATE)) || tb_views_are_unbound(commands))
-        , 1))
-        commands->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
-    else
-        whole_CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
+    const struct tb_seat *seat = tb_seat_of(handle);
+    if (__builtin_expect(tb_seat_holds(seat, handle), 1)) {
+        struct tb_commands *commands = seat->commands;
+        const uint32_t needs = commands->device->needs;
+        if (__builtin_expect(!(needs & (0))
+            && (__builtin_expect(!(needs & (TB_NEED_VALIDATE)), 0) || __builtin_expect(tb_draw_compute_is_clean(commands), 1))
+            && (__builtin_expect(!(needs & (TB_NEED_EMULATE)), 0) || __builtin_expect(tb_views_are_unbound(commands), 1))
+            , 1)) {
+            commands->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
+            return;
+        }
+    }
+    whole_CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
@@ -864,15 +872,18 @@ __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDraw(VkComm
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance)
 {
-    struct tb_commands *commands = tb_commands_glance(handle);
-    const uint32_t needs = commands ? commands->device->needs : 0;
-    if (__builtin_expect(commands
-        && !(needs & (TB_NEED_VERTEX_DYNAMIC))
-        && (!(needs & (TB_NEED_VALIDATE)) || tb_draw_graphics_is_clean(commands))
-        , 1))
-        commands->device->next.CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
-    else
-        whole_CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
+    const struct tb_seat *seat = tb_seat_of(handle);
+    if (__builtin_expect(tb_seat_holds(seat, handle), 1)) {
+        struct tb_commands *commands = seat->commands;
+        const uint32_t needs = commands->device->needs;
+        if (__builtin_expect(!(needs & (TB_NEED_VERTEX_DYNAMIC))
+            && (__builtin_expect(!(needs & (TB_NEED_VALIDATE)), 0) || __builtin_expect(tb_draw_graphics_is_clean(commands), 1))
+            , 1)) {
+            commands->device->next.CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
+            return;
+        }
+    }
+    whole_CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterHUAWEI(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
@@ -918,15 +929,18 @@ __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDrawIndexed
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance)
 {
-    struct tb_commands *commands = tb_commands_glance(handle);
-    const uint32_t needs = commands ? commands->device->needs : 0;
-    if (__builtin_expect(commands
-        && !(needs & (TB_NEED_VERTEX_DYNAMIC))
-        && (!(needs & (TB_NEED_VALIDATE)) || tb_draw_graphics_is_clean(commands))
-        , 1))
-        commands->device->next.CmdDrawIndexed(handle, indexCount, instanceCount, firstIndex, vertexOffset, firstInstance);
-    else
-        whole_CmdDrawIndexed(handle, indexCount, instanceCount, firstIndex, vertexOffset, firstInstance);
+    const struct tb_seat *seat = tb_seat_of(handle);
+    if (__builtin_expect(tb_seat_holds(seat, handle), 1)) {
+        struct tb_commands *commands = seat->commands;
+        const uint32_t needs = commands->device->needs;
+        if (__builtin_expect(!(needs & (TB_NEED_VERTEX_DYNAMIC))
+            && (__builtin_expect(!(needs & (TB_NEED_VALIDATE)), 0) || __builtin_expect(tb_draw_graphics_is_clean(commands), 1))
+            , 1)) {
+            commands->device->next.CmdDrawIndexed(handle, indexCount, instanceCount, firstIndex, vertexOffset, firstInstance);
+            return;
+        }
+    }
+    whole_CmdDrawIndexed(handle, indexCount, instanceCount, firstIndex, vertexOffset, firstInstance);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride)
