@@ -1,7 +1,12 @@
 #include "drawing.h"
 
+#include <cstdlib>
+
 namespace tb_test
 {
+
+// These tests compile hundreds of shaders and run each on a few texels, so lavapipe need not optimize them.
+[[maybe_unused]] static const int skips_optimization = setenv("GALLIVM_PERF", "nopt", 0);
 
 VkFormatFeatureFlags2 optimal_features(const Context &context, VkFormat format)
 {

@@ -258,26 +258,33 @@ TEST(Samplers, SeeAnIntegerBorderWithAlphaOne)
     expect_border(image, format, VK_BORDER_COLOR_INT_OPAQUE_WHITE, {1, 1, 1, 1});
 }
 
-TEST(TexelsHostOnly, ForcedFormatsLookLikeTheDriversOwn)
+void expect_native_looks(Context &emulating, Context &own)
 {
-    for (const Driver driver : {Driver::lavapipe, Driver::swiftshader}) {
-        Context &own = shared_context(native(driver));
-        uint32_t count = 0;
-        for (const VkFormat format : uncompressed_formats()) {
-            if (!is_known_everywhere(format) || !optimal_features(own, format))
-                continue;
-            const auto seen = [&](Context &context) {
-                Image image(context, image_info(format, {16, 16, 1}));
-                upload(image, tame_texels(format, 256), 0, first_aspect(format));
-                return sample(image);
-            };
-            EXPECT_TRUE(texels_match(seen(shared_context(forced(driver))), seen(own),
-                                     std::min(step_of(format), unorm8_steps(1)) * 1.01))
-                << format_name(format) << " on " << driver_name(driver);
-            count++;
-        }
-        EXPECT_GE(count, 15u);
+    uint32_t count = 0;
+    for (const VkFormat format : uncompressed_formats()) {
+        const bool is_known = is_known_everywhere(format) || own.options.api_version >= VK_API_VERSION_1_4;
+        if (!is_known || !optimal_features(own, format))
+            continue;
+        const auto seen = [&](Context &context) {
+            Image image(context, image_info(format, {16, 16, 1}));
+            upload(image, tame_texels(format, 256), 0, first_aspect(format));
+            return sample(image);
+        };
+        EXPECT_TRUE(texels_match(seen(emulating), seen(own), std::min(step_of(format), unorm8_steps(1)) * 1.01))
+            << format_name(format);
+        count++;
     }
+    EXPECT_GE(count, 15u);
+}
+
+TEST(TexelsVk14, ForcedFormatsLookLikeLavapipesOwnNoSanitize)
+{
+    expect_native_looks(forced_vk14(), shared_context({.layer = false, .api_version = VK_API_VERSION_1_4}));
+}
+
+TEST(TexelsHostOnly, ForcedFormatsLookLikeSwiftShadersOwn)
+{
+    expect_native_looks(shared_context(forced(Driver::swiftshader)), shared_context(native(Driver::swiftshader)));
 }
 
 } // namespace
