@@ -20,7 +20,6 @@ Context &forced_vk14()
 {
     ContextOptions options = forced(Driver::lavapipe);
     options.api_version = VK_API_VERSION_1_4;
-    options.device_extensions = {VK_IMG_FORMAT_PVRTC_EXTENSION_NAME};
     return shared_context(options);
 }
 

@@ -317,9 +317,8 @@ void use_features(Context &context, VkFormat format, VkFormatFeatureFlags2 featu
     EXPECT_EQ(features, 0u) << "advertised, but not tested";
 }
 
-void walk_forced(const std::vector<VkFormat> &formats)
+void walk(Context &context, const std::vector<VkFormat> &formats)
 {
-    Context &context = forced_vk14();
     for (const VkFormat format : formats) {
         const VkFormatFeatureFlags2 features = optimal_features(context, format);
         EXPECT_NE(features, 0u) << format_name(format);
@@ -329,12 +328,16 @@ void walk_forced(const std::vector<VkFormat> &formats)
 
 TEST(EveryFeatureVk14, OfUncompressedFormatsNoSanitize)
 {
-    walk_forced(uncompressed_formats());
+    walk(forced_vk14(), uncompressed_formats());
 }
 
 TEST(EveryFeatureVk14, OfCompressedFormatsNoSanitize)
 {
-    walk_forced(compressed_formats());
+    // Khronos validation is slow over so many decoders, and their own tests have it.
+    ContextOptions options = forced_vk14().options;
+    options.khronos = Khronos::off;
+    options.device_extensions = {VK_IMG_FORMAT_PVRTC_EXTENSION_NAME};
+    walk(shared_context(options), compressed_formats());
 }
 
 // Its other gaps are numeric types of these.
