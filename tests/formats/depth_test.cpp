@@ -304,10 +304,23 @@ TEST(Stencil, HasNoDepthInARenderPass)
     EXPECT_TRUE(bytes_match(download(canvas.image), Bytes(16, 0xf0)));
 }
 
-// Validation would report a substitute whose depth aspect was left behind.
-TEST(Stencil, PassesThroughEventsInItsOwnLayouts)
+TEST(Stencil, TakesItsHiddenDepthThroughEvents)
 {
-    Context &context = shared_context(forced(Driver::lavapipe));
+    const auto below = std::make_shared<TestLayer>();
+    std::vector<VkImageAspectFlags> aspects;
+    TB_OVERRIDE(*below, vkCmdWaitEvents, [&](auto next, auto... arguments) {
+        aspects.push_back(
+            std::get<const VkImageMemoryBarrier *>(std::tuple(arguments...))->subresourceRange.aspectMask);
+        next(arguments...);
+    });
+    const auto watch = [&](auto next, auto... arguments) {
+        aspects.push_back(std::get<const VkDependencyInfo *>(std::tuple(arguments...))
+                              ->pImageMemoryBarriers->subresourceRange.aspectMask);
+        next(arguments...);
+    };
+    TB_OVERRIDE(*below, vkCmdSetEvent2, watch);
+    TB_OVERRIDE(*below, vkCmdWaitEvents2, watch);
+    Context context({.settings = {{"force", "depth"}}, .test_layer = below});
     Canvas canvas(context, VK_FORMAT_S8_UINT);
     const auto first = create(context, vkCreateEvent, vkDestroyEvent, {VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
     const auto second = create(context, vkCreateEvent, vkDestroyEvent, {VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
@@ -350,6 +363,7 @@ TEST(Stencil, PassesThroughEventsInItsOwnLayouts)
         vkCmdWaitEvents2(commands, 1, second.address(), &dependency);
     });
     EXPECT_TRUE(texels_match(seen, Texels(4, 4, {77, 0, 0, 1})));
+    EXPECT_EQ(aspects, std::vector<VkImageAspectFlags>(3, VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT));
 }
 
 TEST(NativeFormats, ReachTheDriverAsTheyWereGiven)

@@ -69,13 +69,30 @@ TEST(Rendering, InputAttachmentsAreBoundInTheNewerWaysVk14)
     ContextOptions options = forced(Driver::lavapipe);
     options.api_version = VK_API_VERSION_1_4;
     options.device_extensions = {VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME};
-    Canvas canvas(shared_context(options), rgb, input_usage);
-    run(*canvas.image.context, [&](VkCommandBuffer commands) {
+    // Validation does not look at the views in descriptor buffers.
+    std::map<VkImageView, VkComponentSwizzle> alphas;
+    std::optional<VkComponentSwizzle> described;
+    options.test_layer = std::make_shared<TestLayer>();
+    TB_OVERRIDE(*options.test_layer, vkCreateImageView,
+                [&](auto next, VkDevice device, const VkImageViewCreateInfo *info, auto allocator, VkImageView *view) {
+                    const VkResult result = next(device, info, allocator, view);
+                    alphas[*view] = info->components.a;
+                    return result;
+                });
+    TB_OVERRIDE(*options.test_layer, vkGetDescriptorEXT,
+                [&](auto next, VkDevice device, const VkDescriptorGetInfoEXT *info, auto... rest) {
+                    described = alphas[info->data.pInputAttachmentImage->imageView];
+                    next(device, info, rest...);
+                });
+    Context context(options);
+    Canvas canvas(context, rgb, input_usage);
+    run(context, [&](VkCommandBuffer commands) {
         canvas.begin(commands, canvas.attachment(VK_ATTACHMENT_LOAD_OP_CLEAR, clear_color));
         vkCmdEndRendering(commands);
     });
     for (const Binding binding : {Binding::pushed2, Binding::pushed_by_template2, Binding::in_buffer})
         EXPECT_TRUE(shows(canvas, all_cleared, binding));
+    EXPECT_EQ(described, VK_COMPONENT_SWIZZLE_IDENTITY);
 }
 
 TEST(Rendering, BlendsWithAlphaOneWhereNothingWasCleared)
