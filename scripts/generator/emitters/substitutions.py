@@ -13,6 +13,7 @@ ROW_KEYS = {"formats", "substitutes", "only_for_views"}
 SUBSTITUTE_KEYS = {"format", "decoder", "converter", "variant", "swizzle", "cpu", "gpu", "when"}
 SWIZZLES = {"r": "R", "g": "G", "b": "B", "a": "A", "0": "ZERO", "1": "ONE"}
 DEFAULT_SHAPE = {"workgroup": 64, "lanes": 1, "blocks": 1}
+MAX_CONVERTED_BYTES = 64  # for one invocation, on either side: layer/shaders/convert.glsl
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,18 @@ def _kernel(shaders: dict[str, Table], original: Format, entry: Table, shader: s
     return Kernel(shader, variant, original.block_extent[:2], cpu, gpu)
 
 
+def _check_converter_shapes(kernel: Kernel, original: Format, substitute: Format) -> None:
+    for item in (original, substitute):
+        first = item.components[0]
+        texel_bytes = item.block_bytes if first.name != "D" else 2 if first.bits == 16 else 4
+        for _, lanes, blocks in (kernel.cpu, kernel.gpu):
+            size_bytes = blocks * texel_bytes
+            if lanes != 1 or blocks.bit_count() != 1 or size_bytes % 4 or size_bytes > MAX_CONVERTED_BYTES:
+                raise TableError(f"registry/substitutions: {original.short} as {substitute.short}: an invocation would "
+                                 f"take {size_bytes} bytes of {item.short}. A converter needs lanes = 1, and as blocks "
+                                 f"a power of two that makes whole words, of at most {MAX_CONVERTED_BYTES} bytes")
+
+
 def _converted(shaders: dict[str, Table], original: Format, substitute: Format, entry: Table) -> Substitute:
     shader = entry["converter"]
     swizzle = entry.get("swizzle", converted_swizzle(original, substitute))
@@ -84,6 +97,7 @@ def _converted(shaders: dict[str, Table], original: Format, substitute: Format, 
         variants = (entry["variant"] * 2, entry["variant"] * 2 + 1)
         conversion = f"{shader} {entry['variant']}"
     decoder, encoder = (_kernel(shaders, original, entry, shader, variant) for variant in variants)
+    _check_converter_shapes(decoder, original, substitute)
     return Substitute(substitute, decoder, encoder, swizzle, conversion=conversion)
 
 
