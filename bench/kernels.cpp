@@ -27,7 +27,7 @@ VkPipelineLayout interface_layout(Objects &objects)
     const VkDescriptorType storage = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
     const VkDescriptorType texels = VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER;
     const VkDescriptorSetLayout sets[] = {set_of({VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, storage, storage, texels}),
-                                          set_of({storage, texels})};
+                                          set_of({texels})};
     return objects.create(vkCreatePipelineLayout, vkDestroyPipelineLayout,
                           {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, nullptr, 0, 2, sets});
 }

@@ -15,13 +15,10 @@ static const VkDescriptorSetLayoutBinding scratch_bindings[] = {
     BINDING(TB_BINDING_DESTINATION, STORAGE_BUFFER),
     BINDING(TB_BINDING_SOURCE_TEXELS, UNIFORM_TEXEL_BUFFER),
 };
-static const VkDescriptorSetLayoutBinding table_bindings[] = {
-    BINDING(0, STORAGE_BUFFER),
-    BINDING(1, UNIFORM_TEXEL_BUFFER),
-};
+static const VkDescriptorSetLayoutBinding table_binding = BINDING(0, UNIFORM_TEXEL_BUFFER);
 static const VkDescriptorSetLayoutCreateInfo set_layout_infos[] = {
     {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, TB_COUNT_OF(scratch_bindings), scratch_bindings},
-    {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, TB_COUNT_OF(table_bindings), table_bindings},
+    {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, 1, &table_binding},
 };
 
 // An application may exit without destroying its device. No builder may be in the driver while that is torn down.
@@ -187,14 +184,12 @@ static VkResult create_table(const struct tb_pipelines *pipelines, const struct 
     result = tb_create_source_view(device, &bytes, &pipeline->table_view);
     if (result == VK_SUCCESS)
         result = tb_pipelines_allocate_sets(pipelines, 1, 1, &pipeline->table_pool, &pipeline->table_set);
-    for (size_t i = 0; i < TB_COUNT_OF(table_bindings) && result == VK_SUCCESS; i++) {
+    if (result == VK_SUCCESS) {
         const VkWriteDescriptorSet write = {
             .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
             .dstSet = pipeline->table_set,
-            .dstBinding = table_bindings[i].binding,
             .descriptorCount = 1,
-            .descriptorType = table_bindings[i].descriptorType,
-            .pBufferInfo = &bytes,
+            .descriptorType = table_binding.descriptorType,
             .pTexelBufferView = &pipeline->table_view,
         };
         device->next.UpdateDescriptorSets(device->handle, 1, &write, 0, NULL);

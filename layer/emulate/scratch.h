@@ -13,8 +13,8 @@ struct tb_batch {
     struct tb_job {
         uint32_t first_block;
         uint32_t width_blocks;
-        uint32_t level_start_blocks;
-        uint32_t level_height_and_row;
+        uint32_t box_height_blocks; // of the box that it is a part of
+        uint32_t first_row;
     } jobs[TB_MAX_JOBS];
 };
 

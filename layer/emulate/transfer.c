@@ -95,8 +95,9 @@ static uint32_t prepare(struct tb_slice *slice, const struct tb_move *move, VkDe
         limit_blocks = TB_MIN(limit_blocks, tb_kernel_limit_blocks(engine->worker, kernel));
         engine->status = tb_pipelines_build(&worker->pipelines, kernel);
     }
-    limit_blocks = (uint32_t)TB_MIN(limit_blocks, tb_scratch_limit_bytes(engine->worker) /
-                                                      TB_MAX(slice->block_bytes, substituted_bytes));
+    const uint32_t larger_bytes = TB_MAX(slice->block_bytes, substituted_bytes);
+    if (larger_bytes)
+        limit_blocks = (uint32_t)TB_MIN(limit_blocks, tb_scratch_limit_bytes(engine->worker) / larger_bytes);
     limit_blocks = TB_MAX(limit_blocks / BLOCK_SLACK, 1) * BLOCK_SLACK;
 
     const VkDeviceSize capacity_blocks = TB_MIN(tb_align_up(block_count, BLOCK_SLACK), limit_blocks);
@@ -124,7 +125,8 @@ static void add_move(struct tb_slice *slice, uint32_t capacity_blocks, const str
         batch->jobs[batch->job_count++] = (struct tb_job){
             .first_block = first_block,
             .width_blocks = extent.width,
-            .level_height_and_row = move->extent_blocks.height | (uint32_t)start.y << 16,
+            .box_height_blocks = move->extent_blocks.height,
+            .first_row = (uint32_t)start.y,
         };
         batch->block_count = first_block + (uint32_t)tb_box_blocks(extent);
     }

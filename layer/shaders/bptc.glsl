@@ -1,7 +1,7 @@
 // What BC6H and BC7 share: partitions, indices and weights (Khronos Data Format, "BPTC Compressed Texture Image
 // Formats"). The table comes from bptc_tables.c.
 
-layout(set = 1, binding = 1) uniform usamplerBuffer table;
+layout(set = 1, binding = 0) uniform usamplerBuffer table;
 
 const uint PARTITIONS_PER_SUBSET_COUNT = 64u;
 const uint FIRST_BC6H_MODE_ENTRY = 3u * PARTITIONS_PER_SUBSET_COUNT;

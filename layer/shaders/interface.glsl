@@ -8,8 +8,7 @@
 //   set 0, binding 1  readonly storage buffer: the source
 //   set 0, binding 2  writeonly storage buffer: the destination
 //   set 0, binding 3  uniform texel buffer, RGBA32UI: the source again, which some CPU drivers read far faster
-//   set 1, binding 0  readonly storage buffer: the shader's constant table, if it has one
-//   set 1, binding 1  uniform texel buffer, RGBA32UI: the table again
+//   set 1, binding 0  uniform texel buffer, RGBA32UI: the shader's constant table, if it has one
 // Shaders use no push constants, so that the application's stay as they are.
 
 layout(local_size_x_id = 0) in;
@@ -28,6 +27,7 @@ layout(set = 0, binding = 0, std140) uniform Batch
 {
     uint block_count;
     uint job_count;
-    uvec4 jobs[MAX_JOBS]; // x: first block, ascending from 0; y: width in blocks; z, w: the shader's own
+    // x: first block, ascending from 0; y: width in blocks; z: the height of the whole box; w: the job's first row in it
+    uvec4 jobs[MAX_JOBS];
 }
 batch;

@@ -40,15 +40,15 @@ uvec3 load_colors(uvec3 offsets)
 
 Neighbours load_neighbours(Place place)
 {
-    uvec2 size = uvec2(place.job.y, place.job.w & 0xFFFFu);
+    uvec2 size = place.job.yz;
     uvec3 columns = with_neighbours(place.column, size.x);
-    uvec3 rows = with_neighbours(place.row + (place.job.w >> 16), size.y);
+    uvec3 rows = with_neighbours(place.row + place.job.w, size.y);
 
     // PVRTC1 of any other size is not valid, but must not read outside its level.
     bool is_morton = !IS_PVRTC2 && (size & size - 1u) == uvec2(0);
     uvec3 morton_columns = morton_part(columns, min(size.x, size.y), 1u);
     uvec3 morton_rows = morton_part(rows, min(size.x, size.y), 0u);
-    columns = (is_morton ? morton_columns : columns) + place.job.z;
+    columns = is_morton ? morton_columns : columns;
     rows = is_morton ? morton_rows : rows * size.x;
 
     Neighbours words = Neighbours(load_colors(columns + rows.x), load_colors(columns + rows.y),

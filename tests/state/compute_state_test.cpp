@@ -145,6 +145,31 @@ TEST(ComputeState, ASetThatWasDisturbedIsNotBoundOverALaterOne)
     });
 }
 
+// The layer finds most command buffers through a table of 4,096 seats, and the others by a slower way.
+TEST(ComputeState, TheLastOfSeveralSetsAmongFewAndManyCommandBuffers)
+{
+    Context context({.khronos = Khronos::off});
+    const Commands pool_owner(context);
+    for (const uint32_t other_count : {1, 30000}) {
+        std::vector<VkCommandBuffer> others(other_count);
+        const VkCommandBufferAllocateInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool_owner.pool,
+                                               VK_COMMAND_BUFFER_LEVEL_PRIMARY, other_count};
+        TB_CHECK(vkAllocateCommandBuffers(context.device, &info, others.data()));
+
+        Scene scene(context);
+        const DescriptorSet replaced(context, {storage_buffer(scene.output), scene.slot(1)});
+        const DescriptorSet set(context, {storage_buffer(scene.output), scene.slot(6)});
+        const auto layout = make_pipeline_layout(context, {set.layout});
+        const auto pipeline = make_compute_pipeline(context, layout, collecting_glsl({{0, 0}, {0, 1}}));
+        scene.expect({106}, [&](VkCommandBuffer commands) {
+            vkCmdBindPipeline(commands, compute, pipeline);
+            replaced.bind(commands, compute, layout);
+            set.bind(commands, compute, layout);
+            replaced.bind(commands, VK_PIPELINE_BIND_POINT_GRAPHICS, layout);
+        });
+    }
+}
+
 TEST(ComputeState, PushConstantsInSeveralRanges)
 {
     Scene scene(push_context());
