@@ -165,6 +165,7 @@ static void fence_off(struct tb_commands *commands, const struct tb_image *image
                                               decoded_count + 1, barriers);
 }
 
+// Decodes what was noted, unless a render pass is under way.
 void tb_block_views_refresh(struct tb_commands *commands)
 {
     struct tb_views_commands *views = commands->parts.views;

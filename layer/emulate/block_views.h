@@ -67,9 +67,6 @@ void tb_block_views_note_transition(struct tb_commands *commands, const struct t
 // Notes the views that are bound for graphics, or those bound for the other pipelines.
 void tb_block_views_note_bound(struct tb_commands *commands, bool is_graphics);
 
-// Decodes what was noted, unless a render pass is under way.
-void tb_block_views_refresh(struct tb_commands *commands);
-
 // The layout of the decoded images while the application's is `layout`: they are never attachments.
 VkImageLayout tb_decoded_layout(VkImageLayout layout);
 
