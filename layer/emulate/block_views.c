@@ -1,6 +1,7 @@
 #include "emulate/block_views.h"
 
 #include "emulate/recorder.h"
+#include "emulate/view.h"
 #include "generated/hooks.h"
 
 VkResult tb_views_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
@@ -52,7 +53,7 @@ VkResult tb_views_after_CreateImageView(struct tb_device *device, const VkImageV
                                         const VkAllocationCallbacks *allocator, VkImageView *handle)
 {
     const struct tb_image *image = tb_image_of(device, info->image);
-    if (!image || !tb_image_has_block_images(image) || tb_format_info(info->format)->is_compressed)
+    if (!image || !tb_view_is_of_blocks(device->plan, image, info))
         return VK_SUCCESS;
     struct tb_layers *layers = tb_alloc(tb_device_allocator(device, allocator), sizeof *layers);
     if (!layers)

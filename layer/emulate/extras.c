@@ -1,4 +1,4 @@
-// What a compressed image needs beside the driver's: its blocks, and companion images.
+// What a compressed or converted image needs beside the driver's: its blocks, and companion images.
 #include "core/chain.h"
 #include "emulate/image.h"
 #include "generated/hooks.h"
@@ -107,7 +107,7 @@ static VkResult add_block_images(struct tb_device *device, const struct tb_image
     const VkImageFormatListCreateInfo *given =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
     VkImageFormatListCreateInfo list = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO};
-    if (given && given->viewFormatCount) {
+    if (given && given->viewFormatCount && tb_format_info(image->format)->is_compressed) {
         list.viewFormatCount = given->viewFormatCount;
         list.pViewFormats = tb_block_view_formats(&arena, blocks.format, given->pViewFormats, &list.viewFormatCount);
         level_info.pNext = &list;
@@ -124,11 +124,12 @@ static VkResult add_block_images(struct tb_device *device, const struct tb_image
 VkResult tb_extras_create(struct tb_device *device, struct tb_image *image, const VkImageCreateInfo *info,
                           const struct tb_image_request *request)
 {
-    if (!tb_format_info(image->format)->is_compressed)
+    const bool is_compressed = tb_format_info(image->format)->is_compressed;
+    const bool has_block_images = tb_image_plan_has_block_images(request, image->substitute);
+    if (!is_compressed && !has_block_images)
         return VK_SUCCESS;
     VkFormat twins[MAX_TWINS];
-    const uint32_t twin_count = find_twins(device->plan, request, twins);
-    const bool has_block_images = image->flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT;
+    const uint32_t twin_count = is_compressed ? find_twins(device->plan, request, twins) : 0;
     const bool is_for_host = image->usage & VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
     const bool keeps_blocks = !has_block_images && (image->usage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT || is_for_host ||
                                                     image->substitute->decoder->shader->reads_whole_level);

@@ -14,6 +14,8 @@ bool tb_transfer_is_needed(const struct tb_image *source, const struct tb_image 
     // Stencil needs no converting, but a driver copies it only within one format.
     if (source->format == VK_FORMAT_S8_UINT && destination->format == VK_FORMAT_S8_UINT)
         return source->substitute != destination->substitute;
+    if (tb_image_has_block_images(destination))
+        return true;
     // Samples cannot pass through scratch, so they may keep the padding of another numeric type.
     if (tb_image_is_converted(source) && tb_image_is_converted(destination) && source->substitute->encoder)
         return source->samples == VK_SAMPLE_COUNT_1_BIT
@@ -43,7 +45,7 @@ static void choose_substitutes(struct tb_slice *slice, const struct tb_move *mov
     const struct tb_image *source = move->from.side.image;
     const struct tb_image *destination = move->to.side.image;
     slice->block_bytes = block_bytes_at(source ? &move->from : &move->to);
-    if (tb_place_is_converted(&move->from) && source->substitute->encoder)
+    if (tb_place_is_converted(&move->from) && source->substitute->encoder && !tb_image_has_block_images(source))
         slice->encoded = source->substitute;
     if (!tb_place_is_converted(&move->to) || (decodes_whole_levels(&move->to) && !slice->is_refresh))
         return;

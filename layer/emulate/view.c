@@ -55,6 +55,30 @@ VkImageUsageFlags tb_view_usage(const struct tb_image *image, const VkImageViewC
     return usage ? usage->usage : image->usage | image->stencil_usage;
 }
 
+bool tb_view_is_of_blocks(const struct tb_plan *plan, const struct tb_image *image, const VkImageViewCreateInfo *info)
+{
+    const struct tb_format_info *format = tb_format_info(info->format);
+    if (!tb_image_has_block_images(image) || !format || format->is_compressed)
+        return false;
+    if (tb_format_info(image->format)->is_compressed)
+        return true;
+    return info->format != image->format && tb_uncompressed_is_native_view(plan, NULL, info->format) &&
+           (tb_view_usage(image, info) & VK_IMAGE_USAGE_STORAGE_BIT || !tb_view_substitute(plan, image, info->format));
+}
+
+// A block image is one level, which is all that can be stored to. Sampling would miss the others.
+static bool rewrite_to_blocks(const struct tb_image *image, VkImageViewCreateInfo *info)
+{
+    VkImageSubresourceRange *range = &info->subresourceRange;
+    if (TB_MIN(range->levelCount, image->level_count - range->baseMipLevel) > 1 &&
+        !tb_format_info(image->format)->is_compressed && tb_view_usage(image, info) & VK_IMAGE_USAGE_SAMPLED_BIT)
+        return false;
+    info->image = tb_image_block_image(image, range->baseMipLevel);
+    range->baseMipLevel = 0;
+    range->levelCount = 1;
+    return true;
+}
+
 static bool rewrite_uncompressed(const struct tb_plan *plan, const struct tb_image *image, VkImageViewCreateInfo *info)
 {
     const struct tb_substitute *substitute = tb_view_substitute(plan, image, info->format);
@@ -70,18 +94,12 @@ static bool rewrite_uncompressed(const struct tb_plan *plan, const struct tb_ima
 
 static bool rewrite(const struct tb_plan *plan, const struct tb_image *image, VkImageViewCreateInfo *info)
 {
-    const struct tb_format_info *format = tb_format_info(info->format);
-    VkImageSubresourceRange *range = &info->subresourceRange;
-    if (!format || range->baseMipLevel >= image->level_count)
+    if (!tb_format_info(info->format) || info->subresourceRange.baseMipLevel >= image->level_count)
         return false;
+    if (tb_view_is_of_blocks(plan, image, info))
+        return rewrite_to_blocks(image, info);
     if (!tb_format_info(image->format)->is_compressed)
         return rewrite_uncompressed(plan, image, info);
-    if (tb_image_has_block_images(image) && !format->is_compressed) {
-        info->image = tb_image_block_image(image, range->baseMipLevel);
-        range->baseMipLevel = 0;
-        range->levelCount = 1;
-        return true;
-    }
 
     info->image = image_for(plan, image, info->format);
     if (!info->image)

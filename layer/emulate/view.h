@@ -11,3 +11,6 @@ const struct tb_substitute *tb_view_substitute(const struct tb_plan *plan, const
                                                VkFormat format);
 
 VkImageUsageFlags tb_view_usage(const struct tb_image *image, const VkImageViewCreateInfo *info);
+
+// Whether the view looks at one of the image's block images.
+bool tb_view_is_of_blocks(const struct tb_plan *plan, const struct tb_image *image, const VkImageViewCreateInfo *info);

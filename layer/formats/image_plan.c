@@ -180,15 +180,40 @@ void tb_image_plan_rewrite(const struct tb_plan *plan, struct tb_arena *arena, s
     request->format = tb_plan_format(plan, format)->substitute->format;
 }
 
+// UNDEFINED for the sizes that no storage image has.
+static VkFormat block_format(VkFormat format)
+{
+    static const VkFormat by_bytes[] = {[1] = VK_FORMAT_R8_UINT,
+                                        [2] = VK_FORMAT_R16_UINT,
+                                        [4] = VK_FORMAT_R32_UINT,
+                                        [8] = VK_FORMAT_R32G32_UINT,
+                                        [16] = VK_FORMAT_R32G32B32A32_UINT};
+    return by_bytes[tb_format_info(format)->block_bytes];
+}
+
+bool tb_image_plan_has_block_images(const struct tb_image_request *request, const struct tb_substitute *substitute)
+{
+    const struct tb_format_info *info = tb_format_info(request->format);
+    if (info->is_compressed)
+        return request->flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT;
+    // What is rendered would not reach the block images.
+    return substitute && substitute->conversion && (request->flags & TB_EXTENDED_FLAGS) == TB_EXTENDED_FLAGS &&
+           (request->usage & (VK_IMAGE_USAGE_STORAGE_BIT | TB_ATTACHMENT_USAGE)) == VK_IMAGE_USAGE_STORAGE_BIT &&
+           !request->is_multisampled && info->aspects == VK_IMAGE_ASPECT_COLOR_BIT && block_format(request->format);
+}
+
 struct tb_image_request tb_image_plan_blocks(const struct tb_image_request *request)
 {
+    // A square of compressed texels need not be one of blocks.
+    const VkImageCreateFlags kept_flags =
+        VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT |
+        (tb_format_info(request->format)->is_compressed ? 0 : VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT);
     return (struct tb_image_request){
-        .format =
-            tb_format_info(request->format)->block_bytes == 8 ? VK_FORMAT_R32G32_UINT : VK_FORMAT_R32G32B32A32_UINT,
+        .format = block_format(request->format),
         .type = request->type,
         .tiling = VK_IMAGE_TILING_OPTIMAL,
         .usage = request->usage | VK_IMAGE_USAGE_TRANSFER_SRC_BIT,
-        .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | (request->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT),
+        .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | (request->flags & kept_flags),
     };
 }
 
@@ -231,7 +256,8 @@ static VkResult ask_for_substitute(struct tb_physical *physical, const struct tb
     const struct tb_plan *plan = tb_plan_of(physical);
     if (tb_image_plan_obstacle(plan, request))
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
-    if (request->flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT) {
+    const bool has_block_images = tb_image_plan_has_block_images(request, tb_image_plan_substitute(plan, request));
+    if (has_block_images) {
         const struct tb_image_request blocks = tb_image_plan_blocks(request);
         VkImageFormatProperties2 ignored = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
         const VkResult result = ask_driver(physical, &blocks, &ignored);
@@ -240,7 +266,7 @@ static VkResult ask_for_substitute(struct tb_physical *physical, const struct tb
     }
 
     const VkResult result = ask_rewritten(physical, request, properties);
-    if (tb_format_info(request->format)->is_compressed)
+    if (tb_format_info(request->format)->is_compressed || has_block_images)
         properties->imageFormatProperties.sampleCounts = VK_SAMPLE_COUNT_1_BIT;
     return result;
 }

@@ -53,7 +53,11 @@ bool tb_image_plan_shares_texels(const struct tb_plan *plan, VkFormat a, VkForma
 void tb_image_plan_rewrite(const struct tb_plan *plan, struct tb_arena *arena, struct tb_image_request *request,
                            VkFormat format);
 
-// The request for an image whose texels are the blocks of a compressed one, for block-texel views.
+// Whether a substituted image keeps its original bytes in block images, for views to write: block-texel views of a
+// compressed image, or storage views of a converted one.
+bool tb_image_plan_has_block_images(const struct tb_image_request *request, const struct tb_substitute *substitute);
+
+// The request for such a block image.
 struct tb_image_request tb_image_plan_blocks(const struct tb_image_request *request);
 
 // The usage that features allow.

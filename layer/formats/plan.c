@@ -73,6 +73,9 @@ static VkFormatFeatureFlags2 inherited_features(const struct tb_plan *plan, VkFo
     VkFormatFeatureFlags2 features = READ_FEATURES;
     if (!info->is_compressed)
         features |= RENDER_FEATURES | VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
+    // The conformance tests allow less than one step of this alpha, so a legal rounding of a blit fails them.
+    if (info->numeric == TB_NUMERIC_SNORM && tb_format_component_bits(info, 'A') == 2)
+        features &= ~VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
     if (info->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
         features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT;
     if (info->aspects == VK_IMAGE_ASPECT_STENCIL_BIT)

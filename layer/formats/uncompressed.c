@@ -2,8 +2,6 @@
 
 #include "core/chain.h"
 
-#define EXTENDED_FLAGS (VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT)
-
 bool tb_uncompressed_is_native_view(const struct tb_plan *plan, const struct tb_substitute *stored,
                                     VkFormat view_format)
 {
@@ -50,9 +48,11 @@ static bool serves_listed_views(const struct tb_plan *plan, const struct tb_imag
                                 const struct tb_substitute *stored)
 {
     const VkImageFormatListCreateInfo *list = view_list(request);
+    // Native views look at the block images, if there are any.
+    const struct tb_substitute *viewed = tb_image_plan_has_block_images(request, stored) ? NULL : stored;
     for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
         const VkFormat format = list->pViewFormats[i];
-        if (format != request->format && !tb_uncompressed_is_native_view(plan, stored, format) &&
+        if (format != request->format && !tb_uncompressed_is_native_view(plan, viewed, format) &&
             !tb_uncompressed_view(plan, request->format, stored, format))
             return false;
     }
@@ -63,7 +63,7 @@ static bool serves_listed_views(const struct tb_plan *plan, const struct tb_imag
 static VkImageUsageFlags native_usage(const struct tb_plan *plan, const struct tb_image_request *request)
 {
     VkFormatFeatureFlags2 features = tb_plan_format(plan, request->format)->native.optimal;
-    for (size_t i = 0; (request->flags & EXTENDED_FLAGS) == EXTENDED_FLAGS && i < TB_FORMAT_COUNT; i++)
+    for (size_t i = 0; (request->flags & TB_EXTENDED_FLAGS) == TB_EXTENDED_FLAGS && i < TB_FORMAT_COUNT; i++)
         if (features && tb_image_plan_allows_view(request, tb_format_infos[i].format))
             features |= plan->formats[i].native.optimal;
     return tb_usage_of_features(features);
@@ -106,7 +106,7 @@ const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *pla
     const bool is_exact = request->may_swizzle && swizzled->swizzle.a == VK_COMPONENT_SWIZZLE_A;
     const bool has_other_views = request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT &&
                                  !(view_list(request) && serves_listed_views(plan, request, converted));
-    return is_exact || has_other_views ? swizzled : converted;
+    return is_exact || has_other_views || request->usage & VK_IMAGE_USAGE_STORAGE_BIT ? swizzled : converted;
 }
 
 // Render passes and pipelines know formats, not images, so every view in one format must have the same substitute.
@@ -130,8 +130,10 @@ const char *tb_uncompressed_obstacle(const struct tb_plan *plan, const struct tb
     VkImageUsageFlags allowed = tb_usage_of_features(tb_plan_format(plan, request->format)->reported.optimal);
     // Shaders name the format of a storage image, so only a native view can be one.
     allowed &= ~VK_IMAGE_USAGE_STORAGE_BIT;
-    if ((request->flags & EXTENDED_FLAGS) == EXTENDED_FLAGS)
-        allowed |= stored && stored->conversion ? 0 : VK_IMAGE_USAGE_STORAGE_BIT;
+    if ((request->flags & TB_EXTENDED_FLAGS) == TB_EXTENDED_FLAGS)
+        allowed |= stored && stored->conversion && !tb_image_plan_has_block_images(request, stored)
+                       ? 0
+                       : VK_IMAGE_USAGE_STORAGE_BIT;
     if (request->usage & ~allowed)
         return "this usage";
     const bool is_attached = request->usage & TB_ATTACHMENT_USAGE;
@@ -145,9 +147,12 @@ void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena,
 {
     const VkImageFormatListCreateInfo *list =
         tb_chain_find(request->next, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
+    const bool has_block_images = stored && tb_image_plan_has_block_images(request, stored);
     VkFormat *formats = NULL;
     for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
         const struct tb_substitute *view = tb_uncompressed_view(plan, request->format, stored, list->pViewFormats[i]);
+        if (!view && has_block_images)
+            view = stored;
         if (view && !formats)
             formats = tb_arena_copy(arena, list->pViewFormats, list->viewFormatCount, sizeof *formats);
         if (view && formats)
@@ -159,6 +164,8 @@ void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena,
     if (changed)
         changed->pViewFormats = formats;
     request->next = head.pNext;
+    if (has_block_images)
+        request->usage = (request->usage & ~VK_IMAGE_USAGE_STORAGE_BIT) | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
     if (stored)
         request->format = stored->format;
 }

@@ -145,6 +145,79 @@ TEST(ViewsHostOnly, SeeTheSameBytesInAnotherFormat)
     }
 }
 
+// Inverts the bits of the first level's texels, through a storage view of integers.
+void invert(Image &image, VkFormat format, const std::string &qualifier)
+{
+    Context &context = *image.context;
+    VkImageViewCreateInfo info = view_info(image);
+    info.format = format;
+    info.subresourceRange.levelCount = 1;
+    const auto view = make_view(context, info);
+    const DescriptorSet set(context, {storage_image(view)});
+    const auto layout = make_pipeline_layout(context, {set.layout});
+    const auto pipeline =
+        make_compute_pipeline(context, layout,
+                              "layout(binding = 0, " + qualifier +
+                                  ") uniform uimage2D texels; void main() { ivec2 at = ivec2(gl_WorkGroupID);"
+                                  "imageStore(texels, at, bitfieldExtract(~imageLoad(texels, at), 0, " +
+                                  std::to_string(format_facts(format).block_bytes * 8) + ")); }");
+    run(context, [&](VkCommandBuffer commands) {
+        transition(commands, image, VK_IMAGE_LAYOUT_GENERAL, any_access, compute_access);
+        vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
+        set.bind(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout);
+        vkCmdDispatch(commands, 8, 8, 1);
+        transition(commands, image, VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, compute_access, any_access);
+    });
+}
+
+TEST(Views, OfANativeFormatAreStoredTo)
+{
+    Context &context = shared_context(forced(Driver::lavapipe));
+    const std::tuple<VkFormat, VkFormat, const char *> rows[] = {{VK_FORMAT_R8_SRGB, VK_FORMAT_R8_UINT, "r8ui"},
+                                                                 {VK_FORMAT_R8G8_SRGB, VK_FORMAT_R16_UINT, "r16ui"}};
+    for (const auto &[format, integer_format, qualifier] : rows) {
+        SCOPED_TRACE(format_name(format));
+        const VkFormat formats[] = {format, integer_format};
+        const VkImageFormatListCreateInfo list{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, nullptr, 2, formats};
+        VkImageCreateInfo info = mutable_info(format, readable_texture_usage | VK_IMAGE_USAGE_STORAGE_BIT, &list);
+        info.flags |= VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
+        info.mipLevels = 2;
+        Image image(context, info);
+        Image source(context, image_info(format, {8, 8, 1}, readable_texture_usage));
+        const Bytes noise = tame_texels(format, 64);
+        upload(source, noise);
+        const auto expect_inverse = [&, view_format = integer_format, name = qualifier](Bytes bytes) {
+            invert(image, view_format, name);
+            for (uint8_t &byte : bytes)
+                byte = ~byte;
+            EXPECT_TRUE(bytes_match(download(image), bytes));
+            EXPECT_TRUE(texels_match(sample(image), decode(info.format, bytes, 8), unorm8_steps(1)));
+        };
+
+        // The view must see each way of writing the image.
+        upload(image, noise);
+        expect_inverse(noise);
+        copy_image(source, image, VK_IMAGE_ASPECT_COLOR_BIT);
+        expect_inverse(noise);
+        run(context, [&](VkCommandBuffer commands) {
+            const VkImageSubresourceRange all{VK_IMAGE_ASPECT_COLOR_BIT, 0, VK_REMAINING_MIP_LEVELS, 0,
+                                              VK_REMAINING_ARRAY_LAYERS};
+            const VkClearColorValue black{};
+            transition(commands, image, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+            vkCmdClearColorImage(commands, image, image.layout, &black, 1, &all);
+        });
+        expect_inverse(Bytes(noise.size()));
+        blit(source, image);
+        expect_inverse(noise);
+
+        VkImageViewCreateInfo both_levels = view_info(image);
+        both_levels.format = integer_format;
+        VkImageView view = VK_NULL_HANDLE;
+        EXPECT_EQ(vkCreateImageView(context.device, &both_levels, nullptr, &view), VK_ERROR_FORMAT_NOT_SUPPORTED);
+        EXPECT_EQ(ids(context.messages.take()), Strings{"texelbridge-unsupported-view"});
+    }
+}
+
 TEST(Views, ThatCannotWorkAreRefused)
 {
     Context &context = shared_context({.settings = {{"force", "packed,rgb"}}});

@@ -1,8 +1,8 @@
 // Blits, resolves and clears of images.
 //
 // Most go to the driver as they are. Where a side's image cannot take part, because its driver format lacks the
-// feature, has channels in other places, or has padding that would be read or written, a stand-in does: a temporary
-// image in the format's usual substitute, with a converting copy between the two.
+// feature, has channels in other places, has padding that would be read or written, or has block images that must
+// follow, a stand-in does: a temporary image in the format's usual substitute, with a converting copy between the two.
 #include "emulate/adapt.h"
 #include "emulate/recorder.h"
 #include "emulate/render/render.h"
@@ -207,7 +207,8 @@ static bool plan_blit(const struct tb_device *device, struct end *from, struct e
             // What is rendered to may never have had its padding set.
             (source->usage & TB_ATTACHMENT_USAGE && tb_adapt_padding(source->substitute) & channels_of(destination));
     if (is_concerned(plan, destination))
-        to->needs_stand_in = lacks(plan, destination, VK_FORMAT_FEATURE_2_BLIT_DST_BIT) ||
+        to->needs_stand_in = tb_image_has_block_images(destination) ||
+                             lacks(plan, destination, VK_FORMAT_FEATURE_2_BLIT_DST_BIT) ||
                              (!is_alike && (moves_channels(destination) || (is_depth && !destination->substitute))) ||
                              tb_adapt_padding(destination->substitute) & channels_of(source);
     // Two sides that must agree in their driver's format change it together.
@@ -285,8 +286,8 @@ static bool plan_resolve(const struct tb_device *device, VkImage source_handle, 
 {
     const struct tb_image *source = tb_image_of(device, source_handle);
     to->image = source && source->substitute ? tb_image_of(device, to->handle) : NULL;
-    to->needs_stand_in =
-        to->image && to->image->format == source->format && to->image->substitute != source->substitute;
+    to->needs_stand_in = to->image && to->image->format == source->format &&
+                         (to->image->substitute != source->substitute || tb_image_has_block_images(to->image));
     return to->needs_stand_in;
 }
 
@@ -330,6 +331,21 @@ void tb_render_CmdResolveImage2(struct tb_commands *commands, const VkResolveIma
     }
 }
 
+static void clear_through_stand_ins(struct tb_commands *commands, struct end to, const VkClearColorValue *color,
+                                    const VkImageSubresourceRange *range)
+{
+    const VkImageSubresourceRange whole = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, VK_REMAINING_ARRAY_LAYERS};
+    for (uint32_t i = 0; i < range->levelCount && range->baseMipLevel + i < to.image->level_count; i++) {
+        VkImageSubresourceLayers layers = {range->aspectMask, range->baseMipLevel + i, range->baseArrayLayer,
+                                           range->layerCount};
+        if (!stand_in_for(commands, "vkCmdClearColorImage", &to, &layers, (VkOffset3D){0},
+                          tb_level_extent(to.image->extent, layers.mipLevel), NULL))
+            return;
+        commands->device->next.CmdClearColorImage(commands->handle, handle_of(&to), layout_of(&to), color, 1, &whole);
+        copy_stand_in(commands, "vkCmdClearColorImage", &to, false);
+    }
+}
+
 void tb_render_CmdClearColorImage(struct tb_commands *commands, VkImage handle, VkImageLayout layout,
                                   const VkClearColorValue *color, uint32_t count, const VkImageSubresourceRange *ranges,
                                   PFN_vkCmdClearColorImage down)
@@ -337,5 +353,11 @@ void tb_render_CmdClearColorImage(struct tb_commands *commands, VkImage handle, 
     const struct tb_image *image = tb_image_of(commands->device, handle);
     const VkClearColorValue adapted =
         image && image->substitute ? tb_adapt_color(image->format, image->substitute, *color) : *color;
-    down(commands->handle, handle, layout, &adapted, count, ranges);
+    if (!image || !tb_image_has_block_images(image) || tb_format_info(image->format)->is_compressed) {
+        down(commands->handle, handle, layout, &adapted, count, ranges);
+        return;
+    }
+    const struct end to = {.image = image, .handle = handle, .layout = layout, .needs_stand_in = true};
+    for (uint32_t i = 0; i < count; i++)
+        clear_through_stand_ins(commands, to, &adapted, &ranges[i]);
 }

@@ -34,7 +34,9 @@ def possible_features(item: Format) -> set[str]:
         return words
     if first.name in "DS":
         return words | {"blit-to", "depth-stencil"} | ({"compare"} if first.name == "D" else set())
-    return words | {"blit-to", "render"} | ({"blend"} if "linear" in words else set())
+    if (first.name, first.bits, first.numeric) != ("A", 2, "SNORM"):
+        words.add("blit-to")
+    return words | {"render"} | ({"blend"} if "linear" in words else set())
 
 
 def guaranteed_features(sources: Sources) -> dict[str, set[str]]:
