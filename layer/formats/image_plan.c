@@ -197,7 +197,7 @@ bool tb_image_plan_has_block_images(const struct tb_image_request *request, cons
     if (info->is_compressed)
         return request->flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT;
     // What is rendered would not reach the block images.
-    return substitute && substitute->conversion && (request->flags & TB_EXTENDED_FLAGS) == TB_EXTENDED_FLAGS &&
+    return substitute && substitute->conversion && request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT &&
            (request->usage & (VK_IMAGE_USAGE_STORAGE_BIT | TB_ATTACHMENT_USAGE)) == VK_IMAGE_USAGE_STORAGE_BIT &&
            !request->is_multisampled && info->aspects == VK_IMAGE_ASPECT_COLOR_BIT && block_format(request->format);
 }

@@ -63,7 +63,7 @@ static bool serves_listed_views(const struct tb_plan *plan, const struct tb_imag
 static VkImageUsageFlags native_usage(const struct tb_plan *plan, const struct tb_image_request *request)
 {
     VkFormatFeatureFlags2 features = tb_plan_format(plan, request->format)->native.optimal;
-    for (size_t i = 0; (request->flags & TB_EXTENDED_FLAGS) == TB_EXTENDED_FLAGS && i < TB_FORMAT_COUNT; i++)
+    for (size_t i = 0; request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT && i < TB_FORMAT_COUNT; i++)
         if (features && tb_image_plan_allows_view(request, tb_format_infos[i].format))
             features |= plan->formats[i].native.optimal;
     return tb_usage_of_features(features);
@@ -130,7 +130,7 @@ const char *tb_uncompressed_obstacle(const struct tb_plan *plan, const struct tb
     VkImageUsageFlags allowed = tb_usage_of_features(tb_plan_format(plan, request->format)->reported.optimal);
     // Shaders name the format of a storage image, so only a native view can be one.
     allowed &= ~VK_IMAGE_USAGE_STORAGE_BIT;
-    if ((request->flags & TB_EXTENDED_FLAGS) == TB_EXTENDED_FLAGS)
+    if (request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT)
         allowed |= stored && stored->conversion && !tb_image_plan_has_block_images(request, stored)
                        ? 0
                        : VK_IMAGE_USAGE_STORAGE_BIT;

@@ -10,8 +10,6 @@
     (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT |                               \
      VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)
 
-#define TB_EXTENDED_FLAGS (VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT)
-
 // These two take a format that has a substitute. image_plan.h describes them.
 const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *plan,
                                                        const struct tb_image_request *request);

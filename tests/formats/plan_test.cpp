@@ -111,6 +111,21 @@ TEST(Plan, OffersFeaturesAndExtensionsThatTheDriverNeverSees)
         EXPECT_FALSE(without.has_device_extension(name)) << name;
 }
 
+// Drivers grant extended usage to an image that is not mutable, too.
+TEST(Plan, GrantsStorageUsageOnlyWhenItIsExtended)
+{
+    const Context &context = shared_context(forced(Driver::lavapipe));
+    constexpr VkImageCreateFlags extended = VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
+    for (const VkImageCreateFlags flags : {0u, extended, extended | VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT}) {
+        VkImageFormatProperties limits{};
+        EXPECT_EQ(vkGetPhysicalDeviceImageFormatProperties(context.physical_device, VK_FORMAT_R4G4_UNORM_PACK8,
+                                                           VK_IMAGE_TYPE_2D, VK_IMAGE_TILING_OPTIMAL,
+                                                           VK_IMAGE_USAGE_STORAGE_BIT, flags, &limits),
+                  flags ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED);
+        EXPECT_EQ(limits.sampleCounts, flags ? 1u : 0u);
+    }
+}
+
 TEST(Plan, WithholdsFormatsFromAnEngineThatMisusesThem)
 {
     for (const std::string engine : {"mesa zink", "another"}) {
