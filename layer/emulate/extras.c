@@ -125,7 +125,7 @@ VkResult tb_extras_create(struct tb_device *device, struct tb_image *image, cons
                           const struct tb_image_request *request)
 {
     const bool is_compressed = tb_format_info(image->format)->is_compressed;
-    const bool has_block_images = tb_image_plan_has_block_images(request, image->substitute);
+    const bool has_block_images = tb_image_plan_has_block_images(device->plan, request, image->substitute);
     if (!is_compressed && !has_block_images)
         return VK_SUCCESS;
     VkFormat twins[MAX_TWINS];

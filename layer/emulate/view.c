@@ -63,10 +63,11 @@ bool tb_view_is_of_blocks(const struct tb_plan *plan, const struct tb_image *ima
     if (tb_format_info(image->format)->is_compressed)
         return true;
     return info->format != image->format && tb_uncompressed_is_native_view(plan, NULL, info->format) &&
-           (tb_view_usage(image, info) & VK_IMAGE_USAGE_STORAGE_BIT || !tb_view_substitute(plan, image, info->format));
+           (tb_view_usage(image, info) & (VK_IMAGE_USAGE_STORAGE_BIT | TB_ATTACHMENT_USAGE) ||
+            !tb_view_substitute(plan, image, info->format));
 }
 
-// A block image is one level, which is all that can be stored to. Sampling would miss the others.
+// A block image is one level, which is all that can be written. Sampling would miss the others.
 static bool rewrite_to_blocks(const struct tb_image *image, VkImageViewCreateInfo *info)
 {
     VkImageSubresourceRange *range = &info->subresourceRange;

@@ -191,15 +191,16 @@ static VkFormat block_format(VkFormat format)
     return by_bytes[tb_format_info(format)->block_bytes];
 }
 
-bool tb_image_plan_has_block_images(const struct tb_image_request *request, const struct tb_substitute *substitute)
+bool tb_image_plan_has_block_images(const struct tb_plan *plan, const struct tb_image_request *request,
+                                    const struct tb_substitute *substitute)
 {
     const struct tb_format_info *info = tb_format_info(request->format);
     if (info->is_compressed)
         return request->flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT;
-    // What is rendered would not reach the block images.
-    return substitute && substitute->conversion && request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT &&
-           (request->usage & (VK_IMAGE_USAGE_STORAGE_BIT | TB_ATTACHMENT_USAGE)) == VK_IMAGE_USAGE_STORAGE_BIT &&
-           !request->is_multisampled && info->aspects == VK_IMAGE_ASPECT_COLOR_BIT && block_format(request->format);
+    // What is rendered in the image's own format would not reach the block images.
+    const VkImageUsageFlags borrowed = tb_uncompressed_borrowed_usage(plan, request);
+    return substitute && substitute->conversion && borrowed && !(request->usage & TB_ATTACHMENT_USAGE & ~borrowed) &&
+           !request->is_multisampled && block_format(request->format);
 }
 
 struct tb_image_request tb_image_plan_blocks(const struct tb_image_request *request)
@@ -256,7 +257,8 @@ static VkResult ask_for_substitute(struct tb_physical *physical, const struct tb
     const struct tb_plan *plan = tb_plan_of(physical);
     if (tb_image_plan_obstacle(plan, request))
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
-    const bool has_block_images = tb_image_plan_has_block_images(request, tb_image_plan_substitute(plan, request));
+    const bool has_block_images =
+        tb_image_plan_has_block_images(plan, request, tb_image_plan_substitute(plan, request));
     if (has_block_images) {
         const struct tb_image_request blocks = tb_image_plan_blocks(request);
         VkImageFormatProperties2 ignored = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};

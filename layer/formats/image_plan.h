@@ -54,8 +54,9 @@ void tb_image_plan_rewrite(const struct tb_plan *plan, struct tb_arena *arena, s
                            VkFormat format);
 
 // Whether a substituted image keeps its original bytes in block images, for views to write: block-texel views of a
-// compressed image, or storage views of a converted one.
-bool tb_image_plan_has_block_images(const struct tb_image_request *request, const struct tb_substitute *substitute);
+// compressed image, or those of a converted one that have a usage which its own format lacks.
+bool tb_image_plan_has_block_images(const struct tb_plan *plan, const struct tb_image_request *request,
+                                    const struct tb_substitute *substitute);
 
 // The request for such a block image.
 struct tb_image_request tb_image_plan_blocks(const struct tb_image_request *request);

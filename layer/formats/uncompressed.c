@@ -44,12 +44,28 @@ static const VkImageFormatListCreateInfo *view_list(const struct tb_image_reques
     return request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT && list && list->viewFormatCount ? list : NULL;
 }
 
+// Shaders name the format of a storage image, so only a native view can be one.
+static VkImageUsageFlags own_usage(const struct tb_plan *plan, VkFormat format)
+{
+    return tb_usage_of_features(tb_plan_format(plan, format)->reported.optimal) & ~VK_IMAGE_USAGE_STORAGE_BIT;
+}
+
+VkImageUsageFlags tb_uncompressed_borrowed_usage(const struct tb_plan *plan, const struct tb_image_request *request)
+{
+    if (!(request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) ||
+        tb_format_info(request->format)->aspects != VK_IMAGE_ASPECT_COLOR_BIT)
+        return 0;
+    const VkImageUsageFlags of_views =
+        tb_usage_of_features(VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT);
+    return request->usage & of_views & ~own_usage(plan, request->format);
+}
+
 static bool serves_listed_views(const struct tb_plan *plan, const struct tb_image_request *request,
                                 const struct tb_substitute *stored)
 {
     const VkImageFormatListCreateInfo *list = view_list(request);
     // Native views look at the block images, if there are any.
-    const struct tb_substitute *viewed = tb_image_plan_has_block_images(request, stored) ? NULL : stored;
+    const struct tb_substitute *viewed = tb_image_plan_has_block_images(plan, request, stored) ? NULL : stored;
     for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
         const VkFormat format = list->pViewFormats[i];
         if (format != request->format && !tb_uncompressed_is_native_view(plan, viewed, format) &&
@@ -91,6 +107,22 @@ static bool is_substituted_for_views(const struct tb_plan *plan, const struct tb
            serves_listed_views(plan, request, entry->substitute) && !tb_image_plan_store_obstacle(request);
 }
 
+// The substitute that is converted like the attachments of some other format that the image may be viewed in, or NULL.
+static const struct tb_substitute *like_an_attachment(const struct tb_plan *plan, struct tb_image_request request)
+{
+    request.flags |= VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
+    for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++) {
+        const VkFormat format = tb_substitutions[i].format;
+        const struct tb_substitute *attached = tb_plan_attachment(plan, format);
+        const struct tb_substitute *found = attached && tb_image_plan_allows_view(&request, format)
+                                                ? with_conversion(plan, request.format, attached->conversion)
+                                                : NULL;
+        if (found)
+            return found;
+    }
+    return NULL;
+}
+
 const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *plan,
                                                        const struct tb_image_request *request)
 {
@@ -100,13 +132,20 @@ const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *pla
 
     // Nothing can be rendered through a swizzle.
     const struct tb_substitute *swizzled = with_conversion(plan, request->format, 0);
-    if (!swizzled || request->usage & TB_ATTACHMENT_USAGE)
+    const VkImageUsageFlags borrowed = tb_uncompressed_borrowed_usage(plan, request);
+    if (request->usage & TB_ATTACHMENT_USAGE & ~borrowed)
         return converted;
+    if (!swizzled) {
+        const bool is_shared =
+            borrowed & TB_ATTACHMENT_USAGE && !tb_image_plan_has_block_images(plan, request, converted);
+        const struct tb_substitute *shared = is_shared ? like_an_attachment(plan, *request) : NULL;
+        return shared ? shared : converted;
+    }
     // The border colours that every device has look the same with red and blue exchanged, but not with alpha moved.
     const bool is_exact = request->may_swizzle && swizzled->swizzle.a == VK_COMPONENT_SWIZZLE_A;
     const bool has_other_views = request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT &&
                                  !(view_list(request) && serves_listed_views(plan, request, converted));
-    return is_exact || has_other_views || request->usage & VK_IMAGE_USAGE_STORAGE_BIT ? swizzled : converted;
+    return is_exact || has_other_views || borrowed ? swizzled : converted;
 }
 
 // Render passes and pipelines know formats, not images, so every view in one format must have the same substitute.
@@ -127,13 +166,12 @@ static bool can_attach_listed_views(const struct tb_plan *plan, const struct tb_
 const char *tb_uncompressed_obstacle(const struct tb_plan *plan, const struct tb_image_request *request)
 {
     const struct tb_substitute *stored = tb_uncompressed_substitute(plan, request);
-    VkImageUsageFlags allowed = tb_usage_of_features(tb_plan_format(plan, request->format)->reported.optimal);
-    // Shaders name the format of a storage image, so only a native view can be one.
-    allowed &= ~VK_IMAGE_USAGE_STORAGE_BIT;
-    if (request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT)
-        allowed |= stored && stored->conversion && !tb_image_plan_has_block_images(request, stored)
-                       ? 0
-                       : VK_IMAGE_USAGE_STORAGE_BIT;
+    const VkImageUsageFlags borrowed = tb_uncompressed_borrowed_usage(plan, request);
+    VkImageUsageFlags allowed = own_usage(plan, request->format);
+    if (!stored || !stored->conversion || tb_image_plan_has_block_images(plan, request, stored))
+        allowed |= borrowed;
+    else if (like_an_attachment(plan, *request))
+        allowed |= borrowed & ~VK_IMAGE_USAGE_STORAGE_BIT;
     if (request->usage & ~allowed)
         return "this usage";
     const bool is_attached = request->usage & TB_ATTACHMENT_USAGE;
@@ -147,7 +185,7 @@ void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena,
 {
     const VkImageFormatListCreateInfo *list =
         tb_chain_find(request->next, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
-    const bool has_block_images = stored && tb_image_plan_has_block_images(request, stored);
+    const bool has_block_images = stored && tb_image_plan_has_block_images(plan, request, stored);
     VkFormat *formats = NULL;
     for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
         const struct tb_substitute *view = tb_uncompressed_view(plan, request->format, stored, list->pViewFormats[i]);
@@ -165,7 +203,8 @@ void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena,
         changed->pViewFormats = formats;
     request->next = head.pNext;
     if (has_block_images)
-        request->usage = (request->usage & ~VK_IMAGE_USAGE_STORAGE_BIT) | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+        request->usage =
+            (request->usage & ~tb_uncompressed_borrowed_usage(plan, request)) | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
     if (stored)
         request->format = stored->format;
 }

@@ -10,6 +10,9 @@
     (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT |                               \
      VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)
 
+// The part of an image's extended usage that only views in other formats can have.
+VkImageUsageFlags tb_uncompressed_borrowed_usage(const struct tb_plan *plan, const struct tb_image_request *request);
+
 // These two take a format that has a substitute. image_plan.h describes them.
 const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *plan,
                                                        const struct tb_image_request *request);

@@ -403,6 +403,36 @@ TEST(Rendering, BlendsAsTheDriversOwnFormatDoesHostOnly)
     }
 }
 
+// SwiftShader renders to no SNORM format. These are swizzled, given block images, and converted like their view.
+TEST(Rendering, ThroughAViewInAnotherFormatHostOnly)
+{
+    Context &context = shared_context({.driver = Driver::swiftshader});
+    for (const auto &[format, view_format] : {std::pair{VK_FORMAT_B8G8R8A8_SNORM, VK_FORMAT_R8G8B8A8_UNORM},
+                                              {VK_FORMAT_A2B10G10R10_SNORM_PACK32, VK_FORMAT_R8G8B8A8_UNORM},
+                                              {VK_FORMAT_B8G8R8_SNORM, VK_FORMAT_R8G8B8_UNORM}}) {
+        SCOPED_TRACE(format_name(format));
+        VkImageCreateInfo info =
+            image_info(format, {4, 4, 1}, readable_texture_usage | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT);
+        info.flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
+        Image image(context, info);
+        VkImageViewCreateInfo attached = view_info(image);
+        attached.format = view_format;
+        const auto view = make_view(context, attached);
+        const auto pass = make_render_pass(context, {view_format});
+        const auto framebuffer = make_framebuffer(context, pass, {view}, canvas_size);
+        run(context, [&](VkCommandBuffer commands) {
+            transition(commands, image, VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL);
+            begin_render_pass(commands, pass, framebuffer, canvas_size, {clear_color});
+            vkCmdEndRenderPass(commands);
+        });
+        Bytes bytes;
+        for (int i = 0; i < 16; i++)
+            std::copy_n(Bytes{51, 102, 153, 64}.begin(), format_facts(format).block_bytes, std::back_inserter(bytes));
+        EXPECT_TRUE(bytes_match(download(image), bytes));
+        EXPECT_TRUE(texels_match(sample(image), decode(image.info.format, bytes, 4), 1e-3));
+    }
+}
+
 TEST(Rendering, WarnsOfAViewThatDoesNotFit)
 {
     Context &context = shared_context({.settings = {{"force", "packed"}}});
