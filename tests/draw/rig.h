@@ -3,6 +3,10 @@
 
 #include "support/support.h"
 
+extern "C" {
+#include "generated/rules.h"
+}
+
 namespace draw_test
 {
 
@@ -110,7 +114,21 @@ inline std::map<std::string, bool> found_rules;
 // Once all its tests have passed, this suite asks whether they left out a rule.
 struct Vk14Rules : testing::Test {
     static void SetUpTestSuite() { found_rules.clear(); }
-    static void TearDownTestSuite();
+
+    static void TearDownTestSuite()
+    {
+        const testing::TestSuite &suite = *testing::UnitTest::GetInstance()->current_test_suite();
+        if (suite.successful_test_count() + suite.disabled_test_count() < suite.total_test_count())
+            return;
+        for (const tb_rule_info &rule : tb_rules) {
+            const std::string suffix = rule.suffix;
+            const auto found = found_rules.find(suffix.substr(suffix.size() - 5));
+            const bool khronos_has_it =
+                suffix.find("QCOM") == std::string::npos && suffix.find("Match") == std::string::npos;
+            EXPECT_TRUE(rule.scope || (found != found_rules.end() && found->second == khronos_has_it))
+                << "no program breaks " << suffix << " and is compared with Khronos validation";
+        }
+    }
 };
 
 // With a linear sampler, `good` is a correct descriptor and `bad` breaks the rule on linear filters.

@@ -3,10 +3,6 @@
 
 #include <spirv-tools/libspirv.hpp>
 
-extern "C" {
-#include "generated/rules.h"
-}
-
 using namespace draw_test;
 
 namespace
@@ -303,18 +299,3 @@ TEST_F(Vk14Rules, ImageProcessing)
 }
 
 } // namespace
-
-void Vk14Rules::TearDownTestSuite()
-{
-    const testing::TestSuite &suite = *testing::UnitTest::GetInstance()->current_test_suite();
-    if (suite.successful_test_count() < suite.total_test_count())
-        return;
-    for (const tb_rule_info &rule : tb_rules) {
-        const std::string suffix = rule.suffix;
-        const auto found = found_rules.find(suffix.substr(suffix.size() - 5));
-        const bool khronos_has_it =
-            suffix.find("QCOM") == std::string::npos && suffix.find("Match") == std::string::npos;
-        EXPECT_TRUE(rule.scope || (found != found_rules.end() && found->second == khronos_has_it))
-            << "no program breaks " << suffix << " and is compared with Khronos validation";
-    }
-}

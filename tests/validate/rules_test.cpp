@@ -8,55 +8,10 @@ extern "C" {
 #include "generated/rules.h"
 }
 
-namespace rules
-{
 namespace
 {
 
-struct Gap {
-    VkFormatFeatureFlags2 features;
-    VkFormat whole;
-    VkFormat format;
-};
-
-const Gap gaps[] = {
-    {FEATURE(SAMPLED_IMAGE_BIT), color_format, VK_FORMAT_R8_UNORM},
-    {FEATURE(STORAGE_IMAGE_BIT), color_format, VK_FORMAT_R8_SNORM},
-    {FEATURE(COLOR_ATTACHMENT_BIT), color_format, VK_FORMAT_R8G8B8A8_SNORM},
-    {FEATURE(COLOR_ATTACHMENT_BLEND_BIT), color_format, VK_FORMAT_R8G8_UNORM},
-    {linear_attachment, color_format, VK_FORMAT_A8B8G8R8_SNORM_PACK32},
-    {FEATURE(TRANSFER_SRC_BIT), color_format, VK_FORMAT_B8G8R8A8_UNORM},
-    {FEATURE(TRANSFER_DST_BIT), color_format, VK_FORMAT_B8G8R8A8_SNORM},
-    {FEATURE(BLIT_SRC_BIT), color_format, VK_FORMAT_R8G8_SNORM},
-    {FEATURE(BLIT_DST_BIT), color_format, VK_FORMAT_R16_UNORM},
-    {FEATURE(SAMPLED_IMAGE_FILTER_LINEAR_BIT), color_format, VK_FORMAT_R16_SNORM},
-    {FEATURE(SAMPLED_IMAGE_FILTER_CUBIC_BIT), color_format, VK_FORMAT_R16_SFLOAT},
-    {FEATURE(HOST_IMAGE_TRANSFER_BIT), color_format, VK_FORMAT_R16G16_UNORM},
-    {FEATURE(FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR), color_format, VK_FORMAT_R8_UINT},
-    {FEATURE(VIDEO_DECODE_OUTPUT_BIT_KHR), color_format, VK_FORMAT_R8_SINT},
-    {FEATURE(VIDEO_DECODE_DPB_BIT_KHR), color_format, VK_FORMAT_R16_UINT},
-    {FEATURE(VIDEO_ENCODE_INPUT_BIT_KHR), color_format, VK_FORMAT_R16_SINT},
-    {FEATURE(VIDEO_ENCODE_DPB_BIT_KHR), color_format, VK_FORMAT_R8G8_UINT},
-    {FEATURE(VIDEO_ENCODE_QUANTIZATION_DELTA_MAP_BIT_KHR), color_format, VK_FORMAT_R8G8_SINT},
-    {FEATURE(VIDEO_ENCODE_EMPHASIS_MAP_BIT_KHR), color_format, VK_FORMAT_R16G16_UINT},
-    {FEATURE(UNIFORM_TEXEL_BUFFER_BIT), color_format, VK_FORMAT_R32_UINT},
-    {FEATURE(STORAGE_TEXEL_BUFFER_BIT), color_format, VK_FORMAT_R32_SINT},
-    {FEATURE(VERTEX_BUFFER_BIT), color_format, VK_FORMAT_R32_SFLOAT},
-    {FEATURE(ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR), color_format, VK_FORMAT_R32G32_SFLOAT},
-    {FEATURE(ACCELERATION_STRUCTURE_RADIUS_BUFFER_BIT_NV), color_format, VK_FORMAT_R16G16_SFLOAT},
-    {FEATURE(COSITED_CHROMA_SAMPLES_BIT) | FEATURE(MIDPOINT_CHROMA_SAMPLES_BIT), color_format, VK_FORMAT_R16G16_SNORM},
-    {FEATURE(DEPTH_STENCIL_ATTACHMENT_BIT), depth_format, VK_FORMAT_D24_UNORM_S8_UINT},
-    {FEATURE(TRANSFER_DST_BIT), depth_format, VK_FORMAT_D16_UNORM},
-    {FEATURE(SAMPLED_IMAGE_BIT), depth_format, VK_FORMAT_D16_UNORM_S8_UINT},
-    {FEATURE(DISJOINT_BIT), planar_format, VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM},
-    {FEATURE(COSITED_CHROMA_SAMPLES_BIT), planar_format, VK_FORMAT_G16_B16R16_2PLANE_422_UNORM},
-    {FEATURE(MIDPOINT_CHROMA_SAMPLES_BIT), planar_format, VK_FORMAT_G16_B16R16_2PLANE_420_UNORM},
-    {FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE_BIT), planar_format,
-     VK_FORMAT_G8_B8R8_2PLANE_422_UNORM},
-    {FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT), planar_format, VK_FORMAT_G8_B8_R8_3PLANE_422_UNORM},
-    {FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER_BIT), planar_format,
-     VK_FORMAT_G8_B8_R8_3PLANE_444_UNORM},
-};
+using namespace rules;
 
 void shape_format(VkFormat format, FormatFeatures &features)
 {
@@ -279,16 +234,3 @@ TEST(Rules, EveryFormOfEveryRuleHasAProgram)
 }
 
 } // namespace
-
-VkFormat format_without(VkFormatFeatureFlags2 features, VkFormat whole)
-{
-    for (const Gap &gap : gaps) {
-        if (gap.features == features && gap.whole == whole)
-            return gap.format;
-    }
-    if (features)
-        fail("no format lacks " + std::to_string(features));
-    return whole;
-}
-
-} // namespace rules
