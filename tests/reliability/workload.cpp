@@ -5,7 +5,7 @@ namespace tb_test
 namespace
 {
 
-constexpr VkExtent3D extent{12, 8, 1};
+constexpr VkExtent3D texture_extent{12, 8, 1};
 
 constexpr const char *reader_glsl = R"(
     layout(binding = 0) uniform sampler2D source;
@@ -20,7 +20,8 @@ constexpr const char *reader_glsl = R"(
 } // namespace
 
 Workload::Workload(VkFormat format, uint64_t seed)
-    : info_(image_info(format, extent, readable_texture_usage)), blocks_(Random(seed).bytes(size_bytes(format, extent)))
+    : info_(image_info(format, texture_extent, readable_texture_usage)),
+      blocks_(Random(seed).bytes(size_bytes(format, texture_extent)))
 {
     Image image(shared_context({.driver = Driver::swiftshader, .layer = false, .khronos = Khronos::off}), info_);
     upload(image, blocks_);
@@ -33,7 +34,7 @@ void Workload::run(Context &context, const std::function<void(const Step &)> &at
     // The blocks, room to read them back, and the texels, at offsets that suit every device.
     constexpr VkDeviceSize readback_offset = 256;
     constexpr VkDeviceSize texels_offset = 512;
-    const size_t value_count = size_t{4} * extent.width * extent.height;
+    const size_t value_count = size_t{4} * texture_extent.width * texture_extent.height;
     std::optional<Buffer> buffer;
     std::optional<Image> first;
     std::optional<Image> second;
@@ -68,7 +69,7 @@ void Workload::run(Context &context, const std::function<void(const Step &)> &at
             commands.emplace(context);
         vkCmdBindPipeline(*commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
         set->bind(*commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout);
-        vkCmdPushConstants(*commands, layout, VK_SHADER_STAGE_COMPUTE_BIT, 0, 4, &extent.width);
+        vkCmdPushConstants(*commands, layout, VK_SHADER_STAGE_COMPUTE_BIT, 0, 4, &texture_extent.width);
         for (Image *image : {&*first, &*second}) {
             image->layout = VK_IMAGE_LAYOUT_UNDEFINED;
             transition(*commands, *image, VK_IMAGE_LAYOUT_GENERAL);
@@ -76,43 +77,23 @@ void Workload::run(Context &context, const std::function<void(const Step &)> &at
         VkBufferImageCopy region = first->level_region();
         vkCmdCopyBufferToImage(*commands, *buffer, *first, first->layout, 1, &region);
         barrier(*commands, transfer_access, transfer_access);
-        const VkImageCopy copy{region.imageSubresource, {}, region.imageSubresource, {}, extent};
+        const VkImageCopy copy{region.imageSubresource, {}, region.imageSubresource, {}, texture_extent};
         vkCmdCopyImage(*commands, *first, first->layout, *second, second->layout, 1, &copy);
         barrier(*commands, transfer_access, transfer_access);
         region.bufferOffset = readback_offset;
         vkCmdCopyImageToBuffer(*commands, *second, second->layout, *buffer, 1, &region);
         barrier(*commands, transfer_access, compute_access);
-        vkCmdDispatch(*commands, extent.width, extent.height, 1);
+        vkCmdDispatch(*commands, texture_extent.width, texture_extent.height, 1);
         barrier(*commands, any_access, host_read);
         commands->submit();
     });
 
     EXPECT_TRUE(
         bytes_match({buffer->data + readback_offset, buffer->data + readback_offset + blocks_.size()}, blocks_));
-    Texels texels(extent.width, extent.height);
+    Texels texels(texture_extent.width, texture_extent.height);
     for (size_t i = 0; i < value_count; i++)
         texels.values[i / 4][i % 4] = buffer->as<float>()[texels_offset / sizeof(float) + i];
     EXPECT_TRUE(texels_match(texels, expected_, unorm8_steps(1)));
-}
-
-void on_threads(const std::function<void(int)> &work)
-{
-    constexpr int thread_count = 8;
-    std::atomic<int> ready{0};
-    std::vector<std::thread> threads;
-    for (int index = 0; index < thread_count; index++) {
-        threads.emplace_back([&, index] {
-            for (ready++; ready < thread_count;)
-                std::this_thread::yield();
-            try {
-                work(index);
-            } catch (const testing::AssertionException &) {
-                // The failure is recorded already.
-            }
-        });
-    }
-    for (std::thread &thread : threads)
-        thread.join();
 }
 
 } // namespace tb_test

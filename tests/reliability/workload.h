@@ -1,8 +1,9 @@
-// What the reliability tests share: a small piece of real work and a way to run it on threads.
+// What the reliability tests share: a small piece of real work.
 #pragma once
 
 #include "support/host_memory.h"
 #include "support/support.h"
+#include "support/threads.h"
 
 namespace tb_test
 {
@@ -23,8 +24,5 @@ private:
     Bytes blocks_;
     Texels expected_;
 };
-
-// Runs `work(index)` on 8 threads that start together.
-void on_threads(const std::function<void(int)> &work);
 
 } // namespace tb_test

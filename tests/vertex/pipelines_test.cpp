@@ -1,5 +1,6 @@
 // Every way in which a vertex shader can meet its attributes in a pipeline.
 #include "parts.h"
+#include "support/threads.h"
 
 using namespace tb_test;
 
@@ -88,6 +89,39 @@ TEST(VertexPipelines, OneModuleAndOneCacheServeSeveralFormats)
             EXPECT_TRUE(is_right(fetch, fetch.run(make_graphics_pipeline(context, options))));
         }
     }
+}
+
+// Without Khronos validation, whose locks would hide races from ThreadSanitizer.
+TEST(VertexThreads, CreatePipelinesFromOneModuleOneLibraryAndOneDynamicPipeline)
+{
+    ContextOptions unchecked = flexible(Driver::swiftshader);
+    unchecked.khronos = Khronos::off;
+    Context context(unchecked);
+    std::vector<Fetch> fetches;
+    for (int i = 0; i < thread_count; i++)
+        fetches.emplace_back(context, i % 2 ? emulated() : other_emulated(), true);
+    const Fetch &first = fetches[0];
+    const auto module = make_shader_module(context, compile_glsl(VK_SHADER_STAGE_VERTEX_BIT, vertex_glsl(first.scene)));
+    const auto shader = part(first, first.options(), shader_part);
+    const auto rest = part(first, first.options(), fragment_part | output_part);
+    const auto dynamic = make_graphics_pipeline(context, dynamic_options(first));
+
+    std::array<Owned<VkPipeline>, thread_count> whole, inputs, linked;
+    on_threads([&](int i) {
+        GraphicsOptions options = fetches[i].options();
+        options.edit = [&](auto &info) { const_cast<VkShaderModule &>(info.pStages->module) = module; };
+        whole[i] = make_graphics_pipeline(context, options);
+        inputs[i] = part(fetches[i], fetches[i].options(), input_part);
+    });
+    on_threads([&](int i) { linked[i] = part(fetches[i], fetches[i].options(), 0, {inputs[i], shader, rest}, 0); });
+    on_threads([&](int i) {
+        Fetch &fetch = fetches[i];
+        EXPECT_TRUE(is_right(fetch, run_dynamic(fetch, dynamic)));
+        for (Owned<VkPipeline> *pipeline : {&whole[i], &linked[i]}) {
+            EXPECT_TRUE(is_right(fetch, fetch.run(*pipeline)));
+            *pipeline = {};
+        }
+    });
 }
 
 TEST(VertexPipelines, InlineCodeIsPatchedAndKept)
