@@ -66,10 +66,10 @@ def check_unit(files: list[Path], flags: Flags) -> str:
             unit.write(combine(files))
             unit.flush()
             findings = run_tidy(Path(unit.name), flags)
-        clash = re.search(r"^.*\[clang-diagnostic-error\]", findings, re.MULTILINE)
+        clash = re.search(r"^/.*\[clang-diagnostic-error\]", findings, re.MULTILINE)
         if not clash:
             return findings
-        print(f"tidy: checking a folder's files one by one, since together they give {clash[0]}")
+        print(f"tidy: checking {files[0].parent.name}/ file by file, since together they give {clash[0]}")
     return "".join(run_tidy(file, flags) for file in files)
 
 
