@@ -21,6 +21,7 @@ FORMAT_TESTS = (r"fbo-.*formats|texwrap formats(?! bordercolor-swizzled)|teximag
                 r"|arb_clear_texture.*(formats|depth-stencil)|@draw-vertices|@polygon-offset")
 RANKS = {"pass": 3, "warn": 2, "skip": 1}  # all others fail
 TIMEOUT_SECONDS = 300
+ATTEMPTS = 3
 
 Results = dict[str, str]
 
@@ -54,6 +55,10 @@ def is_worse(before: str, after: str) -> bool:
     return RANKS.get(after, 0) < RANKS.get(before, 0) or (after in ("crash", "timeout") and before == "fail")
 
 
+def pair_up(before: Results, after: Results) -> dict[str, tuple[str, str]]:
+    return {subtest: (before.get(subtest, "skip"), after.get(subtest, "skip")) for subtest in sorted(before | after)}
+
+
 def main() -> int:
     triplet = sysconfig.get_config_var("MULTIARCH")
     parser = argparse.ArgumentParser(description=__doc__)
@@ -77,11 +82,14 @@ def main() -> int:
         layered = plain | {"XDG_DATA_DIRS": str(options.build.resolve() / "share"), "TEXELBRIDGE_ENABLE": "1",
                            "VK_TEXELBRIDGE_REPORT": str(report_path)}
         for name, command in tests.items():
-            if name not in reference:
-                reference[name] = run_test(command, plain | {"TEXELBRIDGE_DISABLE": "1"})
-            before, after = reference[name], run_test(command, layered)
-            for subtest in sorted(before | after):
-                change = before.get(subtest, "skip"), after.get(subtest, "skip")
+            # Mesa 22.3 can crash at exit while it still compiles, with or without the layer. So a loss must repeat.
+            for attempt in range(ATTEMPTS):
+                if attempt or name not in reference:
+                    reference[name] = run_test(command, plain | {"TEXELBRIDGE_DISABLE": "1"})
+                pairs = pair_up(reference[name], run_test(command, layered))
+                if not any(is_worse(*change) for change in pairs.values()):
+                    break
+            for subtest, change in pairs.items():
                 changes[change] += 1
                 if is_worse(*change):
                     print(f"worse: {name} [{subtest}]: {change[0]} to {change[1]}", flush=True)
