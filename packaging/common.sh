@@ -27,7 +27,7 @@ try_installation() (
     VK_ICD_FILENAMES=/usr/share/vulkan/icd.d/lvp_icd.$(uname -m).json
     export VK_ICD_FILENAMES
 
-    XDG_DATA_DIRS=$1/share LD_DEBUG=files "$program" in.ktx out.png 2>errors || status=$?
+    XDG_DATA_DIRS=$1/share LD_DEBUG=files "$program" in.ktx out.png >errors 2>&1 || status=$?
     ((status == 3)) || die "$1: without the layer the program must be refused, but its status is $status"
     ! grep -q libVkLayer_texelbridge errors || die "$1: the layer is loaded without being enabled"
 
