@@ -1,1 +1,1 @@
-tb_add_tests(LIBRARIES tb_layer DEBIAN13_FILTER VertexPipelines.* THREAD_FILTER *Threads*)
+tb_add_tests(LIBRARIES tb_layer DEBIAN13_FILTER VertexPipelines.* THREAD_FILTER VertexThreads.*)
