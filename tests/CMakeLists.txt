@@ -33,7 +33,9 @@ function(tb_register_test name target)
     add_test(NAME ${name} COMMAND ${ARGN} COMMAND_EXPAND_LISTS)
     set_tests_properties(${name} PROPERTIES TIMEOUT 600)
     if(TB_SANITIZE)
-        set_tests_properties(${name} PROPERTIES ENVIRONMENT "TB_TEST_KEEP_LAYER=1;UBSAN_OPTIONS=print_stacktrace=1")
+        # The drivers' compilers allocate so much that ASan's usual quarantine costs a fifth of the time.
+        set_tests_properties(${name} PROPERTIES ENVIRONMENT
+            "TB_TEST_KEEP_LAYER=1;UBSAN_OPTIONS=print_stacktrace=1;ASAN_OPTIONS=quarantine_size_mb=32")
     endif()
     add_dependencies(test_programs ${target})
 endfunction()
