@@ -25,7 +25,8 @@ void *tb_alloc(const VkAllocationCallbacks *allocator, size_t size_bytes)
 {
     if (is_too_large(size_bytes, 1))
         return NULL;
-    const size_t total_bytes = sizeof(struct header) + size_bytes;
+    // A pointer past the end of an empty block would look like a leak to the application's leak checker.
+    const size_t total_bytes = sizeof(struct header) + (size_bytes ? size_bytes : 1);
     struct header *header = allocator ? allocator->pfnAllocation(allocator->pUserData, total_bytes, ALIGNMENT_BYTES,
                                                                  VK_SYSTEM_ALLOCATION_SCOPE_OBJECT)
                                       : calloc(1, total_bytes);

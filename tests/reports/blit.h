@@ -3,10 +3,8 @@
 
 #include "support/support.h"
 
-namespace reports
+namespace tb_test
 {
-
-using namespace tb_test;
 
 inline const std::string blit_vuid = "VUID-vkCmdBlitImage-filter-02001";
 
@@ -36,4 +34,4 @@ struct Blit {
     Commands commands;
 };
 
-} // namespace reports
+} // namespace tb_test

@@ -3,8 +3,8 @@
 
 #include "blit.h"
 
-namespace reports
-{
+using namespace tb_test;
+
 namespace
 {
 
@@ -34,6 +34,7 @@ public:
         const VkInstanceCreateInfo info{
             VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, next, 0, nullptr, 0, nullptr, 2, extensions};
         TB_CHECK(vkCreateInstance(&info, nullptr, &handle));
+        keep_libraries_loaded();
     }
     BareInstance(const BareInstance &) = delete;
     BareInstance &operator=(const BareInstance &) = delete;
@@ -295,4 +296,3 @@ TEST(LogFile, ThatCannotBeWrittenLosesNoMessage)
 }
 
 } // namespace
-} // namespace reports

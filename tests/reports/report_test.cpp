@@ -10,8 +10,8 @@
 
 #include "blit.h"
 
-namespace reports
-{
+using namespace tb_test;
+
 namespace
 {
 
@@ -150,12 +150,13 @@ TEST_F(Report, CountsEveryEmulatedImageThoughTheProcessIsKilled)
 
 TEST_F(Report, IsExactAtAnExitWithoutCleanUpAndAfterAFork)
 {
-    wait_for(start_child([&] {
+    const int status = wait_for(start_child([&] {
         Context context(with({{"report", path}}));
         Blit(context, "many").record(12345);
         wait_for(start_child([] { exit(0); })); // NOLINT(concurrency-mt-unsafe)
         exit(0);                                // NOLINT(concurrency-mt-unsafe)
     }));
+    EXPECT_EQ(status, 0) << "Under LeakSanitizer, all that the layer holds must still be reachable.";
     EXPECT_EQ(read_counts(path), (Counts{{"many", 12345}}));
 }
 
@@ -232,4 +233,3 @@ TEST_F(Report, DestroysNothingThatWasAtItsPath)
 }
 
 } // namespace
-} // namespace reports

@@ -286,6 +286,7 @@ TEST(Layer, Vk14LayerSettingsCanBeEnabled)
         VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, nullptr, 0, nullptr, 1, &layer_name, 1, &extension};
     VkInstance instance = VK_NULL_HANDLE;
     EXPECT_EQ(vkCreateInstance(&info, nullptr, &instance), VK_SUCCESS);
+    keep_libraries_loaded();
     vkDestroyInstance(instance, nullptr);
 }
 

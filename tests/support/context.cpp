@@ -37,7 +37,13 @@ Variables creation_variables(const ContextOptions &options)
     return variables;
 }
 
-// Loading a driver again for each instance is slow, and what it keeps in globals would show as a leak once unloaded.
+std::string version_name(uint32_t version)
+{
+    return std::to_string(VK_API_VERSION_MAJOR(version)) + "." + std::to_string(VK_API_VERSION_MINOR(version));
+}
+
+} // namespace
+
 // Our layer is unloaded as in an application, unless a sanitizer's report needs its symbols.
 void keep_libraries_loaded()
 {
@@ -58,13 +64,6 @@ void keep_libraries_loaded()
         }
     }
 }
-
-std::string version_name(uint32_t version)
-{
-    return std::to_string(VK_API_VERSION_MAJOR(version)) + "." + std::to_string(VK_API_VERSION_MINOR(version));
-}
-
-} // namespace
 
 ContextOptions native(Driver driver)
 {

@@ -56,6 +56,10 @@ ContextOptions native(Driver driver);
 // The layer emulating `families` even though the driver has them.
 ContextOptions forced(Driver driver, const std::string &families = "all");
 
+// For after vkCreateInstance; Context does it. Loading a driver again for each instance is slow, and what it keeps in
+// globals would show as a leak once it is unloaded. Lavapipe has such globals on AMD processors only.
+void keep_libraries_loaded();
+
 class Context
 {
 public:
