@@ -108,7 +108,10 @@ static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_proc_addr(VkDevice ha
     if (!device)
         return NULL;
     hook = find_hook(tb_hooks, TB_HOOK_COUNT, name);
-    return choose(hook && hook->is_device_level ? hook : NULL, device->needs, device->next_get_proc_addr(handle, name));
+    const PFN_vkVoidFunction next = device->next_get_proc_addr(handle, name);
+    if (next && hook && hook->emulating && (hook->needs & device->needs) == TB_NEED_EMULATE)
+        return hook->emulating;
+    return choose(hook && hook->is_device_level ? hook : NULL, device->needs, next);
 }
 
 EXPORT VKAPI_ATTR VkResult VKAPI_CALL vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface *pVersionStruct)

@@ -532,6 +532,20 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer han
     whole_CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
 }
 
+static VKAPI_ATTR void VKAPI_CALL emulating_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets, uint32_t dynamicOffsetCount, const uint32_t* pDynamicOffsets)
+{
+    const struct tb_seat *seat = tb_seat_of(handle);
+    if (__builtin_expect(tb_seat_holds(seat, handle), 1)) {
+        struct tb_commands *commands = seat->commands;
+        if (__builtin_expect(tb_state_shortcut_CmdBindDescriptorSets(commands, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets), 1)
+            && __builtin_expect(tb_views_are_absent(commands), 1)) {
+            commands->device->next.CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
+            return;
+        }
+    }
+    whole_CmdBindDescriptorSets(handle, pipelineBindPoint, layout, firstSet, descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo)
 {
     struct tb_commands *commands = tb_commands_of(handle);
@@ -818,6 +832,19 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint3
             && (__builtin_expect(!(needs & (TB_NEED_VALIDATE)), 0) || __builtin_expect(tb_draw_compute_is_clean(commands), 1))
             && (__builtin_expect(!(needs & (TB_NEED_EMULATE)), 0) || __builtin_expect(tb_views_are_unbound(commands), 1))
             , 1)) {
+            commands->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
+            return;
+        }
+    }
+    whole_CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
+}
+
+static VKAPI_ATTR void VKAPI_CALL emulating_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
+{
+    const struct tb_seat *seat = tb_seat_of(handle);
+    if (__builtin_expect(tb_seat_holds(seat, handle), 1)) {
+        struct tb_commands *commands = seat->commands;
+        if (__builtin_expect(tb_views_are_unbound(commands), 1)) {
             commands->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
             return;
         }
@@ -2969,7 +2996,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplersEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBuffersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBuffersEXT, TB_NEED_EMULATE, true, false},
-    {"vkCmdBindDescriptorSets", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBindDescriptorSets", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false, (PFN_vkVoidFunction)emulating_CmdBindDescriptorSets},
     {"vkCmdBindDescriptorSets2", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdBindDescriptorSets2KHR", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
@@ -2995,7 +3022,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdCopyImageToBuffer", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2KHR", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false, (PFN_vkVoidFunction)emulating_CmdDispatch},
     {"vkCmdDispatchBase", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdDispatchBaseKHR", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdDispatchIndirect", (PFN_vkVoidFunction)hook_CmdDispatchIndirect, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},

@@ -13,6 +13,7 @@ struct tb_hook {
     uint32_t needs; // enum tb_need: the hook is handed out if any of these holds
     bool is_device_level;
     bool is_offered; // even if the layers below lack the command
+    PFN_vkVoidFunction emulating; // NULL, or a leaner `function` for where TB_NEED_EMULATE alone holds
 };
 
 #define TB_HOOK_COUNT 244

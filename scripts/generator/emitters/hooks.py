@@ -9,6 +9,7 @@ from ..vulkan import Command
 
 ROLES = ("check", "before", "wrap", "replace", "after")
 KEYS = {"when", "order", "state", "calls", "offers", "shortcut", "header", *ROLES}
+EMULATE = "TB_NEED_EMULATE"
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,13 @@ class Hook:
         quick = {step.part for step in self.shortcuts}
         return " | ".join(sorted({step.when for steps in self.steps.values() for step in steps
                                   if step.part not in quick}))
+
+    @property
+    def emulating_shortcuts(self) -> list[Step]:
+        """Those for a device that only emulates, if they stand for all that it does here."""
+        if EMULATE in self.needs_without_shortcut:
+            return []
+        return [step for step in self.shortcuts if EMULATE in step.when]
 
     def _passed(self, step: Step) -> slice:
         """The record stands in for the first parameter, except for queues, which have none."""
