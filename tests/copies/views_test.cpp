@@ -154,9 +154,9 @@ TEST(BlockViews, ShowTheUploadedBlocks)
     EXPECT_TRUE(bytes_match(bytes_of(words), Bytes(blocks.begin() + ptrdiff_t(blocks.size() / 2), blocks.end())));
 }
 
-TEST(BlockViews, WrittenByAComputeShader)
+void expect_compute_writes_are_decoded(const Variables &settings)
 {
-    Compressor compressor(shared_context({.device_extensions = {"VK_KHR_push_descriptor"}}),
+    Compressor compressor(shared_context({.settings = settings, .device_extensions = {"VK_KHR_push_descriptor"}}),
                           VK_IMAGE_USAGE_STORAGE_BIT);
     Context &context = compressor.context;
     Image &image = compressor.image;
@@ -218,6 +218,17 @@ TEST(BlockViews, WrittenByAComputeShader)
         vkCmdSetEvent2(commands, event, &dependency);
         vkCmdWaitEvents2(commands, 1, event.address(), &dependency);
     });
+}
+
+TEST(BlockViews, WrittenByAComputeShader)
+{
+    expect_compute_writes_are_decoded({});
+}
+
+// Binds and dispatches then go through other hooks.
+TEST(BlockViews, WrittenByAComputeShaderWithoutValidation)
+{
+    expect_compute_writes_are_decoded({{"validate", "false"}});
 }
 
 TEST(BlockViews, RenderedTo)

@@ -146,9 +146,9 @@ TEST(ComputeState, ASetThatWasDisturbedIsNotBoundOverALaterOne)
 }
 
 // The layer finds most command buffers through a table of 4,096 seats, and the others by a slower way.
-TEST(ComputeState, TheLastOfSeveralSetsAmongFewAndManyCommandBuffers)
+void expect_last_set_among_few_and_many(const Variables &settings)
 {
-    Context context({.khronos = Khronos::off});
+    Context context({.settings = settings, .khronos = Khronos::off});
     const Commands pool_owner(context);
     for (const uint32_t other_count : {1, 30000}) {
         std::vector<VkCommandBuffer> others(other_count);
@@ -168,6 +168,16 @@ TEST(ComputeState, TheLastOfSeveralSetsAmongFewAndManyCommandBuffers)
             replaced.bind(commands, VK_PIPELINE_BIND_POINT_GRAPHICS, layout);
         });
     }
+}
+
+TEST(ComputeState, TheLastOfSeveralSetsAmongFewAndManyCommandBuffers)
+{
+    expect_last_set_among_few_and_many({});
+}
+
+TEST(ComputeState, TheLastOfSeveralSetsWithoutValidation)
+{
+    expect_last_set_among_few_and_many({{"validate", "false"}});
 }
 
 TEST(ComputeState, PushConstantsInSeveralRanges)
