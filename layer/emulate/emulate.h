@@ -12,6 +12,7 @@ struct tb_emulate_device {
     struct tb_mutex host_mutex;
     bool has_astc_hdr;       // enabled by the application
     bool has_custom_borders; // likewise
+    atomic_bool is_warm;     // see warm_up.c
 
     atomic_uint companion_count; // while it is 0, barriers need no look
     struct tb_mutex images_mutex;

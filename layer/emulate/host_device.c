@@ -103,21 +103,19 @@ void tb_host_device_destroy(struct tb_host_device *host)
     tb_free(host);
 }
 
-VkResult tb_host_device_run(struct tb_host_device *host, const struct tb_kernel *kernel, VkDescriptorSet set,
-                            uint32_t block_count)
+VkResult tb_host_device_begin(struct tb_host_device *host)
 {
-    const struct tb_device *device = &host->device;
     const VkCommandBufferBeginInfo begin = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, NULL,
                                             VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT};
-    VkResult result = device->next.BeginCommandBuffer(host->commands, &begin);
-    if (result != VK_SUCCESS)
-        return result;
-    tb_pipelines_dispatch(&device->parts.emulate->pipelines, host->commands, kernel, set, block_count);
-    tb_record_barrier(device, host->commands, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_PIPELINE_STAGE_HOST_BIT);
+    return host->device.next.BeginCommandBuffer(host->commands, &begin);
+}
 
+VkResult tb_host_device_submit(struct tb_host_device *host)
+{
+    const struct tb_device *device = &host->device;
     const VkSubmitInfo submit = {
         .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &host->commands};
-    result = device->next.EndCommandBuffer(host->commands);
+    VkResult result = device->next.EndCommandBuffer(host->commands);
     if (result == VK_SUCCESS)
         result = device->next.ResetFences(device->handle, 1, &host->fence);
     if (result == VK_SUCCESS)
@@ -125,4 +123,16 @@ VkResult tb_host_device_run(struct tb_host_device *host, const struct tb_kernel 
     if (result == VK_SUCCESS)
         result = device->next.WaitForFences(device->handle, 1, &host->fence, VK_TRUE, UINT64_MAX);
     return result;
+}
+
+VkResult tb_host_device_run(struct tb_host_device *host, const struct tb_kernel *kernel, VkDescriptorSet set,
+                            uint32_t block_count)
+{
+    const struct tb_device *device = &host->device;
+    const VkResult result = tb_host_device_begin(host);
+    if (result != VK_SUCCESS)
+        return result;
+    tb_pipelines_dispatch(&device->parts.emulate->pipelines, host->commands, kernel, set, block_count);
+    tb_record_barrier(device, host->commands, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_PIPELINE_STAGE_HOST_BIT);
+    return tb_host_device_submit(host);
 }

@@ -17,6 +17,10 @@ struct tb_host_device {
 VkResult tb_host_device_create(const struct tb_device *owner, struct tb_host_device **host);
 void tb_host_device_destroy(struct tb_host_device *host);
 
+// Begin `commands`; end it, submit it and wait for it.
+VkResult tb_host_device_begin(struct tb_host_device *host);
+VkResult tb_host_device_submit(struct tb_host_device *host);
+
 // Runs a kernel over a scratch's batch, and waits for it.
 VkResult tb_host_device_run(struct tb_host_device *host, const struct tb_kernel *kernel, VkDescriptorSet set,
                             uint32_t block_count);

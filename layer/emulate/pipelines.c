@@ -224,7 +224,7 @@ void tb_pipelines_dispatch(const struct tb_pipelines *pipelines, VkCommandBuffer
     device->next.CmdDispatch(commands, tb_divide_up(lanes, shape->workgroup_lanes), 1, 1);
 }
 
-static VkResult compile(const struct tb_pipelines *pipelines, const struct tb_kernel *kernel, VkPipeline *handle)
+VkResult tb_pipelines_compile(const struct tb_pipelines *pipelines, const struct tb_kernel *kernel, VkPipeline *handle)
 {
     const struct tb_device *device = pipelines->device;
     const VkShaderModuleCreateInfo module_info = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, NULL, 0,
@@ -261,7 +261,7 @@ static VkResult build(struct tb_pipelines *pipelines, const struct tb_kernel *ke
     if (result == VK_SUCCESS && kernel->shader->table_size_bytes)
         result = create_table(pipelines, kernel, pipeline);
     if (result == VK_SUCCESS)
-        result = compile(pipelines, kernel, &pipeline->handle);
+        result = tb_pipelines_compile(pipelines, kernel, &pipeline->handle);
     if (result != VK_SUCCESS) {
         clear_pipeline(pipelines, pipeline);
         return result;

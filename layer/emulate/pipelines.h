@@ -56,6 +56,9 @@ VkResult tb_pipelines_build(struct tb_pipelines *pipelines, const struct tb_kern
 // Makes the layouts alone.
 VkResult tb_pipelines_get_layouts(struct tb_pipelines *pipelines);
 
+// A pipeline that the caller owns, of any kernel. The layouts must exist.
+VkResult tb_pipelines_compile(const struct tb_pipelines *pipelines, const struct tb_kernel *kernel, VkPipeline *handle);
+
 // The most blocks that one dispatch can take.
 uint32_t tb_kernel_limit_blocks(const struct tb_device *device, const struct tb_kernel *kernel);
 

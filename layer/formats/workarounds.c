@@ -4,18 +4,20 @@
 
 #include "generated/hooks.h"
 
-static const struct {
+static const struct workaround {
     const char *engine;
     const VkFormat *withheld;
+    bool submits_at_exit;
 } workarounds[] = {
     // It stores luminance and alpha in R4G4 the wrong way round, and renders to sRGB images through UNORM views.
+    // It holds uploads back until a flush, which may be when an exit handler destroys the OpenGL context.
     {"mesa zink",
-     (const VkFormat[]){VK_FORMAT_R4G4_UNORM_PACK8, VK_FORMAT_R8_SRGB, VK_FORMAT_R8G8_SRGB, VK_FORMAT_UNDEFINED}},
+     (const VkFormat[]){VK_FORMAT_R4G4_UNORM_PACK8, VK_FORMAT_R8_SRGB, VK_FORMAT_R8G8_SRGB, VK_FORMAT_UNDEFINED}, true},
 };
 
 // Only an instance whose engine has a row has one.
 struct tb_formats_instance {
-    const VkFormat *withheld;
+    const struct workaround *row;
 };
 
 VkResult tb_formats_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
@@ -27,7 +29,7 @@ VkResult tb_formats_instance_init(struct tb_instance *instance, const VkInstance
         instance->parts.formats = tb_alloc(instance->allocator, sizeof *instance->parts.formats);
         if (!instance->parts.formats)
             return VK_ERROR_OUT_OF_HOST_MEMORY;
-        instance->parts.formats->withheld = workarounds[i].withheld;
+        instance->parts.formats->row = &workarounds[i];
     }
     return VK_SUCCESS;
 }
@@ -39,5 +41,10 @@ void tb_formats_instance_finish(struct tb_instance *instance)
 
 const VkFormat *tb_withheld_formats(const struct tb_instance *instance)
 {
-    return instance->parts.formats ? instance->parts.formats->withheld : NULL;
+    return instance->parts.formats ? instance->parts.formats->row->withheld : NULL;
+}
+
+bool tb_submits_at_exit(const struct tb_instance *instance)
+{
+    return instance->parts.formats && instance->parts.formats->row->submits_at_exit;
 }

@@ -180,6 +180,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetDeviceImageSparseMemoryRequirements",
     "vkGetDeviceImageSubresourceLayout",
     "vkGetDeviceQueue",
+    "vkGetDeviceQueue2",
     "vkGetImageDrmFormatModifierPropertiesEXT",
     "vkGetImageMemoryRequirements",
     "vkGetImageSubresourceLayout2",
@@ -617,6 +618,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->GetDeviceImageSubresourceLayout)
         dispatch->GetDeviceImageSubresourceLayout = (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayout");
     dispatch->GetDeviceQueue = (PFN_vkGetDeviceQueue)get(handle, "vkGetDeviceQueue");
+    dispatch->GetDeviceQueue2 = (PFN_vkGetDeviceQueue2)get(handle, "vkGetDeviceQueue2");
     dispatch->GetImageDrmFormatModifierPropertiesEXT = (PFN_vkGetImageDrmFormatModifierPropertiesEXT)get(handle, "vkGetImageDrmFormatModifierPropertiesEXT");
     dispatch->GetImageMemoryRequirements = (PFN_vkGetImageMemoryRequirements)get(handle, "vkGetImageMemoryRequirements");
     dispatch->GetImageSubresourceLayout2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");

@@ -182,6 +182,7 @@ enum tb_command {
     TB_COMMAND_GetDeviceImageSparseMemoryRequirements,
     TB_COMMAND_GetDeviceImageSubresourceLayout,
     TB_COMMAND_GetDeviceQueue,
+    TB_COMMAND_GetDeviceQueue2,
     TB_COMMAND_GetImageDrmFormatModifierPropertiesEXT,
     TB_COMMAND_GetImageMemoryRequirements,
     TB_COMMAND_GetImageSubresourceLayout2,
@@ -422,6 +423,7 @@ struct tb_device_dispatch {
     PFN_vkGetDeviceImageSparseMemoryRequirements GetDeviceImageSparseMemoryRequirements;
     PFN_vkGetDeviceImageSubresourceLayout GetDeviceImageSubresourceLayout;
     PFN_vkGetDeviceQueue GetDeviceQueue;
+    PFN_vkGetDeviceQueue2 GetDeviceQueue2;
     PFN_vkGetImageDrmFormatModifierPropertiesEXT GetImageDrmFormatModifierPropertiesEXT;
     PFN_vkGetImageMemoryRequirements GetImageMemoryRequirements;
     PFN_vkGetImageSubresourceLayout2 GetImageSubresourceLayout2;

@@ -173,6 +173,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDescriptorEXT(VkDevice handle, const V
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout);
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue(VkDevice handle, uint32_t queueFamilyIndex, uint32_t queueIndex, VkQueue* pQueue);
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2* pQueueInfo, VkQueue* pQueue);
 static VKAPI_ATTR void VKAPI_CALL hook_GetImageSubresourceLayout2(VkDevice handle, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceExternalImageFormatPropertiesNV(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkExternalMemoryHandleTypeFlagsNV externalHandleType, VkExternalImageFormatPropertiesNV* pExternalImageFormatProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFeatures(VkPhysicalDevice handle, VkPhysicalDeviceFeatures* pFeatures);
@@ -2709,6 +2711,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice 
     device->next.GetDeviceImageSubresourceLayout(handle, pInfo, pLayout);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue(VkDevice handle, uint32_t queueFamilyIndex, uint32_t queueIndex, VkQueue* pQueue)
+{
+    struct tb_device *device = tb_device_of(handle);
+    device->next.GetDeviceQueue(handle, queueFamilyIndex, queueIndex, pQueue);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_warm_up_driver(device);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2* pQueueInfo, VkQueue* pQueue)
+{
+    struct tb_device *device = tb_device_of(handle);
+    device->next.GetDeviceQueue2(handle, pQueueInfo, pQueue);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_warm_up_driver(device);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_GetImageSubresourceLayout2(VkDevice handle, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -3183,6 +3201,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetDeviceImageSparseMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE, true, false},
     {"vkGetDeviceImageSubresourceLayout", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE, true, false},
     {"vkGetDeviceImageSubresourceLayoutKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE, true, false},
+    {"vkGetDeviceQueue", (PFN_vkVoidFunction)hook_GetDeviceQueue, TB_NEED_EMULATE, true, false},
+    {"vkGetDeviceQueue2", (PFN_vkVoidFunction)hook_GetDeviceQueue2, TB_NEED_EMULATE, true, false},
     {"vkGetImageSubresourceLayout2", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
     {"vkGetImageSubresourceLayout2EXT", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
     {"vkGetImageSubresourceLayout2KHR", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},

@@ -16,7 +16,7 @@ struct tb_hook {
     PFN_vkVoidFunction emulating; // NULL, or a leaner `function` for where TB_NEED_EMULATE alone holds
 };
 
-#define TB_HOOK_COUNT 244
+#define TB_HOOK_COUNT 246
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];
@@ -363,3 +363,4 @@ void tb_views_before_UpdateDescriptorSetWithTemplate(struct tb_device *device, V
 void tb_views_before_UpdateDescriptorSets(struct tb_device *device, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies);
 void tb_views_dispatch(struct tb_commands *commands);
 void tb_views_end_pass(struct tb_commands *commands);
+void tb_warm_up_driver(struct tb_device *device);

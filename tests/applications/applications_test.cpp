@@ -236,6 +236,8 @@ TEST(Applications, PiglitsTestsPassThroughZinkOnEmulatedImages)
         {etc2, "r11", "EAC_R11_UNORM"},
         {etc2, "rg11", "EAC_R11G11_UNORM"},
         {"oes_compressed_etc1_rgb8_texture-miptree", "-auto", "ETC2_R8G8B8_UNORM"},
+        // It exits with uploads pending, which Zink then submits from an exit handler.
+        {"khr_compressed_astc-basic_gl", "-auto", "ASTC_4x4_UNORM"},
     };
     for (const auto &[program, argument, format] : cases) {
         const ProcessResult result =

@@ -99,6 +99,24 @@ TEST(Lifetime, HostOnlyNoSanitizeExitWithoutDestroyingAnything)
     EXPECT_EXIT(application(), testing::ExitedWithCode(7), "");
 }
 
+TEST(Lifetime, LavapipeIsWarmedUpOnlyForAnEngineThatSubmitsAtExit)
+{
+    const std::tuple<const char *, Driver, uint64_t> cases[] = {
+        {"mesa zink", Driver::lavapipe, 1}, {"mesa zink", Driver::swiftshader, 0}, {"another", Driver::lavapipe, 0}};
+    for (const auto &[engine, driver, submissions] : cases) {
+        const VkApplicationInfo application{
+            .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .pEngineName = engine, .apiVersion = VK_API_VERSION_1_3};
+        const auto below = std::make_shared<TestLayer>();
+        const Context context(
+            {.driver = driver, .test_layer = below, .edit_instance_info = [&](VkInstanceCreateInfo &info) {
+                 info.pApplicationInfo = &application;
+             }});
+        VkQueue queue = VK_NULL_HANDLE;
+        vkGetDeviceQueue(context.device, 0, 0, &queue);
+        EXPECT_EQ(below->call_count("vkQueueSubmit"), submissions) << engine;
+    }
+}
+
 // Khronos validation is left out here: its locks would order the threads, and hide races from ThreadSanitizer.
 TEST(Threads, CreateRecordAndDestroyOnOneDevice)
 {
