@@ -87,6 +87,9 @@ size_t Format::size_bytes(uint32_t side_texels) const
 
 const std::vector<Format> &formats()
 {
+    // An attachment cannot be swizzled, so its texels go through a shader.
+    constexpr VkImageUsageFlags attachment_usage =
+        VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
     static const std::vector<Format> table = {
         {"astc-4x4", VK_FORMAT_ASTC_4x4_UNORM_BLOCK, {4, 4}, 16, Content::astc},
         {"astc-6x6", VK_FORMAT_ASTC_6x6_UNORM_BLOCK, {6, 6}, 16, Content::astc},
@@ -113,7 +116,8 @@ const std::vector<Format> &formats()
         {"pvrtc2-4bpp", VK_FORMAT_PVRTC2_4BPP_UNORM_BLOCK_IMG, {4, 4}, 8},
         {"pvrtc2-2bpp", VK_FORMAT_PVRTC2_2BPP_UNORM_BLOCK_IMG, {8, 4}, 8},
         {"rgb8", VK_FORMAT_R8G8B8_UNORM, {1, 1}, 3},
-        {"rgba4", VK_FORMAT_R4G4B4A4_UNORM_PACK16, {1, 1}, 2},
+        {"rgba4-swizzled", VK_FORMAT_R4G4B4A4_UNORM_PACK16, {1, 1}, 2},
+        {"rgba4", VK_FORMAT_R4G4B4A4_UNORM_PACK16, {1, 1}, 2, Content::noise, attachment_usage},
         {"native-rgba8", VK_FORMAT_R8G8B8A8_UNORM, {1, 1}, 4},
     };
     return table;

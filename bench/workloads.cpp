@@ -40,7 +40,7 @@ VkPipelineShaderStageCreateInfo stage_of(Objects &objects, VkShaderStageFlagBits
 Upload::Upload(const Device &device, const Format &format, const Bytes &contents, uint32_t side_texels, uint32_t levels,
                uint32_t count)
     : objects_(device), staging_(objects_.staging_buffer(contents)),
-      images_(objects_.images({format.format, side_texels, levels}, count)), regions_(count),
+      images_(objects_.images({format.format, side_texels, levels, format.usage}, count)), regions_(count),
       commands_(objects_.command_buffer())
 {
     VkDeviceSize offset_bytes = 0;

@@ -25,8 +25,8 @@ def rows_of(all_results: list[Results]) -> list[tuple[str, list[list[Measurement
     patterns |= {each.name.removeprefix("upload/"): each.name
                  for results in all_results for each in results.matching(*UPLOADS.patterns)}
     rows = [(name, [results.matching(pattern) for results in all_results]) for name, pattern in patterns.items()]
-    # An upload without emulation is many times faster, and would flatten the other bars.
-    return [(name, cells) for name, cells in rows if any(cells) and not name.startswith("native")]
+    # An upload that is a plain copy is many times faster, and would flatten the other bars.
+    return [(name, cells) for name, cells in rows if any(cells) and name not in ("native-rgba8", "rgba4-swizzled")]
 
 
 def text(x: float, y: float, words: str, attributes: str = "") -> str:
