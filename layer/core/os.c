@@ -157,6 +157,10 @@ static bool start_thread(struct tb_thread *thread)
     sigset_t all;
     sigset_t previous;
     sigfillset(&all);
+    // A fault whose signal is blocked kills the process, past any handler: a crash reporter's, or a capture tool's.
+    const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS};
+    for (size_t i = 0; i < TB_COUNT_OF(faults); i++)
+        sigdelset(&all, faults[i]);
     pthread_sigmask(SIG_SETMASK, &all, &previous);
     const int error = pthread_create(&thread->handle, NULL, run_thread, thread);
     pthread_sigmask(SIG_SETMASK, &previous, NULL);

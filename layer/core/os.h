@@ -35,7 +35,7 @@ struct tb_thread {
     void *argument;
 };
 
-// The struct must stay in place until the join. The thread takes none of the application's signals.
+// The struct must stay in place until the join. The thread takes no signals but those of its own faults.
 bool tb_thread_start(struct tb_thread *thread, void (*run)(void *argument), void *argument);
 void tb_thread_join(struct tb_thread *thread);
 

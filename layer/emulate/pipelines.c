@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "emulate/pipeline_cache.h"
-
 #define BINDING(number, type)                                                                                          \
     {                                                                                                                  \
         number, VK_DESCRIPTOR_TYPE_##type, 1, VK_SHADER_STAGE_COMPUTE_BIT                                              \
@@ -42,6 +40,7 @@ void tb_pipelines_init(struct tb_pipelines *pipelines, struct tb_device *device,
 {
     pipelines->device = device;
     pipelines->memory = memory;
+    tb_pipeline_cache_locate(device, &pipelines->cache);
     tb_mutex_init(&pipelines->mutex);
     for (size_t i = 0; i < TB_KERNEL_COUNT; i++)
         tb_mutex_init(&pipelines->items[i].mutex);
@@ -66,7 +65,7 @@ static void clear_pipeline(const struct tb_pipelines *pipelines, struct tb_pipel
 static void save_cache(struct tb_pipelines *pipelines)
 {
     if (atomic_exchange(&pipelines->has_unsaved, false))
-        tb_pipeline_cache_save(pipelines->device, pipelines->cache);
+        tb_pipeline_cache_save(pipelines->device, &pipelines->cache);
 }
 
 void tb_pipelines_finish(struct tb_pipelines *pipelines)
@@ -83,7 +82,7 @@ void tb_pipelines_finish(struct tb_pipelines *pipelines)
     save_cache(pipelines);
     for (size_t i = 0; i < TB_KERNEL_COUNT; i++)
         clear_pipeline(pipelines, &pipelines->items[i]);
-    device->next.DestroyPipelineCache(device->handle, pipelines->cache, device->allocator);
+    device->next.DestroyPipelineCache(device->handle, pipelines->cache.handle, device->allocator);
     device->next.DestroyPipelineLayout(device->handle, pipelines->layout, device->allocator);
     for (size_t i = 0; i < TB_COUNT_OF(pipelines->set_layouts); i++)
         device->next.DestroyDescriptorSetLayout(device->handle, pipelines->set_layouts[i], device->allocator);
@@ -117,7 +116,7 @@ static VkResult create_layouts(struct tb_pipelines *pipelines)
     const VkResult result = device->next.CreatePipelineLayout(device->handle, &info, device->allocator, &layout);
     if (result == VK_SUCCESS) {
         pipelines->layout = layout;
-        pipelines->cache = tb_pipeline_cache_open(device);
+        tb_pipeline_cache_open(device, &pipelines->cache);
     }
     return result;
 }
@@ -248,7 +247,8 @@ VkResult tb_pipelines_compile(const struct tb_pipelines *pipelines, const struct
                   "main", &specialization},
         .layout = pipelines->layout,
     };
-    result = device->next.CreateComputePipelines(device->handle, pipelines->cache, 1, &info, device->allocator, handle);
+    result = device->next.CreateComputePipelines(device->handle, pipelines->cache.handle, 1, &info, device->allocator,
+                                                 handle);
     if (result != VK_SUCCESS)
         *handle = VK_NULL_HANDLE;
     device->next.DestroyShaderModule(device->handle, module, device->allocator);

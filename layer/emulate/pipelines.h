@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emulate/memory.h"
+#include "emulate/pipeline_cache.h"
 
 // The bindings of shaders/interface.glsl.
 enum tb_scratch_binding {
@@ -32,7 +33,7 @@ struct tb_pipelines {
     struct tb_mutex mutex;
     VkDescriptorSetLayout set_layouts[2]; // scratch, table
     VkPipelineLayout layout;
-    VkPipelineCache cache;
+    struct tb_pipeline_cache cache;
     atomic_bool has_unsaved;
     struct tb_thread builder;
     bool has_builder; // that has yet to be joined

@@ -171,6 +171,18 @@ TEST_F(DiskCache, ComesBackOnlyWholeAndToTheSameDriver)
     EXPECT_EQ(run_application(data, 2), "");
 }
 
+// Were the layer's thread to read the environment, it would race with the application's setenv.
+TEST_F(DiskCache, StaysWhereItWasWhenTheDeviceWasCreated)
+{
+    const TemporaryFolder first;
+    {
+        Context context({.khronos = Khronos::off, .variables = {{"XDG_CACHE_HOME", first.path()}}});
+        workload.run(context);
+    }
+    EXPECT_TRUE(fs::exists(first.path("texelbridge")));
+    EXPECT_FALSE(fs::exists(folder.path("texelbridge")));
+}
+
 TEST_F(DiskCache, MayBeImpossibleToWrite)
 {
     run_application("first");

@@ -1,4 +1,7 @@
 // Applications of every version, several at once, over and over, and on many threads.
+#include <csignal>
+#include <future>
+
 #include "workload.h"
 
 using namespace tb_test;
@@ -97,6 +100,27 @@ TEST(Lifetime, HostOnlyNoSanitizeExitWithoutDestroyingAnything)
     };
     GTEST_FLAG_SET(death_test_style, "threadsafe");
     EXPECT_EXIT(application(), testing::ExitedWithCode(7), "");
+}
+
+TEST(Lifetime, TheLayersThreadTakesOnlyTheSignalsOfItsFaults)
+{
+    std::promise<sigset_t> promise;
+    const auto below = std::make_shared<TestLayer>();
+    TB_OVERRIDE(*below, vkCreateComputePipelines, [&](auto next, auto... rest) {
+        sigset_t mask;
+        pthread_sigmask(SIG_SETMASK, nullptr, &mask);
+        promise.set_value(mask);
+        return next(rest...);
+    });
+    Context context({.khronos = Khronos::off, .test_layer = below});
+    const Image image(context, image_info(VK_FORMAT_EAC_R11_UNORM_BLOCK, {8, 8, 1}, VK_IMAGE_USAGE_TRANSFER_DST_BIT));
+    std::future<sigset_t> future = promise.get_future();
+    ASSERT_EQ(future.wait_for(std::chrono::minutes(1)), std::future_status::ready);
+    const sigset_t blocked = future.get();
+    EXPECT_TRUE(sigismember(&blocked, SIGINT));
+    EXPECT_TRUE(sigismember(&blocked, SIGCHLD));
+    EXPECT_FALSE(sigismember(&blocked, SIGSEGV));
+    EXPECT_FALSE(sigismember(&blocked, SIGBUS));
 }
 
 TEST(Lifetime, LavapipeIsWarmedUpOnlyForAnEngineThatSubmitsAtExit)

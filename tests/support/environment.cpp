@@ -2,8 +2,11 @@
 
 #include <cctype>
 #include <cstdlib>
+#include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <mutex>
+#include <set>
 #include <sstream>
 
 #include <glob.h>
@@ -127,26 +130,50 @@ bool environment_flag(const char *name)
     return !variable(name).empty() && variable(name) != "0";
 }
 
+namespace
+{
+
+// Drivers call getenv on threads of their own, and setenv frees the array that they may be reading. This makes a new
+// array and keeps the old ones.
+void change_environment(const std::map<std::string, std::optional<std::string>> &changes)
+{
+    struct Kept {
+        std::mutex mutex;
+        std::set<std::string> entries;
+        std::set<std::vector<const char *>> arrays;
+    };
+    static Kept *const kept = new Kept;
+    const std::lock_guard lock(kept->mutex);
+
+    std::vector<const char *> array;
+    for (char **entry = environ; *entry; entry++) {
+        if (!changes.count(std::string(*entry, std::strcspn(*entry, "="))))
+            array.push_back(*entry);
+    }
+    for (const auto &[name, value] : changes) {
+        if (value)
+            array.push_back(kept->entries.insert(name + "=" + *value).first->c_str());
+    }
+    array.push_back(nullptr);
+    environ = const_cast<char **>(kept->arrays.insert(array).first->data());
+}
+
+} // namespace
+
 ScopedVariables::ScopedVariables(const Variables &variables)
 {
+    decltype(previous_) changes;
     for (const auto &[name, value] : variables) {
         const char *previous = std::getenv(name.c_str());
         previous_[name] = previous ? std::optional<std::string>(previous) : std::nullopt;
-        if (value.empty())
-            unsetenv(name.c_str());
-        else
-            setenv(name.c_str(), value.c_str(), 1);
+        changes[name] = value.empty() ? std::nullopt : std::optional(value);
     }
+    change_environment(changes);
 }
 
 ScopedVariables::~ScopedVariables()
 {
-    for (const auto &[name, value] : previous_) {
-        if (value)
-            setenv(name.c_str(), value->c_str(), 1);
-        else
-            unsetenv(name.c_str());
-    }
+    change_environment(previous_);
 }
 
 TemporaryFolder::TemporaryFolder() : path_(std::filesystem::temp_directory_path() / "texelbridge-test-XXXXXX")
