@@ -66,11 +66,13 @@ private:
     Scope scope_;
 };
 
+constexpr VkImageUsageFlags texture_usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+
 struct ImageShape {
     VkFormat format;
     uint32_t side_texels;
     uint32_t levels = 1;
-    VkImageUsageFlags usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+    VkImageUsageFlags usage = texture_usage;
 };
 
 // Makes objects that live as long as it does.

@@ -88,8 +88,7 @@ size_t Format::size_bytes(uint32_t side_texels) const
 const std::vector<Format> &formats()
 {
     // An attachment cannot be swizzled, so its texels go through a shader.
-    constexpr VkImageUsageFlags attachment_usage =
-        VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
+    constexpr VkImageUsageFlags attachment_usage = texture_usage | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
     static const std::vector<Format> table = {
         {"astc-4x4", VK_FORMAT_ASTC_4x4_UNORM_BLOCK, {4, 4}, 16, Content::astc},
         {"astc-6x6", VK_FORMAT_ASTC_6x6_UNORM_BLOCK, {6, 6}, 16, Content::astc},

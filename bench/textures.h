@@ -24,7 +24,7 @@ struct Format {
     VkExtent2D block_texels;
     uint32_t block_bytes;
     Content content = Content::noise;
-    VkImageUsageFlags usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+    VkImageUsageFlags usage = texture_usage;
 
     VkExtent2D extent_blocks(uint32_t side_texels) const;
     size_t size_bytes(uint32_t side_texels) const;
