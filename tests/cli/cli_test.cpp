@@ -182,6 +182,17 @@ TEST_F(Command, HelpAndTheManualsKnowEverySetting)
     EXPECT_GT(count, 10);
 }
 
+// vkconfig 3 hides a setting of any other view, ADVANCED included.
+TEST_F(Command, TheManifestGivesEverySettingTheStandardView)
+{
+    std::istringstream views(query(build_path("share/vulkan/explicit_layer.d/VkLayer_texelbridge.json"),
+                                   "*[s.get('view', 'STANDARD') for s in d['layer']['features']['settings']]"));
+    int count = 0;
+    for (std::string view; views >> view; count++)
+        EXPECT_EQ(view, "STANDARD");
+    EXPECT_GT(count, 10);
+}
+
 // vulkaninfo, through the real layer, is the witness.
 TEST_F(Command, FormatsShowsWhatApplicationsSee)
 {

@@ -26,7 +26,6 @@ class Setting:
     default: Value = ""
     choices: str = ""
     filter: str = ""
-    advanced: bool = False
     options: dict[str, Table] = field(default_factory=dict)
 
     @property
@@ -45,8 +44,6 @@ class Setting:
     def for_manifest(self) -> Table:
         entry: Table = {"key": self.key, "env": f"VK_TEXELBRIDGE_{self.key.upper()}", "label": self.label,
                         "description": self.description, "type": VKCONFIG_TYPES[self.type]}
-        if self.advanced:
-            entry["view"] = "ADVANCED"
         if self.filter:
             entry["filter"] = self.filter
         if self.options:
