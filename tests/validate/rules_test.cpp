@@ -1,4 +1,4 @@
-// Runs every case, and compares with Khronos validation where that is version 1.4.309.
+// Runs every case, alone and beside Khronos validation 1.4.309.
 #include <algorithm>
 #include <set>
 
@@ -91,9 +91,8 @@ void pretend_feature(ContextOptions &options, VkStructureType type, VkBool32 Str
     options.more_feature_structs.push_back(type);
 }
 
-ContextOptions pretended_device(bool has_linear_color_attachment)
+ContextOptions pretended_device(bool has_linear_color_attachment, Khronos khronos)
 {
-    const bool compares = !debian13_root().empty();
     ContextOptions options{
         .settings = {{"emulate", "none"}},
         .instance_extensions = {"VK_KHR_surface", "VK_KHR_get_physical_device_properties2"},
@@ -101,10 +100,10 @@ ContextOptions pretended_device(bool has_linear_color_attachment)
                               "VK_KHR_create_renderpass2", "VK_KHR_dynamic_rendering", "VK_KHR_external_memory_fd",
                               "VK_EXT_vertex_input_dynamic_state", "VK_EXT_multisampled_render_to_single_sampled"},
         .more_feature_structs = {TYPE(PHYSICAL_DEVICE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_FEATURES_EXT)},
-        .khronos = compares ? Khronos::collect : Khronos::off,
+        .khronos = khronos,
         .test_layer = std::make_shared<TestLayer>(),
     };
-    if (compares)
+    if (khronos != Khronos::off)
         options.instance_extensions.emplace_back("VK_EXT_headless_surface");
     TestLayer &below = *options.test_layer;
     for (const char *name :
@@ -186,11 +185,11 @@ void run_case(Context &context, const Case &each, bool uses_aliases)
     }
 }
 
-TEST(Rules, EachIsFoundInItsProgramAndNotInTheTwin)
+void run_all_cases(Khronos khronos)
 {
     for (const bool uses_aliases : {false, true}) {
         for (const bool has_linear_color_attachment : {false, true}) {
-            Context context(pretended_device(has_linear_color_attachment));
+            Context context(pretended_device(has_linear_color_attachment, khronos));
             EXPECT_EQ(ids(context.messages.take_khronos()), Strings{});
             for (const Case &each : all_cases()) {
                 if (each.needs_linear_color_attachment == has_linear_color_attachment)
@@ -200,6 +199,18 @@ TEST(Rules, EachIsFoundInItsProgramAndNotInTheTwin)
     }
 }
 
+TEST(Rules, EachIsFoundInItsProgramAndNotInTheTwin)
+{
+    run_all_cases(Khronos::off);
+}
+
+TEST(Vk14Rules, AgreeWithKhronosValidation)
+{
+    if (debian13_root().empty())
+        skip("the comparison needs Debian 13's Khronos validation. Run scripts/setup, then scripts/test.");
+    run_all_cases(Khronos::collect);
+}
+
 TEST(Rules, NameTheHandleTypes)
 {
     const std::map<std::string, std::string> texts = {
@@ -207,7 +218,7 @@ TEST(Rules, NameTheHandleTypes)
         {"00991", "types OPAQUE_WIN32 | OPAQUE_WIN32_KMT,"},
         {"00639", "type OPAQUE_WIN32,"},
     };
-    Context context(pretended_device(false));
+    Context context(pretended_device(false, Khronos::off));
     for (const Case &each : all_cases()) {
         const auto text = texts.find(number_of(each.vuids[0]));
         if (text == texts.end())
