@@ -4,7 +4,7 @@
 #include "workloads.h"
 
 extern "C" {
-#include "formats/substitution.h"
+#include "plan/substitution.h"
 }
 
 namespace bench

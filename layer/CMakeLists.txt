@@ -1,6 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 file(GLOB shaders CONFIGURE_DEPENDS shaders/*.comp)
-list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/core/entry.c)
+list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/entry/entry.c)
 
 # All but the loader's entry points, so that unit tests and fuzzers can link to the parts.
 add_library(tb_layer STATIC ${sources})
@@ -9,7 +9,7 @@ target_include_directories(tb_layer PUBLIC .)
 target_compile_definitions(tb_layer PRIVATE VK_NO_PROTOTYPES PUBLIC TB_VERSION="${PROJECT_VERSION}")
 target_link_libraries(tb_layer PUBLIC tb_vulkan_headers Threads::Threads)
 
-add_library(VkLayer_texelbridge MODULE core/entry.c)
+add_library(VkLayer_texelbridge MODULE entry/entry.c)
 target_compile_definitions(VkLayer_texelbridge PRIVATE VK_NO_PROTOTYPES)
 target_link_libraries(VkLayer_texelbridge PRIVATE tb_layer)
 set_target_properties(tb_layer VkLayer_texelbridge PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)

@@ -1,8 +1,8 @@
 #include "activation.h"
 
-#include "core/os.h"
-#include "core/text.h"
 #include "os.h"
+#include "util/os.h"
+#include "util/text.h"
 
 #define LAYER_FOLDER "/vulkan/explicit_layer.d"
 

@@ -3,10 +3,10 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "core/os.h"
-#include "core/print.h"
-#include "core/text.h"
 #include "os.h"
+#include "util/os.h"
+#include "util/print.h"
+#include "util/text.h"
 
 #define SPELLED_OUT_BYTES 4 // the most that one byte grows to, as in \x1b
 

@@ -5,7 +5,7 @@
 
 #include <yyjson.h>
 
-#include "formats/format.h"
+#include "vk/format.h"
 
 enum exit_status {
     STATUS_OK = 0,

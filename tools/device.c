@@ -1,9 +1,9 @@
 #include "device.h"
 
 #include "activation.h"
-#include "core/text.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
 #include "os.h"
+#include "util/text.h"
 
 #define DEVICE_LIMIT 64
 
@@ -34,14 +34,14 @@ static VkInstance create_instance(PFN_vkGetInstanceProcAddr get, uint32_t *api_v
     return handle;
 }
 
-struct tb_physical *open_device(const struct tb_settings *settings, const char *choice)
+struct tb_physical_device *open_device(const struct tb_settings *settings, const char *choice)
 {
     disable_layer();
     const PFN_vkGetInstanceProcAddr get = os_load_vulkan();
     struct tb_instance *instance = allocate(sizeof *instance);
     instance->handle = create_instance(get, &instance->api_version);
     instance->settings = *settings;
-    tb_map_init(&instance->physicals, NULL);
+    tb_map_init(&instance->physical_devices, NULL);
     tb_mutex_init(&instance->enumeration_mutex);
     tb_instance_dispatch_init(&instance->next, get, instance->handle, instance->api_version);
 
@@ -55,19 +55,19 @@ struct tb_physical *open_device(const struct tb_settings *settings, const char *
     const bool is_number = choice && choice[strspn(choice, "0123456789")] == '\0';
     const char *devices = "";
     for (unsigned i = 0; i < count; i++) {
-        struct tb_physical *physical = tb_map_get(&instance->physicals, (uintptr_t)handles[i]);
-        const char *name = physical->properties.deviceName;
+        struct tb_physical_device *physical_device = tb_map_get(&instance->physical_devices, (uintptr_t)handles[i]);
+        const char *name = physical_device->properties.deviceName;
         if (!choice || (is_number ? strcmp(choice, text_of("%u", i)) == 0 : contains(name, choice)))
-            return physical;
+            return physical_device;
         devices = text_of("%s%s%u: %s", devices, i ? "; " : "", i, name);
     }
     instance->next.DestroyInstance(instance->handle, NULL);
     die("there is no device \"%s\". The devices are %s", choice, devices);
 }
 
-void close_device(struct tb_physical *physical)
+void close_device(struct tb_physical_device *physical_device)
 {
-    struct tb_instance *instance = physical->instance;
-    tb_map_finish(&instance->physicals, tb_physical_release);
+    struct tb_instance *instance = physical_device->instance;
+    tb_map_finish(&instance->physical_devices, tb_physical_device_release);
     instance->next.DestroyInstance(instance->handle, NULL);
 }

@@ -1,10 +1,10 @@
 // texelbridge formats.
-#include "core/print.h"
-#include "core/text.h"
 #include "device.h"
-#include "formats/vertex.h"
 #include "options.h"
 #include "os.h"
+#include "plan/vertex.h"
+#include "util/print.h"
+#include "util/text.h"
 
 #define LINE_WIDTH 100
 
@@ -77,9 +77,9 @@ static VkFormatFeatureFlags2 any_of(struct features features)
     return features.uses[OPTIMAL] | features.uses[LINEAR] | features.uses[BUFFER];
 }
 
-static struct row make_row(struct tb_physical *physical, const struct tb_profile *target, size_t index)
+static struct row make_row(struct tb_physical_device *physical_device, const struct tb_profile *target, size_t index)
 {
-    const struct tb_plan *plan = tb_plan_of(physical);
+    const struct tb_plan *plan = tb_plan_of(physical_device);
     const struct tb_format_plan *entry = &plan->formats[index];
     struct row row = {
         .info = &tb_format_infos[index],
@@ -87,7 +87,7 @@ static struct row make_row(struct tb_physical *physical, const struct tb_profile
         .family = entry->family,
         .is_as_needed = entry->emulation == TB_EMULATION_AS_NEEDED,
         .is_vertex_emulated =
-            tb_vertex_plan_emulates(plan, &physical->instance->settings, tb_format_infos[index].format),
+            tb_vertex_plan_emulates(plan, &physical_device->instance->settings, tb_format_infos[index].format),
         .native = features_of(&entry->native),
         .reported = features_of(&entry->reported),
     };
@@ -257,12 +257,12 @@ int formats_main(char **arguments)
     const struct tb_settings *settings = read_settings(true);
     struct table *table = allocate(sizeof *table);
     table->target = read_target(settings);
-    struct tb_physical *physical = open_device(settings, choice);
-    table->device = printable(physical->properties.deviceName);
+    struct tb_physical_device *physical_device = open_device(settings, choice);
+    table->device = printable(physical_device->properties.deviceName);
     bool has_match = false;
     bool falls_short = false;
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {
-        const struct row row = make_row(physical, table->target, i);
+        const struct row row = make_row(physical_device, table->target, i);
         if (filter && !matches(&row, filter))
             continue;
         has_match = true;
@@ -270,7 +270,7 @@ int formats_main(char **arguments)
         if (!table->target || any_of(row.lacking_native) || any_of(row.lacking_reported))
             table->rows[table->count++] = row;
     }
-    close_device(physical);
+    close_device(physical_device);
 
     if (!has_match)
         say("no format matches \"%s\"", filter);

@@ -1,6 +1,6 @@
 // The outcome as JUnit XML: a test case for the program, and one for each finding.
-#include "core/text.h"
 #include "outcome.h"
+#include "util/text.h"
 
 static void write_escaped(FILE *file, const char *text)
 {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "command.h"
-#include "core/settings_reader.h"
+#include "config/settings_reader.h"
 #include "os.h"
 
 bool is_help_option(const char *argument)

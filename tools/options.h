@@ -1,8 +1,8 @@
 // The command line. Every setting of the layer but `report` is an option too: on_error is --on-error.
 #pragma once
 
-#include "core/settings.h"
-#include "formats/profile.h"
+#include "config/profile.h"
+#include "config/settings.h"
 
 #define EMULATION_OPTIONS_HELP                                                                                         \
     "  --emulate FAMILIES      what to emulate where the driver lacks it: all (default), none, or a list of\n"         \

@@ -1,4 +1,4 @@
-// What the command asks of the operating system, beyond core/os.h.
+// What the command asks of the operating system, beyond util/os.h.
 #pragma once
 
 #include "command.h"

@@ -9,8 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "core/os.h"
 #include "os.h"
+#include "util/os.h"
 
 #define STATUS_SIGNAL_BASE 128
 

@@ -1,9 +1,9 @@
 // Reports and baselines. A baseline is a list of findings too, with only the fields that identify them.
 #include <stdlib.h>
 
-#include "core/alloc.h"
-#include "core/text.h"
 #include "outcome.h"
+#include "util/alloc.h"
+#include "util/text.h"
 
 #define REPORT_FORMAT "texelbridge-report"
 #define BASELINE_FORMAT "texelbridge-baseline"

@@ -32,8 +32,8 @@ static const char *uri_of(const char *path)
 static void add_location(yyjson_mut_doc *document, yyjson_mut_val *result, const char *uri, const char *command)
 {
     yyjson_mut_val *location = yyjson_mut_arr_add_obj(document, yyjson_mut_obj_add_arr(document, result, "locations"));
-    yyjson_mut_val *physical = yyjson_mut_obj_add_obj(document, location, "physicalLocation");
-    yyjson_mut_obj_add_str(document, yyjson_mut_obj_add_obj(document, physical, "artifactLocation"), "uri", uri);
+    yyjson_mut_val *physical_device = yyjson_mut_obj_add_obj(document, location, "physicalLocation");
+    yyjson_mut_obj_add_str(document, yyjson_mut_obj_add_obj(document, physical_device, "artifactLocation"), "uri", uri);
     yyjson_mut_val *logical =
         yyjson_mut_arr_add_obj(document, yyjson_mut_obj_add_arr(document, location, "logicalLocations"));
     yyjson_mut_obj_add_str(document, logical, "name", command);

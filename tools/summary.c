@@ -1,9 +1,9 @@
 // The outcome for a person, on standard error, so that the program keeps standard output to itself.
 #include <inttypes.h>
 
-#include "core/text.h"
-#include "formats/format.h"
 #include "outcome.h"
+#include "util/text.h"
+#include "vk/format.h"
 
 #define SHOWN_FINDING_LIMIT 20
 

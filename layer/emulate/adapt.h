@@ -2,7 +2,7 @@
 // Functions that take a plan leave all as it is for a format whose attachments are not substituted.
 #pragma once
 
-#include "formats/plan.h"
+#include "plan/plan.h"
 
 // The substitute's channels that the original lacks.
 VkColorComponentFlags tb_adapt_padding(const struct tb_substitute *substitute);

@@ -3,11 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/chain.h"
-#include "core/message.h"
-#include "emulate/host_device.h"
-#include "emulate/image.h"
-#include "generated/hooks.h"
+#include "emulate/image/image.h"
+#include "emulate/transfer/host_device.h"
+#include "generated/entry/hooks.h"
+#include "report/message.h"
+#include "vk/chain.h"
 
 static int compare_to_name(const void *name, const void *entry)
 {
@@ -43,13 +43,13 @@ VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateIn
     if (!emulate)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     tb_memory_init(&emulate->memory, device, info);
-    tb_pipelines_init(&emulate->pipelines, device, &emulate->memory);
+    tb_meta_pipelines_init(&emulate->pipelines, device, &emulate->memory);
     tb_scratch_pool_init(&emulate->scratch, &emulate->pipelines);
     emulate->has_astc_hdr = enables_astc_hdr(device, info);
     tb_mutex_init(&emulate->host_mutex);
     emulate->has_custom_borders = tb_device_has(device, 0, VK_EXT_CUSTOM_BORDER_COLOR_EXTENSION_NAME);
     tb_mutex_init(&emulate->images_mutex);
-    tb_list_init(&emulate->extras);
+    tb_list_init(&emulate->aux);
     notice_new_extensions(device);
     return VK_SUCCESS;
 }
@@ -57,34 +57,34 @@ VkResult tb_emulate_device_init(struct tb_device *device, const VkDeviceCreateIn
 void tb_emulate_device_finish(struct tb_device *device)
 {
     struct tb_emulate_device *emulate = device->parts.emulate;
-    tb_list_for_each(link, &emulate->extras)
-        tb_extras_destroy(device, tb_list_item(link, struct tb_extras, link));
+    tb_list_for_each(link, &emulate->aux)
+        tb_image_aux_destroy(device, tb_list_item(link, struct tb_image_aux, link));
     if (emulate->host)
         tb_host_device_destroy(emulate->host);
     tb_scratch_pool_finish(&emulate->scratch);
-    tb_pipelines_finish(&emulate->pipelines);
+    tb_meta_pipelines_finish(&emulate->pipelines);
     tb_memory_finish(&emulate->memory);
     tb_free(emulate);
 }
 
-VkResult tb_emulate_commands_init(struct tb_commands *commands)
+VkResult tb_emulate_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
 {
-    commands->parts.emulate = tb_alloc(commands->allocator, sizeof *commands->parts.emulate);
-    if (!commands->parts.emulate)
+    cmd_buffer->parts.emulate = tb_alloc(cmd_buffer->allocator, sizeof *cmd_buffer->parts.emulate);
+    if (!cmd_buffer->parts.emulate)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    tb_list_init(&commands->parts.emulate->scratch);
+    tb_list_init(&cmd_buffer->parts.emulate->scratch);
     return VK_SUCCESS;
 }
 
-void tb_emulate_commands_reset(struct tb_commands *commands)
+void tb_emulate_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer)
 {
-    commands->parts.emulate->upload_count = 0;
-    tb_scratch_give_back(&commands->device->parts.emulate->scratch, &commands->parts.emulate->scratch);
+    cmd_buffer->parts.emulate->upload_count = 0;
+    tb_scratch_give_back(&cmd_buffer->device->parts.emulate->scratch, &cmd_buffer->parts.emulate->scratch);
 }
 
-void tb_emulate_commands_finish(struct tb_commands *commands)
+void tb_emulate_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer)
 {
-    tb_emulate_commands_reset(commands);
-    tb_free(commands->parts.emulate->uploads);
-    tb_free(commands->parts.emulate);
+    tb_emulate_cmd_buffer_reset(cmd_buffer);
+    tb_free(cmd_buffer->parts.emulate->uploads);
+    tb_free(cmd_buffer->parts.emulate);
 }

@@ -1,12 +1,12 @@
 // What emulation keeps for a device and for a command buffer.
 #pragma once
 
-#include "core/commands.h"
-#include "emulate/scratch.h"
+#include "meta/scratch.h"
+#include "objects/cmd_buffer.h"
 
 struct tb_emulate_device {
     struct tb_memory memory;
-    struct tb_pipelines pipelines;
+    struct tb_meta_pipelines pipelines;
     struct tb_scratch_pool scratch;
     struct tb_host_device *host; // for host copies, made by the first
     struct tb_mutex host_mutex;
@@ -14,9 +14,9 @@ struct tb_emulate_device {
     bool has_custom_borders; // likewise
     atomic_bool is_warm;     // see warm_up.c
 
-    atomic_uint companion_count; // while it is 0, barriers need no look
+    atomic_uint aux_image_count; // while it is 0, barriers need no look
     struct tb_mutex images_mutex;
-    struct tb_list extras; // of all images, as an application may leave some undestroyed
+    struct tb_list aux; // of all images, as an application may leave some undestroyed
 };
 
 // A region of a copy from a buffer that is yet to be recorded.
@@ -30,7 +30,7 @@ struct tb_upload {
     VkBufferImageCopy region;
 };
 
-struct tb_emulate_commands {
+struct tb_emulate_cmd_buffer {
     uint32_t upload_count;
     uint32_t upload_capacity;
     struct tb_upload *uploads;

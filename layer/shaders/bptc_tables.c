@@ -3,7 +3,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "generated/substitutions.h"
+#include "generated/plan/substitutions.h"
 
 enum {
     PARTITION_COUNT = 64,

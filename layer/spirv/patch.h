@@ -1,7 +1,7 @@
 // Rewrites a vertex shader so that it finishes the conversion of its attributes itself.
 #pragma once
 
-#include "core/base.h"
+#include "util/base.h"
 
 #define TB_PATCH_MAX_LOCATIONS 64
 

@@ -3,7 +3,7 @@
 
 #include <spirv/unified1/spirv.h>
 
-#include "core/alloc.h"
+#include "util/alloc.h"
 
 #define TB_SPIRV_LIMIT_BYTES (64u << 20)
 #define TB_SPIRV_LIMIT_IDS 0x400000u // the universal limit of the SPIR-V specification

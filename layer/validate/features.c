@@ -1,9 +1,9 @@
 #include "validate/features.h"
 
-#include "core/chain.h"
-#include "formats/implied.h"
 #include "validate/state.h"
 #include "validate/target.h"
+#include "vk/chain.h"
+#include "vk/format_features.h"
 
 #define READ_WITHOUT_FORMAT VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT
 #define WRITE_WITHOUT_FORMAT VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT
@@ -11,7 +11,7 @@
 static struct tb_format_features with_implied(const struct tb_device *device, VkFormat format,
                                               struct tb_format_features features)
 {
-    const struct tb_physical *physical = device->physical;
+    const struct tb_physical_device *physical_device = device->physical_device;
     if (!tb_device_has(device, VK_API_VERSION_1_1, VK_KHR_MAINTENANCE_1_EXTENSION_NAME))
         tb_features_imply_transfer(&features);
     if (device->plan->has_flags2)
@@ -21,8 +21,8 @@ static struct tb_format_features with_implied(const struct tb_device *device, Vk
                       (device->features.shaderStorageImageReadWithoutFormat ? READ_WITHOUT_FORMAT : 0) |
                           (device->features.shaderStorageImageWriteWithoutFormat ? WRITE_WITHOUT_FORMAT : 0));
     // The wide flags count wherever the driver has them, even if this instance is too old to ask for them.
-    if (physical->properties.apiVersion >= VK_API_VERSION_1_3 ||
-        tb_extensions_have(&physical->extensions, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME)) {
+    if (physical_device->properties.apiVersion >= VK_API_VERSION_1_3 ||
+        tb_extensions_have(&physical_device->extensions, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME)) {
         const VkFormatFeatureFlags2 unknown = READ_WITHOUT_FORMAT | WRITE_WITHOUT_FORMAT;
         features.linear |= features.linear ? unknown : 0;
         features.optimal |= features.optimal ? unknown : 0;
@@ -41,19 +41,20 @@ static VkDrmFormatModifierPropertiesList2EXT list_modifiers(const struct tb_devi
     VkFormatProperties2 properties = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2,
                                       .pNext = is_wide ? (void *)&wide : (void *)&narrow};
     const struct tb_format_plan *entry = tb_plan_format(device->plan, format);
-    if (!entry || entry->emulation == TB_EMULATION_ALWAYS || !tb_physical_has_queries2(device->physical) ||
-        !tb_plan_may_ask_for(device->physical, format) ||
+    if (!entry || entry->emulation == TB_EMULATION_ALWAYS ||
+        !tb_physical_device_has_queries2(device->physical_device) ||
+        !tb_plan_may_ask_for(device->physical_device, format) ||
         !tb_device_has(device, 0, VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME))
         return wide;
 
     const PFN_vkGetPhysicalDeviceFormatProperties2 query = device->instance->next.GetPhysicalDeviceFormatProperties2;
-    query(device->physical->handle, format, &properties);
+    query(device->physical_device->handle, format, &properties);
     const uint32_t count = wide.drmFormatModifierCount + narrow.drmFormatModifierCount;
     wide.pDrmFormatModifierProperties = tb_arena_alloc(arena, count, sizeof *wide.pDrmFormatModifierProperties);
     narrow.pDrmFormatModifierProperties = tb_arena_alloc(arena, count, sizeof *narrow.pDrmFormatModifierProperties);
     if (arena->has_failed)
         return (VkDrmFormatModifierPropertiesList2EXT){0};
-    query(device->physical->handle, format, &properties);
+    query(device->physical_device->handle, format, &properties);
     for (uint32_t i = 0; i < narrow.drmFormatModifierCount; i++) {
         const VkDrmFormatModifierPropertiesEXT *item = &narrow.pDrmFormatModifierProperties[i];
         const struct tb_format_features features = {.optimal = item->drmFormatModifierTilingFeatures};
@@ -87,13 +88,13 @@ static VkFormatFeatureFlags2 features_of_modifiers(const struct tb_device *devic
     return features;
 }
 
-static void fill_judge(struct tb_validate_device *state, size_t index, enum tb_judge judge,
-                       struct tb_format_features features)
+static void fill_source(struct tb_validate_device *state, size_t index, enum tb_feature_source source,
+                        struct tb_format_features features)
 {
-    state->features[index][TB_TILING_OPTIMAL][judge] = features.optimal;
-    state->features[index][TB_TILING_LINEAR][judge] = features.linear;
-    state->features[index][TB_TILING_BUFFER][judge] = features.buffer;
-    state->features[index][TB_TILING_ANY][judge] = features.optimal | features.linear;
+    state->features[index][TB_TILING_OPTIMAL][source] = features.optimal;
+    state->features[index][TB_TILING_LINEAR][source] = features.linear;
+    state->features[index][TB_TILING_BUFFER][source] = features.buffer;
+    state->features[index][TB_TILING_ANY][source] = features.optimal | features.linear;
 }
 
 void tb_features_init(struct tb_device *device)
@@ -104,9 +105,9 @@ void tb_features_init(struct tb_device *device)
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {
         const VkFormat format = tb_format_infos[i].format;
         const struct tb_format_features reported = with_implied(device, format, device->plan->formats[i].reported);
-        fill_judge(state, i, TB_JUDGE_DEVICE, device->instance->settings.validate ? reported : unjudged);
-        fill_judge(state, i, TB_JUDGE_TARGET, target ? target->profile.features[i] : unjudged);
-        state->features[i][TB_TILING_ANY][TB_JUDGE_DEVICE] |= features_of_modifiers(device, format, 0, NULL);
+        fill_source(state, i, TB_FEATURE_SOURCE_DEVICE, device->instance->settings.validate ? reported : unjudged);
+        fill_source(state, i, TB_FEATURE_SOURCE_TARGET, target ? target->profile.features[i] : unjudged);
+        state->features[i][TB_TILING_ANY][TB_FEATURE_SOURCE_DEVICE] |= features_of_modifiers(device, format, 0, NULL);
     }
 }
 
@@ -115,8 +116,8 @@ struct tb_subject tb_subject_of_format(const struct tb_device *device, VkFormat 
     struct tb_subject subject = {.features = {TB_ALL_FEATURES, TB_ALL_FEATURES}, .format = format, .tiling = tiling};
     const int index = tb_format_index(format);
     if (index >= 0 && tiling < TB_TABLED_TILING_COUNT)
-        for (int judge = 0; judge < TB_JUDGE_COUNT; judge++)
-            subject.features[judge] = device->parts.validate->features[index][tiling][judge];
+        for (int source = 0; source < TB_FEATURE_SOURCE_COUNT; source++)
+            subject.features[source] = device->parts.validate->features[index][tiling][source];
     return subject;
 }
 
@@ -130,7 +131,7 @@ static struct tb_subject subject_of_tiling(const struct tb_device *device, VkFor
                                                                                         : TB_TILING_MODIFIER);
     subject.type = VK_OBJECT_TYPE_IMAGE;
     if (subject.tiling == TB_TILING_MODIFIER && modifiers && tb_format_info(format))
-        subject.features[TB_JUDGE_DEVICE] = features_of_modifiers(device, format, modifier_count, modifiers);
+        subject.features[TB_FEATURE_SOURCE_DEVICE] = features_of_modifiers(device, format, modifier_count, modifiers);
     return subject;
 }
 

@@ -1,7 +1,7 @@
 // The one place where checks learn what a format can do, on the device and on the target.
 #pragma once
 
-#include "core/image.h"
+#include "objects/image.h"
 
 // What stands for features that cannot be known, so that every check passes.
 #define TB_ALL_FEATURES (~(VkFormatFeatureFlags2)0)
@@ -17,15 +17,15 @@ enum tb_tiling {
 // A DRM format modifier's features are not tabled: they belong to an image.
 #define TB_TABLED_TILING_COUNT TB_TILING_MODIFIER
 
-enum tb_judge {
-    TB_JUDGE_DEVICE,
-    TB_JUDGE_TARGET,
-    TB_JUDGE_COUNT,
+enum tb_feature_source {
+    TB_FEATURE_SOURCE_DEVICE,
+    TB_FEATURE_SOURCE_TARGET,
+    TB_FEATURE_SOURCE_COUNT,
 };
 
 // What a rule is applied to: a format in a tiling, and the object that has it, if there is one yet.
 struct tb_subject {
-    VkFormatFeatureFlags2 features[TB_JUDGE_COUNT]; // with the bits that are only implied
+    VkFormatFeatureFlags2 features[TB_FEATURE_SOURCE_COUNT]; // with the bits that are only implied
     VkFormat format;
     enum tb_tiling tiling;
     VkObjectType type;
@@ -36,7 +36,7 @@ struct tb_subject {
 // The bits that draw no finding from either judge.
 static inline VkFormatFeatureFlags2 tb_subject_features(const struct tb_subject *subject)
 {
-    return subject->features[TB_JUDGE_DEVICE] & subject->features[TB_JUDGE_TARGET];
+    return subject->features[TB_FEATURE_SOURCE_DEVICE] & subject->features[TB_FEATURE_SOURCE_TARGET];
 }
 
 struct tb_subject tb_subject_of_format(const struct tb_device *device, VkFormat format, enum tb_tiling tiling);

@@ -41,15 +41,15 @@ static void deliver(struct tb_instance *instance, const struct tb_finding *findi
 }
 
 static enum tb_tally_outcome announce(const struct tb_call *call, struct tb_instance *instance,
-                                      const struct tb_device *device, const struct tb_breach *breach,
+                                      const struct tb_device *device, const struct tb_violation *violation,
                                       struct tb_tally_key key, const char *name, const char *viewed_name)
 {
-    const struct tb_subject *subject = breach->subject;
-    const bool is_portability = breach->judge == TB_JUDGE_TARGET;
+    const struct tb_subject *subject = violation->subject;
+    const bool is_portability = violation->source == TB_FEATURE_SOURCE_TARGET;
     struct tb_string vuid = TB_STRING(256);
     struct tb_string text = TB_STRING(TB_MESSAGE_BYTES);
-    add_vuid(breach->rule, tb_command_names[call->command], &vuid);
-    tb_breach_describe(device, breach, name, viewed_name, &text);
+    add_vuid(violation->rule, tb_command_names[call->command], &vuid);
+    tb_violation_describe(device, violation, name, viewed_name, &text);
 
     const struct tb_finding finding = {
         .id = vuid.text,
@@ -58,9 +58,9 @@ static enum tb_tally_outcome announce(const struct tb_call *call, struct tb_inst
         .command = tb_command_names[call->command],
         .format = subject->format,
         .tiling = tb_tiling_names[subject->tiling],
-        .missing = breach->needed == TB_ALL_FEATURES ? 0 : tb_breach_missing(breach),
+        .missing = violation->needed == TB_ALL_FEATURES ? 0 : tb_violation_missing(violation),
         .target = is_portability ? instance->parts.validate->target->profile.name : NULL,
-        .is_emulable = is_portability && tb_breach_is_emulable(instance, breach),
+        .is_emulable = is_portability && tb_violation_is_emulable(instance, violation),
         .message = text.text,
     };
     const enum tb_tally_outcome outcome = tb_tally_add(&instance->parts.validate->tally, key, &finding);
@@ -70,54 +70,54 @@ static enum tb_tally_outcome announce(const struct tb_call *call, struct tb_inst
 }
 
 static void find(struct tb_call *call, struct tb_instance *instance, const struct tb_device *device,
-                 const struct tb_breach *breach)
+                 const struct tb_violation *violation)
 {
     // With a target, the checks run even if this device is not to be judged.
-    if (breach->judge == TB_JUDGE_DEVICE && !instance->settings.validate)
+    if (violation->source == TB_FEATURE_SOURCE_DEVICE && !instance->settings.validate)
         return;
-    const struct tb_subject *subject = breach->subject;
+    const struct tb_subject *subject = violation->subject;
     struct tb_string name = TB_STRING(TB_NAME_BYTES);
     struct tb_string viewed_name = TB_STRING(TB_NAME_BYTES);
     if (device) {
         tb_names_add(device, subject->type, subject->handle, &name);
         tb_names_add(device, viewed_type(subject), subject->viewed, &viewed_name);
     }
-    const uint64_t kind[] = {breach->rule,    breach->judge,   call->command,
-                             subject->format, subject->tiling, tb_breach_missing(breach)};
+    const uint64_t kind[] = {violation->rule, violation->source, call->command,
+                             subject->format, subject->tiling,   tb_violation_missing(violation)};
     struct tb_tally_key key = {TB_HASH_SEED, name.length ? name.text : viewed_name.text};
     for (size_t i = 0; i < TB_COUNT_OF(kind); i++)
         key.kind = tb_hash_word(key.kind, kind[i]);
 
     enum tb_tally_outcome outcome = tb_tally_count(&instance->parts.validate->tally, key);
     if (outcome == TB_TALLY_NEW)
-        outcome = announce(call, instance, device, breach, key, name.text, viewed_name.text);
-    if (outcome == TB_TALLY_MUTED || breach->judge == TB_JUDGE_TARGET)
+        outcome = announce(call, instance, device, violation, key, name.text, viewed_name.text);
+    if (outcome == TB_TALLY_MUTED || violation->source == TB_FEATURE_SOURCE_TARGET)
         return;
     if (instance->settings.on_error == TB_ON_ERROR_ABORT)
         abort();
     call->is_refused |= instance->settings.on_error == TB_ON_ERROR_FAIL;
 }
 
-static void ask_judges(struct tb_call *call, struct tb_device *device, struct tb_breach breach)
+static void ask_sources(struct tb_call *call, struct tb_device *device, struct tb_violation violation)
 {
-    for (breach.judge = 0; breach.judge < TB_JUDGE_COUNT; breach.judge++)
-        if (!tb_breach_is_mended_by(&breach, breach.subject->features[breach.judge]))
-            find(call, device->instance, device, &breach);
+    for (violation.source = 0; violation.source < TB_FEATURE_SOURCE_COUNT; violation.source++)
+        if (!tb_violation_is_emulated_by(&violation, violation.subject->features[violation.source]))
+            find(call, device->instance, device, &violation);
 }
 
 void tb_find_missing_features(struct tb_call *call, struct tb_device *device, enum tb_rule rule,
-                              const struct tb_subject *subject, const char *place)
+                              const struct tb_subject *subject, const char *where)
 {
     const VkFormatFeatureFlags2 needed = tb_rules[rule].features ? tb_rules[rule].features : TB_ALL_FEATURES;
-    ask_judges(call, device, (struct tb_breach){.rule = rule, .subject = subject, .needed = needed, .text = place});
+    ask_sources(call, device, (struct tb_violation){.rule = rule, .subject = subject, .needed = needed, .text = where});
 }
 
 void tb_require_all(struct tb_call *call, struct tb_device *device, enum tb_rule rule, const struct tb_subject *subject,
-                    VkFormatFeatureFlags2 needed, const char *place)
+                    VkFormatFeatureFlags2 needed, const char *where)
 {
-    ask_judges(
+    ask_sources(
         call, device,
-        (struct tb_breach){.rule = rule, .subject = subject, .needed = needed, .needs_all = true, .text = place});
+        (struct tb_violation){.rule = rule, .subject = subject, .needed = needed, .needs_all = true, .text = where});
 }
 
 void tb_find(struct tb_call *call, struct tb_device *device, enum tb_rule rule, const struct tb_subject *subject,
@@ -128,11 +128,11 @@ void tb_find(struct tb_call *call, struct tb_device *device, enum tb_rule rule, 
     va_start(arguments, format);
     tb_string_add_list(&text, format, arguments);
     va_end(arguments);
-    find(call, device->instance, device, &(struct tb_breach){.rule = rule, .subject = subject, .text = text.text});
+    find(call, device->instance, device, &(struct tb_violation){.rule = rule, .subject = subject, .text = text.text});
 }
 
-void tb_find_in_query(struct tb_call *call, struct tb_physical *physical, enum tb_rule rule,
+void tb_find_in_query(struct tb_call *call, struct tb_physical_device *physical_device, enum tb_rule rule,
                       const struct tb_subject *subject, const char *text)
 {
-    find(call, physical->instance, NULL, &(struct tb_breach){.rule = rule, .subject = subject, .text = text});
+    find(call, physical_device->instance, NULL, &(struct tb_violation){.rule = rule, .subject = subject, .text = text});
 }

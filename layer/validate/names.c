@@ -1,6 +1,6 @@
 #include "validate/names.h"
 
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
 
 // Objects of different types may have equal handles.
 static uint64_t key_of(VkObjectType type, uint64_t handle)

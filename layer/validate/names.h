@@ -1,7 +1,7 @@
 // The debug names of the objects that findings speak of.
 #pragma once
 
-#include "core/print.h"
+#include "util/print.h"
 #include "validate/state.h"
 
 #define TB_NAME_BYTES 400

@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-#include "core/chain.h"
-#include "generated/hooks.h"
-#include "validate/tally.h"
+#include "generated/entry/hooks.h"
+#include "report/tally.h"
 #include "validate/target.h"
+#include "vk/chain.h"
 
 VkResult tb_validate_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
 {

@@ -1,8 +1,8 @@
 // What validation keeps for an instance and for a device.
 #pragma once
 
+#include "report/tally.h"
 #include "validate/features.h"
-#include "validate/tally.h"
 
 struct tb_validate_instance {
     struct tb_target *target; // NULL without one
@@ -25,7 +25,7 @@ enum tb_records {
 };
 
 struct tb_validate_device {
-    VkFormatFeatureFlags2 features[TB_FORMAT_COUNT][TB_TABLED_TILING_COUNT][TB_JUDGE_COUNT];
+    VkFormatFeatureFlags2 features[TB_FORMAT_COUNT][TB_TABLED_TILING_COUNT][TB_FEATURE_SOURCE_COUNT];
     bool has_linear_color_attachment;
     bool has_shading_rate_attachment;
     struct tb_map maps[TB_RECORDS_COUNT];

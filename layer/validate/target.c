@@ -1,6 +1,6 @@
 #include "validate/target.h"
 
-#include "core/message.h"
+#include "report/message.h"
 
 VkResult tb_target_load(struct tb_instance *instance, struct tb_target **target)
 {

@@ -1,8 +1,8 @@
 // The other device that each use is also judged against.
 #pragma once
 
-#include "core/instance.h"
-#include "formats/profile.h"
+#include "config/profile.h"
+#include "objects/instance.h"
 
 struct tb_target {
     struct tb_profile profile;

@@ -1,8 +1,8 @@
 #include "validate/wording.h"
 
-#include "formats/nearest.h"
 #include "validate/state.h"
 #include "validate/target.h"
+#include "vk/nearest.h"
 
 const char *const tb_tiling_names[] = {
     [TB_TILING_OPTIMAL] = "optimal",
@@ -12,22 +12,22 @@ const char *const tb_tiling_names[] = {
     [TB_TILING_MODIFIER] = "drm_format_modifier",
 };
 
-VkFormatFeatureFlags2 tb_breach_missing(const struct tb_breach *breach)
+VkFormatFeatureFlags2 tb_violation_missing(const struct tb_violation *violation)
 {
-    const VkFormatFeatureFlags2 missing = breach->needed & ~breach->subject->features[breach->judge];
+    const VkFormatFeatureFlags2 missing = violation->needed & ~violation->subject->features[violation->source];
     // One vendor's alternative for linear images would only distract.
     const VkFormatFeatureFlags2 common = missing & ~VK_FORMAT_FEATURE_2_LINEAR_COLOR_ATTACHMENT_BIT_NV;
     return common ? common : missing;
 }
 
-bool tb_breach_is_emulable(const struct tb_instance *instance, const struct tb_breach *breach)
+bool tb_violation_is_emulable(const struct tb_instance *instance, const struct tb_violation *violation)
 {
     const struct tb_format_plan *entry =
-        tb_plan_format(&instance->parts.validate->target->plan, breach->subject->format);
-    const enum tb_tiling tiling = breach->subject->tiling;
-    return tb_breach_is_mended_by(breach, tiling == TB_TILING_BUFFER   ? entry->reported.buffer
-                                          : tiling == TB_TILING_LINEAR ? entry->reported.linear
-                                                                       : entry->reported.optimal);
+        tb_plan_format(&instance->parts.validate->target->plan, violation->subject->format);
+    const enum tb_tiling tiling = violation->subject->tiling;
+    return tb_violation_is_emulated_by(violation, tiling == TB_TILING_BUFFER   ? entry->reported.buffer
+                                                  : tiling == TB_TILING_LINEAR ? entry->reported.linear
+                                                                               : entry->reported.optimal);
 }
 
 static void add_subject(const struct tb_subject *subject, const char *name, const char *viewed_name,
@@ -56,58 +56,59 @@ static void add_subject(const struct tb_subject *subject, const char *name, cons
         tb_string_add(text, " (%s%s)", tb_format_name(subject->format), tilings[subject->tiling]);
 }
 
-static void add_lack(const struct tb_device *device, const struct tb_breach *breach, struct tb_string *text)
+static void add_lack(const struct tb_device *device, const struct tb_violation *violation, struct tb_string *text)
 {
-    const struct tb_subject *subject = breach->subject;
-    if (breach->judge == TB_JUDGE_TARGET)
+    const struct tb_subject *subject = violation->subject;
+    if (violation->source == TB_FEATURE_SOURCE_TARGET)
         tb_string_add(text, "the target \"%s\" does not have ", device->instance->parts.validate->target->profile.name);
     else if (subject->tiling != TB_TILING_BUFFER && tb_plan_emulates(device->plan, subject->format))
         tb_string_add(text, "the layer, which emulates the format, does not report ");
     else
         tb_string_add(text, "this device does not report ");
 
-    if (breach->needed == TB_ALL_FEATURES) {
+    if (violation->needed == TB_ALL_FEATURES) {
         tb_string_add(text, "any feature for it.");
         return;
     }
-    const VkFormatFeatureFlags2 missing = tb_breach_missing(breach);
+    const VkFormatFeatureFlags2 missing = tb_violation_missing(violation);
     for (VkFormatFeatureFlags2 rest = missing; rest; rest &= rest - 1) {
         const char *separator = rest == missing ? "" : rest & (rest - 1) ? ", " : " or ";
         tb_string_add(text, "%s%s", separator, tb_format_feature_name(rest & -rest));
     }
     tb_string_add(text, " for it%s%s.", subject->tiling == TB_TILING_ANY ? " in any tiling" : "",
-                  subject->features[breach->judge] ? "" : ", nor any other feature");
+                  subject->features[violation->source] ? "" : ", nor any other feature");
 }
 
 // What is suggested must work on the device and on the target alike.
-static bool would_work(const struct tb_device *device, const struct tb_breach *breach, VkFormat format,
+static bool would_work(const struct tb_device *device, const struct tb_violation *violation, VkFormat format,
                        enum tb_tiling tiling)
 {
     const struct tb_subject other = tb_subject_of_format(device, format, tiling);
-    return tiling != TB_TILING_MODIFIER && tb_breach_is_mended_by(breach, tb_subject_features(&other));
+    return tiling != TB_TILING_MODIFIER && tb_violation_is_emulated_by(violation, tb_subject_features(&other));
 }
 
-static bool needs_the_layer(const struct tb_device *device, const struct tb_breach *breach, VkFormat format,
+static bool needs_the_layer(const struct tb_device *device, const struct tb_violation *violation, VkFormat format,
                             enum tb_tiling tiling)
 {
     const struct tb_format_plan *entry = tb_plan_format(device->plan, format);
     const VkFormatFeatureFlags2 added = tiling == TB_TILING_BUFFER ? entry->reported.buffer & ~entry->native.buffer
                                                                    : entry->reported.optimal & ~entry->native.optimal;
-    return added & breach->needed;
+    return added & violation->needed;
 }
 
 // The application may ship without the layer, so a format that the driver has comes before any that is emulated.
-static VkFormat nearest_format(const struct tb_device *device, const struct tb_breach *breach, enum tb_tiling tiling)
+static VkFormat nearest_format(const struct tb_device *device, const struct tb_violation *violation,
+                               enum tb_tiling tiling)
 {
-    const struct tb_format_info *from = tb_format_info(breach->subject->format);
+    const struct tb_format_info *from = tb_format_info(violation->subject->format);
     VkFormat nearest = VK_FORMAT_UNDEFINED;
     uint64_t least = UINT64_MAX;
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {
         const struct tb_format_info *to = &tb_format_infos[i];
         const uint32_t distance = tb_format_distance(from, to);
-        const uint64_t rank = (uint64_t)needs_the_layer(device, breach, to->format, tiling) << 32 | distance;
+        const uint64_t rank = (uint64_t)needs_the_layer(device, violation, to->format, tiling) << 32 | distance;
         if (distance != TB_FORMATS_UNRELATED && rank < least && to != from &&
-            would_work(device, breach, to->format, tiling)) {
+            would_work(device, violation, to->format, tiling)) {
             least = rank;
             nearest = to->format;
         }
@@ -115,10 +116,10 @@ static VkFormat nearest_format(const struct tb_device *device, const struct tb_b
     return nearest;
 }
 
-static void add_remedies(const struct tb_device *device, const struct tb_breach *breach, struct tb_string *text)
+static void add_remedies(const struct tb_device *device, const struct tb_violation *violation, struct tb_string *text)
 {
-    const struct tb_subject *subject = breach->subject;
-    const char *advice = tb_rules[breach->rule].advice;
+    const struct tb_subject *subject = violation->subject;
+    const char *advice = tb_rules[violation->rule].advice;
     const char *lead = advice[0] ? ", or use" : "\nUse";
     if (advice[0])
         tb_string_add(text, "\n%s", advice);
@@ -126,25 +127,25 @@ static void add_remedies(const struct tb_device *device, const struct tb_breach 
     const enum tb_tiling tiling = subject->tiling == TB_TILING_MODIFIER ? TB_TILING_OPTIMAL : subject->tiling;
     const enum tb_tiling other = subject->tiling == TB_TILING_OPTIMAL ? TB_TILING_LINEAR : TB_TILING_OPTIMAL;
     const bool has_tiling = tiling == TB_TILING_OPTIMAL || tiling == TB_TILING_LINEAR;
-    const bool other_works = has_tiling && would_work(device, breach, subject->format, other);
+    const bool other_works = has_tiling && would_work(device, violation, subject->format, other);
     if (other_works)
         tb_string_add(text, "%s %s tiling", lead, tb_tiling_names[other]);
 
-    const VkFormat nearest = nearest_format(device, breach, tiling);
-    const VkFormatFeatureFlags2 missing = tb_breach_missing(breach);
+    const VkFormat nearest = nearest_format(device, violation, tiling);
+    const VkFormatFeatureFlags2 missing = tb_violation_missing(violation);
     if (nearest != VK_FORMAT_UNDEFINED)
         tb_string_add(text, "%s a format that has %s: %s", other_works ? ", or" : lead,
-                      breach->needs_all && (missing & (missing - 1)) ? "them" : "it", tb_format_name(nearest));
+                      violation->needs_all && (missing & (missing - 1)) ? "them" : "it", tb_format_name(nearest));
     tb_string_add(text, "%s", advice[0] || other_works || nearest ? "." : "\nNo format like it would work either.");
 }
 
-static void add_emulation(const struct tb_device *device, const struct tb_breach *breach, struct tb_string *text)
+static void add_emulation(const struct tb_device *device, const struct tb_violation *violation, struct tb_string *text)
 {
     const struct tb_instance *instance = device->instance;
-    const struct tb_subject *subject = breach->subject;
-    if (breach->judge == TB_JUDGE_TARGET) {
+    const struct tb_subject *subject = violation->subject;
+    if (violation->source == TB_FEATURE_SOURCE_TARGET) {
         const struct tb_format_plan *entry = tb_plan_format(&instance->parts.validate->target->plan, subject->format);
-        if (!tb_breach_is_emulable(instance, breach))
+        if (!tb_violation_is_emulable(instance, violation))
             tb_string_add(text, "\nThe layer could not emulate this there.");
         else if (subject->tiling != TB_TILING_BUFFER && entry->substitute)
             tb_string_add(text, "\nThe layer could emulate the format there, as %s.",
@@ -160,19 +161,20 @@ static void add_emulation(const struct tb_device *device, const struct tb_breach
                       tb_family_name(entry->family));
 }
 
-void tb_breach_describe(const struct tb_device *device, const struct tb_breach *breach, const char *name,
-                        const char *viewed_name, struct tb_string *text)
+void tb_violation_describe(const struct tb_device *device, const struct tb_violation *violation, const char *name,
+                           const char *viewed_name, struct tb_string *text)
 {
-    const struct tb_rule_info *rule = &tb_rules[breach->rule];
-    add_subject(breach->subject, name, viewed_name, text);
-    if (!breach->needed) {
-        tb_string_add(text, " %s.", breach->text);
+    const struct tb_rule_info *rule = &tb_rules[violation->rule];
+    add_subject(violation->subject, name, viewed_name, text);
+    if (!violation->needed) {
+        tb_string_add(text, " %s.", violation->text);
         if (rule->advice[0])
             tb_string_add(text, "\n%s.", rule->advice);
         return;
     }
-    tb_string_add(text, " %s%s%s,\nbut ", rule->use, breach->text ? " " : "", breach->text ? breach->text : "");
-    add_lack(device, breach, text);
-    add_remedies(device, breach, text);
-    add_emulation(device, breach, text);
+    tb_string_add(text, " %s%s%s,\nbut ", rule->use, violation->text ? " " : "",
+                  violation->text ? violation->text : "");
+    add_lack(device, violation, text);
+    add_remedies(device, violation, text);
+    add_emulation(device, violation, text);
 }

@@ -41,7 +41,7 @@ def main() -> int:
         return 1
 
     stale = [path for path, text in outputs.items() if not path.is_file() or path.read_text("utf-8") != text]
-    orphans = [path for path in (ROOT / "layer/generated").glob("*") if path not in outputs]
+    orphans = [path for path in (ROOT / "layer/generated").rglob("*.[ch]") if path not in outputs]
     if check:
         for path in stale + orphans:
             print(f"generate: {path.relative_to(ROOT)} is stale: run scripts/generate", file=sys.stderr)

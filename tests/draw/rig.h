@@ -4,7 +4,7 @@
 #include "support/support.h"
 
 extern "C" {
-#include "generated/rules.h"
+#include "generated/validate/rules.h"
 }
 
 namespace draw_test

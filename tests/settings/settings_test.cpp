@@ -3,7 +3,7 @@
 #include "support/support.h"
 
 extern "C" {
-#include "core/settings_reader.h"
+#include "config/settings_reader.h"
 }
 
 using namespace tb_test;

@@ -5,7 +5,7 @@
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wshadow"
 extern "C" {
-#include "formats/profile.h"
+#include "config/profile.h"
 }
 #pragma GCC diagnostic pop
 

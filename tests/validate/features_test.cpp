@@ -8,8 +8,8 @@
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wshadow"
 extern "C" {
-#include "formats/implied.h"
-#include "generated/rules.h"
+#include "generated/validate/rules.h"
+#include "vk/format_features.h"
 }
 #pragma GCC diagnostic pop
 

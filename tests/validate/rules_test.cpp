@@ -5,7 +5,7 @@
 #include "cases.h"
 
 extern "C" {
-#include "generated/rules.h"
+#include "generated/validate/rules.h"
 }
 
 namespace

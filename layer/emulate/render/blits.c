@@ -4,14 +4,14 @@
 // feature, has channels in other places, has padding that would be read or written, or has block images that must
 // follow, a stand-in does: a temporary image in the format's usual substitute, with a converting copy between the two.
 #include "emulate/adapt.h"
-#include "emulate/recorder.h"
 #include "emulate/render/render.h"
-#include "formats/uncompressed.h"
-#include "generated/hooks.h"
+#include "emulate/transfer/recorder.h"
+#include "generated/entry/hooks.h"
+#include "plan/uncompressed.h"
 
-struct stand_in {
+struct temp_image {
     struct tb_list link;
-    struct tb_range *range;
+    struct tb_memory_range *range;
     struct tb_image image;
 };
 
@@ -20,20 +20,20 @@ struct end {
     const struct tb_image *image;
     VkImage handle;
     VkImageLayout layout;
-    bool needs_stand_in;
-    bool is_stand_in_native; // in the format itself, and not in its substitute
-    const struct tb_image *stand_in;
-    struct tb_move move; // from the image to the stand-in
+    bool needs_temp_image;
+    bool is_temp_image_native; // in the format itself, and not in its substitute
+    const struct tb_image *temp_image;
+    struct tb_block_copy copy; // from the image to the stand-in
 };
 
-void tb_render_release_stand_ins(struct tb_commands *commands)
+void tb_render_release_temp_images(struct tb_cmd_buffer *cmd_buffer)
 {
-    struct tb_device *device = commands->device;
-    tb_list_for_each(link, &commands->parts.render->stand_ins) {
-        struct stand_in *stand_in = tb_list_item(link, struct stand_in, link);
-        device->next.DestroyImage(device->handle, stand_in->image.handle, device->allocator);
-        tb_memory_give_back(&device->parts.emulate->memory, stand_in->range);
-        tb_free(stand_in);
+    struct tb_device *device = cmd_buffer->device;
+    tb_list_for_each(link, &cmd_buffer->parts.render->temp_images) {
+        struct temp_image *temp_image = tb_list_item(link, struct temp_image, link);
+        device->next.DestroyImage(device->handle, temp_image->image.handle, device->allocator);
+        tb_memory_give_back(&device->parts.emulate->memory, temp_image->range);
+        tb_free(temp_image);
     }
 }
 
@@ -42,10 +42,11 @@ static VkFormat driver_format(const struct tb_image *image)
     return image->substitute ? image->substitute->format : image->format;
 }
 
-static VkResult create_stand_in(struct tb_commands *commands, const struct tb_image *original,
-                                const struct tb_substitute *substitute, VkExtent3D extent, struct stand_in **created)
+static VkResult create_temp_image(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *original,
+                                  const struct tb_substitute *substitute, VkExtent3D extent,
+                                  struct temp_image **created)
 {
-    struct tb_device *device = commands->device;
+    struct tb_device *device = cmd_buffer->device;
     const bool is_3d = original->type == VK_IMAGE_TYPE_3D;
     const VkImageCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
@@ -57,32 +58,32 @@ static VkResult create_stand_in(struct tb_commands *commands, const struct tb_im
         .samples = VK_SAMPLE_COUNT_1_BIT,
         .usage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT,
     };
-    struct stand_in *stand_in = *created = tb_alloc(commands->allocator, sizeof *stand_in);
-    if (!stand_in)
+    struct temp_image *temp_image = *created = tb_alloc(cmd_buffer->allocator, sizeof *temp_image);
+    if (!temp_image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    tb_list_append(&commands->parts.render->stand_ins, &stand_in->link);
+    tb_list_append(&cmd_buffer->parts.render->temp_images, &temp_image->link);
     VkImage handle;
     const VkResult result = device->next.CreateImage(device->handle, &info, device->allocator, &handle);
     if (result != VK_SUCCESS)
         return result;
-    stand_in->image = tb_image_describe(&info);
-    stand_in->image.handle = handle;
-    stand_in->image.format = original->format;
-    stand_in->image.substitute = substitute;
-    return tb_memory_bind_image(&device->parts.emulate->memory, handle, &stand_in->range);
+    temp_image->image = tb_image_describe(&info);
+    temp_image->image.handle = handle;
+    temp_image->image.format = original->format;
+    temp_image->image.substitute = substitute;
+    return tb_memory_bind_image(&device->parts.emulate->memory, handle, &temp_image->range);
 }
 
 // The command buffer keeps its stand-ins, and uses one again if it has the same size and is not `busy`.
-static const struct tb_image *take_stand_in(struct tb_commands *commands, const struct end *end,
-                                            const struct tb_image *busy)
+static const struct tb_image *take_temp_image(struct tb_cmd_buffer *cmd_buffer, const struct end *end,
+                                              const struct tb_image *busy)
 {
     const struct tb_image *original = end->image;
     const struct tb_substitute *substitute =
-        end->is_stand_in_native ? NULL : tb_plan_format(commands->device->plan, original->format)->substitute;
-    const VkExtent3D extent = end->move.extent_blocks;
-    struct stand_in *found = NULL;
-    tb_list_for_each(link, &commands->parts.render->stand_ins) {
-        struct stand_in *item = tb_list_item(link, struct stand_in, link);
+        end->is_temp_image_native ? NULL : tb_plan_format(cmd_buffer->device->plan, original->format)->substitute;
+    const VkExtent3D extent = end->copy.extent_blocks;
+    struct temp_image *found = NULL;
+    tb_list_for_each(link, &cmd_buffer->parts.render->temp_images) {
+        struct temp_image *item = tb_list_item(link, struct temp_image, link);
         const VkExtent3D size = item->range ? tb_image_level_blocks(&item->image, 0) : (VkExtent3D){0};
         if (&item->image != busy && item->image.format == original->format && item->image.substitute == substitute &&
             item->image.type == original->type && size.width == extent.width && size.height == extent.height &&
@@ -90,8 +91,8 @@ static const struct tb_image *take_stand_in(struct tb_commands *commands, const 
             found = item;
     }
     if (!found)
-        tb_commands_fail(commands, create_stand_in(commands, original, substitute, extent, &found));
-    if (commands->status != VK_SUCCESS)
+        tb_cmd_buffer_fail(cmd_buffer, create_temp_image(cmd_buffer, original, substitute, extent, &found));
+    if (cmd_buffer->status != VK_SUCCESS)
         return NULL;
 
     const VkImageMemoryBarrier barrier = {
@@ -104,58 +105,60 @@ static const struct tb_image *take_stand_in(struct tb_commands *commands, const 
         .image = found->image.handle,
         .subresourceRange = {tb_format_info(driver_format(&found->image))->aspects, 0, 1, 0, found->image.layer_count},
     };
-    commands->device->next.CmdPipelineBarrier(commands->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
-                                              VK_PIPELINE_STAGE_TRANSFER_BIT, 0, 0, NULL, 0, NULL, 1, &barrier);
+    cmd_buffer->device->next.CmdPipelineBarrier(cmd_buffer->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
+                                                VK_PIPELINE_STAGE_TRANSFER_BIT, 0, 0, NULL, 0, NULL, 1, &barrier);
     return &found->image;
 }
 
 // Gives the end a stand-in for a box of texels, and points the subresource at that. False if that fails.
-static bool stand_in_for(struct tb_commands *commands, const char *command, struct end *end,
-                         VkImageSubresourceLayers *layers, VkOffset3D offset, VkExtent3D extent,
-                         const struct tb_image *busy)
+static bool temp_image_for(struct tb_cmd_buffer *cmd_buffer, const char *command, struct end *end,
+                           VkImageSubresourceLayers *layers, VkOffset3D offset, VkExtent3D extent,
+                           const struct tb_image *busy)
 {
     const VkBufferImageCopy box = {.imageSubresource = *layers, .imageOffset = offset, .imageExtent = extent};
-    const struct tb_side side = tb_image_side(end->image, end->layout);
+    const struct tb_copy_resource resource = tb_image_resource(end->image, end->layout);
     if (!extent.width || !extent.height || !extent.depth ||
-        !tb_moves_of_region(commands->device, command, &side, &(struct tb_side){0}, &box, &end->move))
+        !tb_block_copies_of_region(cmd_buffer->device, command, &resource, &(struct tb_copy_resource){0}, &box,
+                                   &end->copy))
         return false;
-    end->stand_in = take_stand_in(commands, end, busy);
-    if (!end->stand_in)
+    end->temp_image = take_temp_image(cmd_buffer, end, busy);
+    if (!end->temp_image)
         return false;
-    end->move.to = (struct tb_place){.side = tb_image_side(end->stand_in, VK_IMAGE_LAYOUT_GENERAL)};
+    end->copy.to = (struct tb_copy_location){.resource = tb_image_resource(end->temp_image, VK_IMAGE_LAYOUT_GENERAL)};
     layers->mipLevel = layers->baseArrayLayer = 0;
     return true;
 }
 
-static void copy_stand_in(struct tb_commands *commands, const char *command, const struct end *end, bool is_filled)
+static void copy_temp_image(struct tb_cmd_buffer *cmd_buffer, const char *command, const struct end *end,
+                            bool is_filled)
 {
-    struct tb_move move = end->move;
+    struct tb_block_copy copy = end->copy;
     if (!is_filled) {
-        move.from = end->move.to;
-        move.to = end->move.from;
-        tb_record_barrier(commands->device, commands->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
+        copy.from = end->copy.to;
+        copy.to = end->copy.from;
+        tb_record_barrier(cmd_buffer->device, cmd_buffer->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
                           VK_PIPELINE_STAGE_TRANSFER_BIT);
     }
-    struct tb_recorder recorder = tb_recorder_begin(commands, command);
+    struct tb_recorder recorder = tb_recorder_begin(cmd_buffer, command);
     for (VkImageAspectFlags aspect = VK_IMAGE_ASPECT_COLOR_BIT; aspect <= VK_IMAGE_ASPECT_STENCIL_BIT; aspect <<= 1) {
-        move.from.aspect = move.to.aspect = aspect;
-        if (end->move.from.aspect & aspect)
-            tb_transfer(&recorder.engine, 1, &move);
+        copy.from.aspect = copy.to.aspect = aspect;
+        if (end->copy.from.aspect & aspect)
+            tb_transfer_run(&recorder.transfer, 1, &copy);
     }
     tb_recorder_end(&recorder);
     if (is_filled)
-        tb_record_barrier(commands->device, commands->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
+        tb_record_barrier(cmd_buffer->device, cmd_buffer->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
                           VK_PIPELINE_STAGE_TRANSFER_BIT);
 }
 
 static VkImage handle_of(const struct end *end)
 {
-    return end->needs_stand_in ? end->stand_in->handle : end->handle;
+    return end->needs_temp_image ? end->temp_image->handle : end->handle;
 }
 
 static VkImageLayout layout_of(const struct end *end)
 {
-    return end->needs_stand_in ? VK_IMAGE_LAYOUT_GENERAL : end->layout;
+    return end->needs_temp_image ? VK_IMAGE_LAYOUT_GENERAL : end->layout;
 }
 
 static bool moves_channels(const struct tb_image *image)
@@ -199,22 +202,22 @@ static bool plan_blit(const struct tb_device *device, struct end *from, struct e
     const bool is_alike = source->format == destination->format && source->substitute == destination->substitute;
     const bool is_depth = !channels_of(source);
     // The padding of this one holds a part of the exponent. Every device can blit from the format itself.
-    from->is_stand_in_native = source->substitute && source->format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32 && !is_alike;
+    from->is_temp_image_native = source->substitute && source->format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32 && !is_alike;
     if (is_concerned(plan, source))
-        from->needs_stand_in =
-            from->is_stand_in_native || lacks(plan, source, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT) ||
+        from->needs_temp_image =
+            from->is_temp_image_native || lacks(plan, source, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT) ||
             (!is_alike && (moves_channels(source) || (is_depth && !source->substitute))) ||
             // What is rendered to may never have had its padding set.
             (source->usage & TB_ATTACHMENT_USAGE && tb_adapt_padding(source->substitute) & channels_of(destination));
     if (is_concerned(plan, destination))
-        to->needs_stand_in = tb_image_has_block_images(destination) ||
-                             lacks(plan, destination, VK_FORMAT_FEATURE_2_BLIT_DST_BIT) ||
-                             (!is_alike && (moves_channels(destination) || (is_depth && !destination->substitute))) ||
-                             tb_adapt_padding(destination->substitute) & channels_of(source);
+        to->needs_temp_image = tb_image_has_block_images(destination) ||
+                               lacks(plan, destination, VK_FORMAT_FEATURE_2_BLIT_DST_BIT) ||
+                               (!is_alike && (moves_channels(destination) || (is_depth && !destination->substitute))) ||
+                               tb_adapt_padding(destination->substitute) & channels_of(source);
     // Two sides that must agree in their driver's format change it together.
     if (is_alike && (moves_channels(source) || is_depth))
-        from->needs_stand_in = to->needs_stand_in = from->needs_stand_in || to->needs_stand_in;
-    return from->needs_stand_in || to->needs_stand_in;
+        from->needs_temp_image = to->needs_temp_image = from->needs_temp_image || to->needs_temp_image;
+    return from->needs_temp_image || to->needs_temp_image;
 }
 
 static uint32_t distance(int32_t a, int32_t b)
@@ -222,7 +225,7 @@ static uint32_t distance(int32_t a, int32_t b)
     return a < b ? (uint32_t)b - (uint32_t)a : (uint32_t)a - (uint32_t)b;
 }
 
-static void blit_region(struct tb_commands *commands, const char *command, struct end from, struct end to,
+static void blit_region(struct tb_cmd_buffer *cmd_buffer, const char *command, struct end from, struct end to,
                         VkImageBlit region, VkFilter filter)
 {
     VkOffset3D *corners = region.dstOffsets;
@@ -230,45 +233,45 @@ static void blit_region(struct tb_commands *commands, const char *command, struc
                               TB_MIN(corners[0].z, corners[1].z)};
     const VkExtent3D extent = {distance(corners[0].x, corners[1].x), distance(corners[0].y, corners[1].y),
                                distance(corners[0].z, corners[1].z)};
-    if (to.needs_stand_in) {
-        if (!stand_in_for(commands, command, &to, &region.dstSubresource, start, extent, NULL))
+    if (to.needs_temp_image) {
+        if (!temp_image_for(cmd_buffer, command, &to, &region.dstSubresource, start, extent, NULL))
             return;
         for (int i = 0; i < 2; i++)
             corners[i] = (VkOffset3D){corners[i].x - start.x, corners[i].y - start.y, corners[i].z - start.z};
     }
-    if (from.needs_stand_in) {
+    if (from.needs_temp_image) {
         // The whole level, so that filters find the same edges.
         const VkExtent3D level = tb_level_extent(from.image->extent, region.srcSubresource.mipLevel);
-        if (!stand_in_for(commands, command, &from, &region.srcSubresource, (VkOffset3D){0}, level, to.stand_in))
+        if (!temp_image_for(cmd_buffer, command, &from, &region.srcSubresource, (VkOffset3D){0}, level, to.temp_image))
             return;
-        copy_stand_in(commands, command, &from, true);
+        copy_temp_image(cmd_buffer, command, &from, true);
     }
-    commands->device->next.CmdBlitImage(commands->handle, handle_of(&from), layout_of(&from), handle_of(&to),
-                                        layout_of(&to), 1, &region, filter);
-    if (to.needs_stand_in)
-        copy_stand_in(commands, command, &to, false);
+    cmd_buffer->device->next.CmdBlitImage(cmd_buffer->handle, handle_of(&from), layout_of(&from), handle_of(&to),
+                                          layout_of(&to), 1, &region, filter);
+    if (to.needs_temp_image)
+        copy_temp_image(cmd_buffer, command, &to, false);
 }
 
-void tb_render_CmdBlitImage(struct tb_commands *commands, VkImage source, VkImageLayout source_layout,
+void tb_render_CmdBlitImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, VkImageLayout source_layout,
                             VkImage destination, VkImageLayout destination_layout, uint32_t count,
                             const VkImageBlit *regions, VkFilter filter, PFN_vkCmdBlitImage down)
 {
     struct end from = {.handle = source, .layout = source_layout};
     struct end to = {.handle = destination, .layout = destination_layout};
-    if (!plan_blit(commands->device, &from, &to)) {
-        down(commands->handle, source, source_layout, destination, destination_layout, count, regions, filter);
+    if (!plan_blit(cmd_buffer->device, &from, &to)) {
+        down(cmd_buffer->handle, source, source_layout, destination, destination_layout, count, regions, filter);
         return;
     }
     for (uint32_t i = 0; i < count; i++)
-        blit_region(commands, "vkCmdBlitImage", from, to, regions[i], filter);
+        blit_region(cmd_buffer, "vkCmdBlitImage", from, to, regions[i], filter);
 }
 
-void tb_render_CmdBlitImage2(struct tb_commands *commands, const VkBlitImageInfo2 *info, PFN_vkCmdBlitImage2 down)
+void tb_render_CmdBlitImage2(struct tb_cmd_buffer *cmd_buffer, const VkBlitImageInfo2 *info, PFN_vkCmdBlitImage2 down)
 {
     struct end from = {.handle = info->srcImage, .layout = info->srcImageLayout};
     struct end to = {.handle = info->dstImage, .layout = info->dstImageLayout};
-    if (!plan_blit(commands->device, &from, &to)) {
-        down(commands->handle, info);
+    if (!plan_blit(cmd_buffer->device, &from, &to)) {
+        down(cmd_buffer->handle, info);
         return;
     }
     for (uint32_t i = 0; i < info->regionCount; i++) {
@@ -277,7 +280,7 @@ void tb_render_CmdBlitImage2(struct tb_commands *commands, const VkBlitImageInfo
                                     {blit->srcOffsets[0], blit->srcOffsets[1]},
                                     blit->dstSubresource,
                                     {blit->dstOffsets[0], blit->dstOffsets[1]}};
-        blit_region(commands, "vkCmdBlitImage2", from, to, region, info->filter);
+        blit_region(cmd_buffer, "vkCmdBlitImage2", from, to, region, info->filter);
     }
 }
 
@@ -286,78 +289,79 @@ static bool plan_resolve(const struct tb_device *device, VkImage source_handle, 
 {
     const struct tb_image *source = tb_image_of(device, source_handle);
     to->image = source && source->substitute ? tb_image_of(device, to->handle) : NULL;
-    to->needs_stand_in = to->image && to->image->format == source->format &&
-                         (to->image->substitute != source->substitute || tb_image_has_block_images(to->image));
-    return to->needs_stand_in;
+    to->needs_temp_image = to->image && to->image->format == source->format &&
+                           (to->image->substitute != source->substitute || tb_image_has_block_images(to->image));
+    return to->needs_temp_image;
 }
 
-static void resolve_region(struct tb_commands *commands, const char *command, VkImage source,
+static void resolve_region(struct tb_cmd_buffer *cmd_buffer, const char *command, VkImage source,
                            VkImageLayout source_layout, struct end to, VkImageResolve region)
 {
-    if (!stand_in_for(commands, command, &to, &region.dstSubresource, region.dstOffset, region.extent, NULL))
+    if (!temp_image_for(cmd_buffer, command, &to, &region.dstSubresource, region.dstOffset, region.extent, NULL))
         return;
     region.dstOffset = (VkOffset3D){0};
-    commands->device->next.CmdResolveImage(commands->handle, source, source_layout, handle_of(&to), layout_of(&to), 1,
-                                           &region);
-    copy_stand_in(commands, command, &to, false);
+    cmd_buffer->device->next.CmdResolveImage(cmd_buffer->handle, source, source_layout, handle_of(&to), layout_of(&to),
+                                             1, &region);
+    copy_temp_image(cmd_buffer, command, &to, false);
 }
 
-void tb_render_CmdResolveImage(struct tb_commands *commands, VkImage source, VkImageLayout source_layout,
+void tb_render_CmdResolveImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, VkImageLayout source_layout,
                                VkImage destination, VkImageLayout destination_layout, uint32_t count,
                                const VkImageResolve *regions, PFN_vkCmdResolveImage down)
 {
     struct end to = {.handle = destination, .layout = destination_layout};
-    if (!plan_resolve(commands->device, source, &to)) {
-        down(commands->handle, source, source_layout, destination, destination_layout, count, regions);
+    if (!plan_resolve(cmd_buffer->device, source, &to)) {
+        down(cmd_buffer->handle, source, source_layout, destination, destination_layout, count, regions);
         return;
     }
     for (uint32_t i = 0; i < count; i++)
-        resolve_region(commands, "vkCmdResolveImage", source, source_layout, to, regions[i]);
+        resolve_region(cmd_buffer, "vkCmdResolveImage", source, source_layout, to, regions[i]);
 }
 
-void tb_render_CmdResolveImage2(struct tb_commands *commands, const VkResolveImageInfo2 *info,
+void tb_render_CmdResolveImage2(struct tb_cmd_buffer *cmd_buffer, const VkResolveImageInfo2 *info,
                                 PFN_vkCmdResolveImage2 down)
 {
     struct end to = {.handle = info->dstImage, .layout = info->dstImageLayout};
-    if (!plan_resolve(commands->device, info->srcImage, &to)) {
-        down(commands->handle, info);
+    if (!plan_resolve(cmd_buffer->device, info->srcImage, &to)) {
+        down(cmd_buffer->handle, info);
         return;
     }
     for (uint32_t i = 0; i < info->regionCount; i++) {
         const VkImageResolve2 *resolve = &info->pRegions[i];
         const VkImageResolve region = {resolve->srcSubresource, resolve->srcOffset, resolve->dstSubresource,
                                        resolve->dstOffset, resolve->extent};
-        resolve_region(commands, "vkCmdResolveImage2", info->srcImage, info->srcImageLayout, to, region);
+        resolve_region(cmd_buffer, "vkCmdResolveImage2", info->srcImage, info->srcImageLayout, to, region);
     }
 }
 
-static void clear_through_stand_ins(struct tb_commands *commands, struct end to, const VkClearColorValue *color,
-                                    const VkImageSubresourceRange *range)
+static void clear_through_temp_images(struct tb_cmd_buffer *cmd_buffer, struct end to, const VkClearColorValue *color,
+                                      const VkImageSubresourceRange *range)
 {
     const VkImageSubresourceRange whole = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, VK_REMAINING_ARRAY_LAYERS};
     for (uint32_t i = 0; i < range->levelCount && range->baseMipLevel + i < to.image->level_count; i++) {
         VkImageSubresourceLayers layers = {range->aspectMask, range->baseMipLevel + i, range->baseArrayLayer,
                                            range->layerCount};
-        if (!stand_in_for(commands, "vkCmdClearColorImage", &to, &layers, (VkOffset3D){0},
-                          tb_level_extent(to.image->extent, layers.mipLevel), NULL))
+        if (!temp_image_for(cmd_buffer, "vkCmdClearColorImage", &to, &layers, (VkOffset3D){0},
+                            tb_level_extent(to.image->extent, layers.mipLevel), NULL))
             return;
-        commands->device->next.CmdClearColorImage(commands->handle, handle_of(&to), layout_of(&to), color, 1, &whole);
-        copy_stand_in(commands, "vkCmdClearColorImage", &to, false);
+        cmd_buffer->device->next.CmdClearColorImage(cmd_buffer->handle, handle_of(&to), layout_of(&to), color, 1,
+                                                    &whole);
+        copy_temp_image(cmd_buffer, "vkCmdClearColorImage", &to, false);
     }
 }
 
-void tb_render_CmdClearColorImage(struct tb_commands *commands, VkImage handle, VkImageLayout layout,
+void tb_render_CmdClearColorImage(struct tb_cmd_buffer *cmd_buffer, VkImage handle, VkImageLayout layout,
                                   const VkClearColorValue *color, uint32_t count, const VkImageSubresourceRange *ranges,
                                   PFN_vkCmdClearColorImage down)
 {
-    const struct tb_image *image = tb_image_of(commands->device, handle);
+    const struct tb_image *image = tb_image_of(cmd_buffer->device, handle);
     const VkClearColorValue adapted =
         image && image->substitute ? tb_adapt_color(image->format, image->substitute, *color) : *color;
     if (!image || !tb_image_has_block_images(image) || tb_format_info(image->format)->is_compressed) {
-        down(commands->handle, handle, layout, &adapted, count, ranges);
+        down(cmd_buffer->handle, handle, layout, &adapted, count, ranges);
         return;
     }
-    const struct end to = {.image = image, .handle = handle, .layout = layout, .needs_stand_in = true};
+    const struct end to = {.image = image, .handle = handle, .layout = layout, .needs_temp_image = true};
     for (uint32_t i = 0; i < count; i++)
-        clear_through_stand_ins(commands, to, &adapted, &ranges[i]);
+        clear_through_temp_images(cmd_buffer, to, &adapted, &ranges[i]);
 }

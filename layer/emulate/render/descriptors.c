@@ -1,9 +1,9 @@
 // Input attachments must have no swizzle, so descriptors get the second view of an image with padding.
 #include <string.h>
 
-#include "core/descriptors.h"
 #include "emulate/render/render.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "objects/descriptors.h"
 
 static bool has_second_views(const struct tb_device *device)
 {
@@ -79,9 +79,9 @@ static const void *adapt_data(const struct tb_device *device, struct tb_arena *a
     return copy ? copy : data;
 }
 
-static void finish(struct tb_commands *commands, struct tb_arena *arena)
+static void finish(struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena)
 {
-    tb_render_has_room(commands, arena);
+    tb_render_has_room(cmd_buffer, arena);
     tb_arena_finish(arena);
 }
 
@@ -111,60 +111,60 @@ void tb_render_UpdateDescriptorSetWithTemplate(struct tb_device *device, VkDescr
     tb_arena_finish(&arena);
 }
 
-void tb_render_CmdPushDescriptorSet(struct tb_commands *commands, VkPipelineBindPoint point, VkPipelineLayout layout,
-                                    uint32_t set, uint32_t count, const VkWriteDescriptorSet *writes,
-                                    PFN_vkCmdPushDescriptorSet down)
+void tb_render_CmdPushDescriptorSet(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint point,
+                                    VkPipelineLayout layout, uint32_t set, uint32_t count,
+                                    const VkWriteDescriptorSet *writes, PFN_vkCmdPushDescriptorSet down)
 {
-    if (!has_second_views(commands->device)) {
-        down(commands->handle, point, layout, set, count, writes);
+    if (!has_second_views(cmd_buffer->device)) {
+        down(cmd_buffer->handle, point, layout, set, count, writes);
         return;
     }
     struct tb_arena arena;
-    down(commands->handle, point, layout, set, count, adapt_writes(commands->device, &arena, writes, count));
-    finish(commands, &arena);
+    down(cmd_buffer->handle, point, layout, set, count, adapt_writes(cmd_buffer->device, &arena, writes, count));
+    finish(cmd_buffer, &arena);
 }
 
-void tb_render_CmdPushDescriptorSet2(struct tb_commands *commands, const VkPushDescriptorSetInfo *info,
+void tb_render_CmdPushDescriptorSet2(struct tb_cmd_buffer *cmd_buffer, const VkPushDescriptorSetInfo *info,
                                      PFN_vkCmdPushDescriptorSet2 down)
 {
-    if (!has_second_views(commands->device)) {
-        down(commands->handle, info);
+    if (!has_second_views(cmd_buffer->device)) {
+        down(cmd_buffer->handle, info);
         return;
     }
     struct tb_arena arena;
     VkPushDescriptorSetInfo changed = *info;
     changed.pDescriptorWrites =
-        adapt_writes(commands->device, &arena, info->pDescriptorWrites, info->descriptorWriteCount);
-    down(commands->handle, &changed);
-    finish(commands, &arena);
+        adapt_writes(cmd_buffer->device, &arena, info->pDescriptorWrites, info->descriptorWriteCount);
+    down(cmd_buffer->handle, &changed);
+    finish(cmd_buffer, &arena);
 }
 
-void tb_render_CmdPushDescriptorSetWithTemplate(struct tb_commands *commands, VkDescriptorUpdateTemplate update,
+void tb_render_CmdPushDescriptorSetWithTemplate(struct tb_cmd_buffer *cmd_buffer, VkDescriptorUpdateTemplate update,
                                                 VkPipelineLayout layout, uint32_t set, const void *data,
                                                 PFN_vkCmdPushDescriptorSetWithTemplate down)
 {
-    if (!has_second_views(commands->device)) {
-        down(commands->handle, update, layout, set, data);
+    if (!has_second_views(cmd_buffer->device)) {
+        down(cmd_buffer->handle, update, layout, set, data);
         return;
     }
     struct tb_arena arena;
-    down(commands->handle, update, layout, set, adapt_data(commands->device, &arena, update, data));
-    finish(commands, &arena);
+    down(cmd_buffer->handle, update, layout, set, adapt_data(cmd_buffer->device, &arena, update, data));
+    finish(cmd_buffer, &arena);
 }
 
-void tb_render_CmdPushDescriptorSetWithTemplate2(struct tb_commands *commands,
+void tb_render_CmdPushDescriptorSetWithTemplate2(struct tb_cmd_buffer *cmd_buffer,
                                                  const VkPushDescriptorSetWithTemplateInfo *info,
                                                  PFN_vkCmdPushDescriptorSetWithTemplate2 down)
 {
-    if (!has_second_views(commands->device)) {
-        down(commands->handle, info);
+    if (!has_second_views(cmd_buffer->device)) {
+        down(cmd_buffer->handle, info);
         return;
     }
     struct tb_arena arena;
     VkPushDescriptorSetWithTemplateInfo changed = *info;
-    changed.pData = adapt_data(commands->device, &arena, info->descriptorUpdateTemplate, info->pData);
-    down(commands->handle, &changed);
-    finish(commands, &arena);
+    changed.pData = adapt_data(cmd_buffer->device, &arena, info->descriptorUpdateTemplate, info->pData);
+    down(cmd_buffer->handle, &changed);
+    finish(cmd_buffer, &arena);
 }
 
 void tb_render_GetDescriptorEXT(struct tb_device *device, const VkDescriptorGetInfoEXT *info, size_t size_bytes,

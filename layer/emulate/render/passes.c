@@ -1,11 +1,11 @@
 // Render pass objects and framebuffers.
 #include <string.h>
 
-#include "core/chain.h"
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
-#include "formats/uncompressed.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "plan/uncompressed.h"
+#include "vk/chain.h"
 
 static bool is_added_depth(const struct tb_plan *plan, VkFormat format)
 {

@@ -1,10 +1,10 @@
 // Graphics pipelines and their libraries: attachment formats, and the static state that depends on them.
 #include <string.h>
 
-#include "core/graphics_info.h"
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "vk/graphics_info.h"
 
 #define PRE_RASTERIZATION VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT
 #define FRAGMENT_SHADER VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT

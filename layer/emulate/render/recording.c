@@ -1,12 +1,12 @@
 // The commands that begin rendering, and clears of attachments.
-#include "core/chain.h"
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "vk/chain.h"
 
-static void enter_subpass(struct tb_commands *commands, const struct tb_render_pass *pass, uint32_t subpass)
+static void enter_subpass(struct tb_cmd_buffer *cmd_buffer, const struct tb_render_pass *pass, uint32_t subpass)
 {
-    struct tb_render_commands *render = commands->parts.render;
+    struct tb_render_cmd_buffer *render = cmd_buffer->parts.render;
     render->pass = pass;
     render->subpass = subpass;
     if (pass && subpass < pass->subpass_count)
@@ -15,9 +15,9 @@ static void enter_subpass(struct tb_commands *commands, const struct tb_render_p
         render->current.is_emulated = false;
 }
 
-void tb_render_next_subpass(struct tb_commands *commands)
+void tb_render_next_subpass(struct tb_cmd_buffer *cmd_buffer)
 {
-    enter_subpass(commands, commands->parts.render->pass, commands->parts.render->subpass + 1);
+    enter_subpass(cmd_buffer, cmd_buffer->parts.render->pass, cmd_buffer->parts.render->subpass + 1);
 }
 
 // Attachments whose padding is cleared may lie beyond the application's clear values.
@@ -34,13 +34,13 @@ static void adapt_clear_values(const struct tb_plan *plan, struct tb_arena *aren
 }
 
 // The info for the driver. If memory runs out, the recording fails and that is the application's.
-static const VkRenderPassBeginInfo *begin_pass(struct tb_commands *commands, const char *command,
+static const VkRenderPassBeginInfo *begin_pass(struct tb_cmd_buffer *cmd_buffer, const char *command,
                                                struct tb_arena *arena, const VkRenderPassBeginInfo *info)
 {
-    struct tb_device *device = commands->device;
+    struct tb_device *device = cmd_buffer->device;
     const struct tb_render_pass *pass = tb_render_pass_of(device, info->renderPass);
-    enter_subpass(commands, pass, 0);
-    tb_arena_init(arena, commands->allocator);
+    enter_subpass(cmd_buffer, pass, 0);
+    tb_arena_init(arena, cmd_buffer->allocator);
     if (!pass && !device->parts.render->view_count)
         return info;
 
@@ -51,22 +51,22 @@ static const VkRenderPassBeginInfo *begin_pass(struct tb_commands *commands, con
         changed ? tb_chain_edit(arena, changed, VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO) : NULL;
     if (views)
         views->pAttachments = tb_render_attach_all(device, command, arena, views->pAttachments, views->attachmentCount);
-    return tb_render_has_room(commands, arena) ? changed : info;
+    return tb_render_has_room(cmd_buffer, arena) ? changed : info;
 }
 
-void tb_render_CmdBeginRenderPass(struct tb_commands *commands, const VkRenderPassBeginInfo *info,
+void tb_render_CmdBeginRenderPass(struct tb_cmd_buffer *cmd_buffer, const VkRenderPassBeginInfo *info,
                                   VkSubpassContents contents, PFN_vkCmdBeginRenderPass down)
 {
     struct tb_arena arena;
-    down(commands->handle, begin_pass(commands, "vkCmdBeginRenderPass", &arena, info), contents);
+    down(cmd_buffer->handle, begin_pass(cmd_buffer, "vkCmdBeginRenderPass", &arena, info), contents);
     tb_arena_finish(&arena);
 }
 
-void tb_render_CmdBeginRenderPass2(struct tb_commands *commands, const VkRenderPassBeginInfo *info,
+void tb_render_CmdBeginRenderPass2(struct tb_cmd_buffer *cmd_buffer, const VkRenderPassBeginInfo *info,
                                    const VkSubpassBeginInfo *subpass, PFN_vkCmdBeginRenderPass2 down)
 {
     struct tb_arena arena;
-    down(commands->handle, begin_pass(commands, "vkCmdBeginRenderPass2", &arena, info), subpass);
+    down(cmd_buffer->handle, begin_pass(cmd_buffer, "vkCmdBeginRenderPass2", &arena, info), subpass);
     tb_arena_finish(&arena);
 }
 
@@ -111,29 +111,29 @@ static void adapt_rendering(struct tb_device *device, struct tb_arena *arena, Vk
     info->pStencilAttachment = stencil;
 }
 
-void tb_render_CmdBeginRendering(struct tb_commands *commands, const VkRenderingInfo *info,
+void tb_render_CmdBeginRendering(struct tb_cmd_buffer *cmd_buffer, const VkRenderingInfo *info,
                                  PFN_vkCmdBeginRendering down)
 {
-    struct tb_render_commands *render = commands->parts.render;
-    if (!commands->device->parts.render->view_count && !render->current.is_emulated && !render->drawn.is_emulated) {
-        down(commands->handle, info);
+    struct tb_render_cmd_buffer *render = cmd_buffer->parts.render;
+    if (!cmd_buffer->device->parts.render->view_count && !render->current.is_emulated && !render->drawn.is_emulated) {
+        down(cmd_buffer->handle, info);
         return;
     }
     struct tb_arena arena;
-    tb_arena_init(&arena, commands->allocator);
+    tb_arena_init(&arena, cmd_buffer->allocator);
     VkRenderingInfo changed = *info;
     render->current = (struct tb_targets){0};
-    adapt_rendering(commands->device, &arena, &changed, &render->current);
-    down(commands->handle, tb_render_has_room(commands, &arena) ? &changed : info);
+    adapt_rendering(cmd_buffer->device, &arena, &changed, &render->current);
+    down(cmd_buffer->handle, tb_render_has_room(cmd_buffer, &arena) ? &changed : info);
     tb_arena_finish(&arena);
-    tb_render_enter(commands);
+    tb_render_enter(cmd_buffer);
 }
 
 // NULL unless the command buffer continues a render pass: the pointer is ignored otherwise.
-static const VkCommandBufferInheritanceInfo *inheritance_of(const struct tb_commands *commands,
+static const VkCommandBufferInheritanceInfo *inheritance_of(const struct tb_cmd_buffer *cmd_buffer,
                                                             const VkCommandBufferBeginInfo *info)
 {
-    const bool continues = commands->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY &&
+    const bool continues = cmd_buffer->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY &&
                            info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT;
     return continues ? info->pInheritanceInfo : NULL;
 }
@@ -148,15 +148,15 @@ static struct tb_targets inherited_targets(const struct tb_plan *plan,
     return rendering ? tb_targets_of(plan, TB_RENDERING_FORMATS(rendering)) : (struct tb_targets){0};
 }
 
-VkResult tb_render_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo *info,
+VkResult tb_render_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo *info,
                                       PFN_vkBeginCommandBuffer down)
 {
-    const struct tb_plan *plan = commands->device->plan;
-    if (!inherited_targets(plan, inheritance_of(commands, info)).is_emulated)
-        return down(commands->handle, info);
+    const struct tb_plan *plan = cmd_buffer->device->plan;
+    if (!inherited_targets(plan, inheritance_of(cmd_buffer, info)).is_emulated)
+        return down(cmd_buffer->handle, info);
 
     struct tb_arena arena;
-    tb_arena_init(&arena, commands->allocator);
+    tb_arena_init(&arena, cmd_buffer->allocator);
     VkCommandBufferInheritanceInfo inheritance = *info->pInheritanceInfo;
     VkCommandBufferInheritanceRenderingInfo *rendering =
         tb_chain_edit(&arena, &inheritance, VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO);
@@ -164,35 +164,36 @@ VkResult tb_render_BeginCommandBuffer(struct tb_commands *commands, const VkComm
         TB_RENDER_MAP_FORMATS(plan, &arena, rendering);
     VkCommandBufferBeginInfo changed = *info;
     changed.pInheritanceInfo = &inheritance;
-    const VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : down(commands->handle, &changed);
+    const VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : down(cmd_buffer->handle, &changed);
     tb_arena_finish(&arena);
     return result;
 }
 
-VkResult tb_render_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo *info)
+VkResult tb_render_after_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo *info)
 {
-    const VkCommandBufferInheritanceInfo *inheritance = inheritance_of(commands, info);
+    const VkCommandBufferInheritanceInfo *inheritance = inheritance_of(cmd_buffer, info);
     if (inheritance && inheritance->renderPass)
-        enter_subpass(commands, tb_render_pass_of(commands->device, inheritance->renderPass), inheritance->subpass);
+        enter_subpass(cmd_buffer, tb_render_pass_of(cmd_buffer->device, inheritance->renderPass), inheritance->subpass);
     else if (inheritance)
-        commands->parts.render->current = inherited_targets(commands->device->plan, inheritance);
+        cmd_buffer->parts.render->current = inherited_targets(cmd_buffer->device->plan, inheritance);
     return VK_SUCCESS;
 }
 
-void tb_render_CmdClearAttachments(struct tb_commands *commands, uint32_t count, const VkClearAttachment *attachments,
-                                   uint32_t rect_count, const VkClearRect *rects, PFN_vkCmdClearAttachments down)
+void tb_render_CmdClearAttachments(struct tb_cmd_buffer *cmd_buffer, uint32_t count,
+                                   const VkClearAttachment *attachments, uint32_t rect_count, const VkClearRect *rects,
+                                   PFN_vkCmdClearAttachments down)
 {
-    const struct tb_targets *targets = &commands->parts.render->current;
+    const struct tb_targets *targets = &cmd_buffer->parts.render->current;
     if (!targets->is_emulated) {
-        down(commands->handle, count, attachments, rect_count, rects);
+        down(cmd_buffer->handle, count, attachments, rect_count, rects);
         return;
     }
     for (uint32_t i = 0; i < count; i++) {
         VkClearAttachment clear = attachments[i];
         if (clear.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT && clear.colorAttachment < TB_MAX_COLOR_ATTACHMENTS)
-            clear.clearValue =
-                tb_adapt_clear_value(commands->device->plan, targets->colors[clear.colorAttachment], clear.clearValue);
-        down(commands->handle, 1, &clear, rect_count, rects);
+            clear.clearValue = tb_adapt_clear_value(cmd_buffer->device->plan, targets->colors[clear.colorAttachment],
+                                                    clear.clearValue);
+        down(cmd_buffer->handle, 1, &clear, rect_count, rects);
     }
 }
 

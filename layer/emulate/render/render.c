@@ -1,9 +1,9 @@
 // The records for rendering, and the views that are attached.
 #include "emulate/render/render.h"
 
-#include "core/message.h"
-#include "formats/uncompressed.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "plan/uncompressed.h"
+#include "report/message.h"
 
 VkResult tb_render_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
 {
@@ -27,26 +27,26 @@ void tb_render_device_finish(struct tb_device *device)
     tb_free(render);
 }
 
-VkResult tb_render_commands_init(struct tb_commands *commands)
+VkResult tb_render_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
 {
-    commands->parts.render = tb_alloc(commands->allocator, sizeof *commands->parts.render);
-    if (!commands->parts.render)
+    cmd_buffer->parts.render = tb_alloc(cmd_buffer->allocator, sizeof *cmd_buffer->parts.render);
+    if (!cmd_buffer->parts.render)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    tb_list_init(&commands->parts.render->stand_ins);
+    tb_list_init(&cmd_buffer->parts.render->temp_images);
     return VK_SUCCESS;
 }
 
-void tb_render_commands_reset(struct tb_commands *commands)
+void tb_render_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer)
 {
-    tb_render_release_stand_ins(commands);
-    *commands->parts.render = (struct tb_render_commands){0};
-    tb_list_init(&commands->parts.render->stand_ins);
+    tb_render_release_temp_images(cmd_buffer);
+    *cmd_buffer->parts.render = (struct tb_render_cmd_buffer){0};
+    tb_list_init(&cmd_buffer->parts.render->temp_images);
 }
 
-void tb_render_commands_finish(struct tb_commands *commands)
+void tb_render_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer)
 {
-    tb_render_release_stand_ins(commands);
-    tb_free(commands->parts.render);
+    tb_render_release_temp_images(cmd_buffer);
+    tb_free(cmd_buffer->parts.render);
 }
 
 VkFormat tb_render_format(const struct tb_plan *plan, VkFormat format)

@@ -4,9 +4,9 @@
 // they are cleared to their constants and masked from writes, since an input attachment cannot hide them by a swizzle.
 #pragma once
 
-#include "core/commands.h"
-#include "emulate/view.h"
-#include "formats/plan.h"
+#include "emulate/views/view.h"
+#include "objects/cmd_buffer.h"
+#include "plan/plan.h"
 
 // Twice what any device offers.
 #define TB_MAX_COLOR_ATTACHMENTS 16
@@ -56,14 +56,14 @@ struct tb_render_state {
     VkColorBlendEquationEXT equations[TB_MAX_COLOR_ATTACHMENTS];
 };
 
-struct tb_render_commands {
+struct tb_render_cmd_buffer {
     bool uses_shader_objects;
     const struct tb_render_pass *pass;
     uint32_t subpass;
     struct tb_targets drawn;   // the attachments that the driver's dynamic state is adapted to
     struct tb_targets current; // those of the subpass or the dynamic rendering
     struct tb_render_state state;
-    struct tb_list stand_ins;
+    struct tb_list temp_images;
 };
 
 static inline struct tb_render_view *tb_render_view_of(const struct tb_device *device, VkImageView handle)
@@ -77,10 +77,10 @@ static inline struct tb_render_pass *tb_render_pass_of(const struct tb_device *d
 }
 
 // False, and the recording fails, if the arena has run out of memory.
-static inline bool tb_render_has_room(struct tb_commands *commands, const struct tb_arena *arena)
+static inline bool tb_render_has_room(struct tb_cmd_buffer *cmd_buffer, const struct tb_arena *arena)
 {
     if (arena->has_failed)
-        tb_commands_fail(commands, VK_ERROR_OUT_OF_HOST_MEMORY);
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_OUT_OF_HOST_MEMORY);
     return !arena->has_failed;
 }
 
@@ -119,6 +119,6 @@ void tb_render_map_formats(const struct tb_plan *plan, struct tb_arena *arena, u
                           &(info)->depthAttachmentFormat, &(info)->stencilAttachmentFormat)
 
 // Tells of new attachments, in `current`.
-void tb_render_enter(struct tb_commands *commands);
+void tb_render_enter(struct tb_cmd_buffer *cmd_buffer);
 
-void tb_render_release_stand_ins(struct tb_commands *commands);
+void tb_render_release_temp_images(struct tb_cmd_buffer *cmd_buffer);

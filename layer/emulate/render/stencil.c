@@ -1,7 +1,7 @@
 // The depth aspect of an S8_UINT image's substitute follows the stencil aspect through every barrier.
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
 
 static void widen(const struct tb_device *device, VkImage handle, VkImageSubresourceRange *range,
                   VkImageLayout *old_layout, VkImageLayout *new_layout)
@@ -15,79 +15,79 @@ static void widen(const struct tb_device *device, VkImage handle, VkImageSubreso
 }
 
 // If memory runs out, these two fail the recording and give back what they were given.
-static const VkImageMemoryBarrier *widen_barriers(struct tb_commands *commands, struct tb_arena *arena,
+static const VkImageMemoryBarrier *widen_barriers(struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena,
                                                   const VkImageMemoryBarrier *barriers, uint32_t count)
 {
-    tb_arena_init(arena, commands->allocator);
+    tb_arena_init(arena, cmd_buffer->allocator);
     VkImageMemoryBarrier *copies = count ? tb_arena_copy(arena, barriers, count, sizeof *copies) : NULL;
     for (uint32_t i = 0; copies && i < count; i++)
-        widen(commands->device, copies[i].image, &copies[i].subresourceRange, &copies[i].oldLayout,
+        widen(cmd_buffer->device, copies[i].image, &copies[i].subresourceRange, &copies[i].oldLayout,
               &copies[i].newLayout);
-    return tb_render_has_room(commands, arena) ? copies : barriers;
+    return tb_render_has_room(cmd_buffer, arena) ? copies : barriers;
 }
 
-static const VkDependencyInfo *widen_dependencies(struct tb_commands *commands, struct tb_arena *arena,
+static const VkDependencyInfo *widen_dependencies(struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena,
                                                   const VkDependencyInfo *infos, uint32_t count)
 {
-    tb_arena_init(arena, commands->allocator);
+    tb_arena_init(arena, cmd_buffer->allocator);
     VkDependencyInfo *changed = tb_arena_copy(arena, infos, count, sizeof *infos);
     for (uint32_t i = 0; changed && i < count; i++) {
         const uint32_t barrier_count = infos[i].imageMemoryBarrierCount;
         VkImageMemoryBarrier2 *copies =
             barrier_count ? tb_arena_copy(arena, infos[i].pImageMemoryBarriers, barrier_count, sizeof *copies) : NULL;
         for (uint32_t j = 0; copies && j < barrier_count; j++)
-            widen(commands->device, copies[j].image, &copies[j].subresourceRange, &copies[j].oldLayout,
+            widen(cmd_buffer->device, copies[j].image, &copies[j].subresourceRange, &copies[j].oldLayout,
                   &copies[j].newLayout);
         changed[i].pImageMemoryBarriers = copies;
     }
-    return tb_render_has_room(commands, arena) ? changed : infos;
+    return tb_render_has_room(cmd_buffer, arena) ? changed : infos;
 }
 
-void tb_stencil_CmdPipelineBarrier(struct tb_commands *commands, VkPipelineStageFlags before,
+void tb_stencil_CmdPipelineBarrier(struct tb_cmd_buffer *cmd_buffer, VkPipelineStageFlags before,
                                    VkPipelineStageFlags after, VkDependencyFlags flags, uint32_t memory_count,
                                    const VkMemoryBarrier *memory, uint32_t buffer_count,
                                    const VkBufferMemoryBarrier *buffers, uint32_t image_count,
                                    const VkImageMemoryBarrier *images, PFN_vkCmdPipelineBarrier down)
 {
     struct tb_arena arena;
-    down(commands->handle, before, after, flags, memory_count, memory, buffer_count, buffers, image_count,
-         widen_barriers(commands, &arena, images, image_count));
+    down(cmd_buffer->handle, before, after, flags, memory_count, memory, buffer_count, buffers, image_count,
+         widen_barriers(cmd_buffer, &arena, images, image_count));
     tb_arena_finish(&arena);
 }
 
-void tb_stencil_CmdWaitEvents(struct tb_commands *commands, uint32_t event_count, const VkEvent *events,
+void tb_stencil_CmdWaitEvents(struct tb_cmd_buffer *cmd_buffer, uint32_t event_count, const VkEvent *events,
                               VkPipelineStageFlags before, VkPipelineStageFlags after, uint32_t memory_count,
                               const VkMemoryBarrier *memory, uint32_t buffer_count,
                               const VkBufferMemoryBarrier *buffers, uint32_t image_count,
                               const VkImageMemoryBarrier *images, PFN_vkCmdWaitEvents down)
 {
     struct tb_arena arena;
-    down(commands->handle, event_count, events, before, after, memory_count, memory, buffer_count, buffers, image_count,
-         widen_barriers(commands, &arena, images, image_count));
+    down(cmd_buffer->handle, event_count, events, before, after, memory_count, memory, buffer_count, buffers,
+         image_count, widen_barriers(cmd_buffer, &arena, images, image_count));
     tb_arena_finish(&arena);
 }
 
-void tb_stencil_CmdPipelineBarrier2(struct tb_commands *commands, const VkDependencyInfo *info,
+void tb_stencil_CmdPipelineBarrier2(struct tb_cmd_buffer *cmd_buffer, const VkDependencyInfo *info,
                                     PFN_vkCmdPipelineBarrier2 down)
 {
     struct tb_arena arena;
-    down(commands->handle, widen_dependencies(commands, &arena, info, 1));
+    down(cmd_buffer->handle, widen_dependencies(cmd_buffer, &arena, info, 1));
     tb_arena_finish(&arena);
 }
 
-void tb_stencil_CmdSetEvent2(struct tb_commands *commands, VkEvent event, const VkDependencyInfo *info,
+void tb_stencil_CmdSetEvent2(struct tb_cmd_buffer *cmd_buffer, VkEvent event, const VkDependencyInfo *info,
                              PFN_vkCmdSetEvent2 down)
 {
     struct tb_arena arena;
-    down(commands->handle, event, widen_dependencies(commands, &arena, info, 1));
+    down(cmd_buffer->handle, event, widen_dependencies(cmd_buffer, &arena, info, 1));
     tb_arena_finish(&arena);
 }
 
-void tb_stencil_CmdWaitEvents2(struct tb_commands *commands, uint32_t count, const VkEvent *events,
+void tb_stencil_CmdWaitEvents2(struct tb_cmd_buffer *cmd_buffer, uint32_t count, const VkEvent *events,
                                const VkDependencyInfo *infos, PFN_vkCmdWaitEvents2 down)
 {
     struct tb_arena arena;
-    down(commands->handle, count, events, widen_dependencies(commands, &arena, infos, count));
+    down(cmd_buffer->handle, count, events, widen_dependencies(cmd_buffer, &arena, infos, count));
     tb_arena_finish(&arena);
 }
 

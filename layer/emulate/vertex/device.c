@@ -1,10 +1,10 @@
 #include "emulate/vertex/device.h"
 
-#include "core/message.h"
 #include "emulate/vertex/held.h"
-#include "formats/format.h"
-#include "formats/vertex.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "plan/vertex.h"
+#include "report/message.h"
+#include "vk/format.h"
 
 VkResult tb_vertex_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
 {

@@ -1,7 +1,7 @@
 // What the family `vertex` knows of a device.
 #pragma once
 
-#include "core/device.h"
+#include "objects/device.h"
 
 enum tb_held_type {
     TB_HELD_MODULE,

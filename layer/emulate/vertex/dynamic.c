@@ -1,10 +1,10 @@
 // Vertex input that is set while recording. State with an emulated format is held back until a draw, which binds the
 // variant of the application's pipeline or shaders that suits it.
-#include "core/commands.h"
 #include "emulate/vertex/source.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "objects/cmd_buffer.h"
 
-struct tb_vertex_dynamic_commands {
+struct tb_vertex_dynamic_cmd_buffer {
     bool is_stale;          // the next draw has work to do
     bool is_capturing;      // transform feedback forbids binding
     VkFormat emulated;      // the first such format of the input that is held back, if any
@@ -22,35 +22,35 @@ struct tb_vertex_dynamic_commands {
     uint32_t attribute_capacity;
 };
 
-VkResult tb_vertex_dynamic_commands_init(struct tb_commands *commands)
+VkResult tb_vertex_dynamic_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
 {
-    commands->parts.vertex_dynamic = tb_alloc(commands->allocator, sizeof *commands->parts.vertex_dynamic);
-    return commands->parts.vertex_dynamic ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    cmd_buffer->parts.vertex_dynamic = tb_alloc(cmd_buffer->allocator, sizeof *cmd_buffer->parts.vertex_dynamic);
+    return cmd_buffer->parts.vertex_dynamic ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
-void tb_vertex_dynamic_commands_reset(struct tb_commands *commands)
+void tb_vertex_dynamic_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer)
 {
-    struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
+    struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     tb_free(state->bindings);
     tb_free(state->attributes);
-    *state = (struct tb_vertex_dynamic_commands){.is_stale = false};
+    *state = (struct tb_vertex_dynamic_cmd_buffer){.is_stale = false};
 }
 
-void tb_vertex_dynamic_commands_finish(struct tb_commands *commands)
+void tb_vertex_dynamic_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer)
 {
-    tb_vertex_dynamic_commands_reset(commands);
-    tb_free(commands->parts.vertex_dynamic);
+    tb_vertex_dynamic_cmd_buffer_reset(cmd_buffer);
+    tb_free(cmd_buffer->parts.vertex_dynamic);
 }
 
-static void note_change(struct tb_vertex_dynamic_commands *state)
+static void note_change(struct tb_vertex_dynamic_cmd_buffer *state)
 {
     state->is_stale = state->emulated || state->has_variant;
 }
 
-void tb_vertex_dynamic_before_CmdBindPipeline(struct tb_commands *commands, VkPipelineBindPoint bind_point,
+void tb_vertex_dynamic_before_CmdBindPipeline(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint bind_point,
                                               VkPipeline pipeline)
 {
-    struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
+    struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     if (bind_point != VK_PIPELINE_BIND_POINT_GRAPHICS)
         return;
     state->pipeline = pipeline;
@@ -60,10 +60,10 @@ void tb_vertex_dynamic_before_CmdBindPipeline(struct tb_commands *commands, VkPi
     note_change(state);
 }
 
-void tb_vertex_dynamic_before_CmdBindShadersEXT(struct tb_commands *commands, uint32_t count,
+void tb_vertex_dynamic_before_CmdBindShadersEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t count,
                                                 const VkShaderStageFlagBits *stages, const VkShaderEXT *shaders)
 {
-    struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
+    struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     for (uint32_t i = 0; i < count; i++) {
         if (stages[i] == VK_SHADER_STAGE_COMPUTE_BIT)
             continue;
@@ -75,28 +75,29 @@ void tb_vertex_dynamic_before_CmdBindShadersEXT(struct tb_commands *commands, ui
     }
 }
 
-void tb_vertex_dynamic_CmdSetVertexInputEXT(struct tb_commands *commands, uint32_t binding_count,
+void tb_vertex_dynamic_CmdSetVertexInputEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t binding_count,
                                             const VkVertexInputBindingDescription2EXT *bindings,
                                             uint32_t attribute_count,
                                             const VkVertexInputAttributeDescription2EXT *attributes,
                                             PFN_vkCmdSetVertexInputEXT down)
 {
-    struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
+    struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     state->emulated = VK_FORMAT_UNDEFINED;
     for (uint32_t i = 0; i < attribute_count && !state->emulated; i++)
-        if (tb_vertex_is_emulated(commands->device, attributes[i].format))
+        if (tb_vertex_is_emulated(cmd_buffer->device, attributes[i].format))
             state->emulated = state->last_emulated = attributes[i].format;
     note_change(state);
     state->binding_count = state->attribute_count = 0;
     if (!state->emulated) {
-        down(commands->handle, binding_count, bindings, attribute_count, attributes);
+        down(cmd_buffer->handle, binding_count, bindings, attribute_count, attributes);
         return;
     }
 
-    if (!tb_reserve(commands->allocator, &state->bindings, &state->binding_capacity, binding_count, sizeof *bindings) ||
-        !tb_reserve(commands->allocator, &state->attributes, &state->attribute_capacity, attribute_count,
+    if (!tb_reserve(cmd_buffer->allocator, &state->bindings, &state->binding_capacity, binding_count,
+                    sizeof *bindings) ||
+        !tb_reserve(cmd_buffer->allocator, &state->attributes, &state->attribute_capacity, attribute_count,
                     sizeof *state->attributes)) {
-        tb_commands_fail(commands, VK_ERROR_OUT_OF_HOST_MEMORY);
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_OUT_OF_HOST_MEMORY);
         return;
     }
     state->binding_count = binding_count;
@@ -111,40 +112,41 @@ void tb_vertex_dynamic_CmdSetVertexInputEXT(struct tb_commands *commands, uint32
 }
 
 // The later of two strides counts, and ours reaches the driver last.
-void tb_vertex_dynamic_before_CmdBindVertexBuffers2(struct tb_commands *commands, uint32_t first, uint32_t count,
+void tb_vertex_dynamic_before_CmdBindVertexBuffers2(struct tb_cmd_buffer *cmd_buffer, uint32_t first, uint32_t count,
                                                     const VkBuffer *buffers, const VkDeviceSize *offsets,
                                                     const VkDeviceSize *sizes, const VkDeviceSize *strides)
 {
     (void)buffers, (void)offsets, (void)sizes;
-    struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
+    struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     for (uint32_t i = 0; strides && i < state->binding_count; i++)
         if (state->bindings[i].binding - first < count)
             state->bindings[i].stride = (uint32_t)strides[state->bindings[i].binding - first];
 }
 
 // NULL unless what is bound takes dynamic vertex input.
-static struct tb_vertex_source *bound_source(const struct tb_commands *commands)
+static struct tb_vertex_source *bound_source(const struct tb_cmd_buffer *cmd_buffer)
 {
-    const struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
-    return state->pipeline ? tb_held_source(commands->device, TB_HELD_PIPELINE, TB_KEY(state->pipeline))
-                           : tb_held_source(commands->device, TB_HELD_SHADER, TB_KEY(state->shader));
+    const struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
+    return state->pipeline ? tb_held_source(cmd_buffer->device, TB_HELD_PIPELINE, TB_KEY(state->pipeline))
+                           : tb_held_source(cmd_buffer->device, TB_HELD_SHADER, TB_KEY(state->shader));
 }
 
-static void bind_program(struct tb_commands *commands, const struct tb_vertex_source *source,
+static void bind_program(struct tb_cmd_buffer *cmd_buffer, const struct tb_vertex_source *source,
                          const struct tb_vertex_program *program)
 {
     VkShaderStageFlagBits stages[TB_MAX_LINKED_SHADERS];
     for (uint32_t i = 0; i < source->shader_count; i++)
         stages[i] = source->shader_infos[i].stage;
     if (source->shader_count)
-        commands->device->next.CmdBindShadersEXT(commands->handle, source->shader_count, stages, program->shaders);
+        cmd_buffer->device->next.CmdBindShadersEXT(cmd_buffer->handle, source->shader_count, stages, program->shaders);
     else
-        commands->device->next.CmdBindPipeline(commands->handle, VK_PIPELINE_BIND_POINT_GRAPHICS, program->pipeline);
+        cmd_buffer->device->next.CmdBindPipeline(cmd_buffer->handle, VK_PIPELINE_BIND_POINT_GRAPHICS,
+                                                 program->pipeline);
 }
 
-static void set_planned_input(struct tb_commands *commands, const struct tb_fetch_plan *plan)
+static void set_planned_input(struct tb_cmd_buffer *cmd_buffer, const struct tb_fetch_plan *plan)
 {
-    const struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
+    const struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     VkVertexInputAttributeDescription2EXT attributes[TB_PATCH_MAX_LOCATIONS];
     for (uint32_t i = 0; i < plan->attribute_count; i++)
         attributes[i] = (VkVertexInputAttributeDescription2EXT){
@@ -154,11 +156,11 @@ static void set_planned_input(struct tb_commands *commands, const struct tb_fetc
             .format = plan->attributes[i].format,
             .offset = plan->attributes[i].offset,
         };
-    commands->device->next.CmdSetVertexInputEXT(commands->handle, state->binding_count, state->bindings,
-                                                plan->attribute_count, attributes);
+    cmd_buffer->device->next.CmdSetVertexInputEXT(cmd_buffer->handle, state->binding_count, state->bindings,
+                                                  plan->attribute_count, attributes);
 }
 
-static VkResult choose_program(const struct tb_vertex_dynamic_commands *state, struct tb_vertex_source *source,
+static VkResult choose_program(const struct tb_vertex_dynamic_cmd_buffer *state, struct tb_vertex_source *source,
                                struct tb_vertex_job *job, const struct tb_vertex_program **program)
 {
     struct tb_vertex_inputs inputs;
@@ -170,10 +172,10 @@ static VkResult choose_program(const struct tb_vertex_dynamic_commands *state, s
 }
 
 // Brings the driver's state in line with the application's.
-static VkResult catch_up(struct tb_commands *commands, struct tb_vertex_job *job)
+static VkResult catch_up(struct tb_cmd_buffer *cmd_buffer, struct tb_vertex_job *job)
 {
-    struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
-    struct tb_vertex_source *source = bound_source(commands);
+    struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
+    struct tb_vertex_source *source = bound_source(cmd_buffer);
     if (source) {
         const struct tb_vertex_program *program = &source->original;
         const VkResult result = state->emulated ? choose_program(state, source, job, &program) : VK_SUCCESS;
@@ -185,66 +187,68 @@ static VkResult catch_up(struct tb_commands *commands, struct tb_vertex_job *job
                               "input before vkCmdBeginTransformFeedbackEXT";
                 return VK_ERROR_FORMAT_NOT_SUPPORTED;
             }
-            bind_program(commands, source, program);
+            bind_program(cmd_buffer, source, program);
             state->has_variant = program != &source->original;
             state->variant = program;
         }
         if (state->emulated)
-            set_planned_input(commands, &job->plan);
+            set_planned_input(cmd_buffer, &job->plan);
     }
     state->is_stale = false;
     return VK_SUCCESS;
 }
 
-static void refuse_draw(struct tb_call *call, struct tb_commands *commands, const char *reason)
+static void refuse_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, const char *reason)
 {
-    const struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
-    tb_vertex_report(commands->device, tb_command_names[call->command], "nothing is drawn", state->last_emulated,
+    const struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
+    tb_vertex_report(cmd_buffer->device, tb_command_names[call->command], "nothing is drawn", state->last_emulated,
                      reason);
     call->is_refused = true;
 }
 
 // Out of line, so that a draw with nothing to do needs no room for a job.
-__attribute__((noinline)) static void prepare_draw(struct tb_call *call, struct tb_commands *commands)
+__attribute__((noinline)) static void prepare_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer)
 {
-    struct tb_vertex_job job = {.device = commands->device};
-    const VkResult result = catch_up(commands, &job);
+    struct tb_vertex_job job = {.device = cmd_buffer->device};
+    const VkResult result = catch_up(cmd_buffer, &job);
     if (result == VK_ERROR_FORMAT_NOT_SUPPORTED && job.reason) {
-        refuse_draw(call, commands, job.reason);
+        refuse_draw(call, cmd_buffer, job.reason);
     } else if (result != VK_SUCCESS) {
-        tb_commands_fail(commands, result);
+        tb_cmd_buffer_fail(cmd_buffer, result);
         call->is_refused = true;
     }
 }
 
-void tb_vertex_dynamic_draw(struct tb_call *call, struct tb_commands *commands)
+void tb_vertex_dynamic_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer)
 {
-    if (commands->parts.vertex_dynamic->is_stale)
-        prepare_draw(call, commands);
+    if (cmd_buffer->parts.vertex_dynamic->is_stale)
+        prepare_draw(call, cmd_buffer);
 }
 
 // Generated commands choose their shaders and strides on the device, and may have been preprocessed with other state.
-void tb_vertex_dynamic_generated_draw(struct tb_call *call, struct tb_commands *commands)
+void tb_vertex_dynamic_generated_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer)
 {
-    if (commands->parts.vertex_dynamic->emulated && bound_source(commands))
-        refuse_draw(call, commands, "generated commands cannot take it as dynamic state. Use static vertex input");
+    if (cmd_buffer->parts.vertex_dynamic->emulated && bound_source(cmd_buffer))
+        refuse_draw(call, cmd_buffer, "generated commands cannot take it as dynamic state. Use static vertex input");
     else
-        tb_vertex_dynamic_draw(call, commands);
+        tb_vertex_dynamic_draw(call, cmd_buffer);
 }
 
-void tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(struct tb_commands *commands, uint32_t first, uint32_t count,
-                                                           const VkBuffer *buffers, const VkDeviceSize *offsets)
+void tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t first,
+                                                           uint32_t count, const VkBuffer *buffers,
+                                                           const VkDeviceSize *offsets)
 {
     (void)first, (void)count, (void)buffers, (void)offsets;
-    struct tb_vertex_dynamic_commands *state = commands->parts.vertex_dynamic;
+    struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     if (state->is_stale)
-        (void)catch_up(commands, &(struct tb_vertex_job){.device = commands->device}); // a draw reports any failure
+        (void)catch_up(cmd_buffer, &(struct tb_vertex_job){.device = cmd_buffer->device}); // a draw reports any failure
     state->is_capturing = true;
 }
 
-void tb_vertex_dynamic_before_CmdEndTransformFeedbackEXT(struct tb_commands *commands, uint32_t first, uint32_t count,
-                                                         const VkBuffer *buffers, const VkDeviceSize *offsets)
+void tb_vertex_dynamic_before_CmdEndTransformFeedbackEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t first,
+                                                         uint32_t count, const VkBuffer *buffers,
+                                                         const VkDeviceSize *offsets)
 {
     (void)first, (void)count, (void)buffers, (void)offsets;
-    commands->parts.vertex_dynamic->is_capturing = false;
+    cmd_buffer->parts.vertex_dynamic->is_capturing = false;
 }

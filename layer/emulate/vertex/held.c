@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "emulate/vertex/source.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
 
 static uint64_t key_of(union tb_held_handle handle)
 {

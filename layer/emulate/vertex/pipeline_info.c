@@ -1,7 +1,7 @@
 #include "emulate/vertex/pipeline_info.h"
 
-#include "core/graphics_info.h"
-#include "generated/deep_copy.h"
+#include "generated/vk/deep_copy.h"
+#include "vk/graphics_info.h"
 
 #define VERTEX_INPUT VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT
 #define PRE_RASTERIZATION VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT

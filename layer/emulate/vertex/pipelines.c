@@ -1,8 +1,8 @@
 // Creates graphics pipelines. The shader is patched where it meets emulated attributes: at once, when libraries are
 // linked, or at a draw.
-#include "core/chain.h"
 #include "emulate/vertex/pipeline_info.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "vk/chain.h"
 
 // A create info on its way to the driver.
 struct edit {

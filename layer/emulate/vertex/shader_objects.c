@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "emulate/vertex/source.h"
-#include "generated/deep_copy.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "generated/vk/deep_copy.h"
 
 static void keep_shader(struct tb_vertex_source *source, const VkShaderCreateInfoEXT *info, VkShaderEXT shader)
 {

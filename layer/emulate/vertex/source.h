@@ -2,9 +2,9 @@
 // variants that were made of it since.
 #pragma once
 
-#include "core/alloc.h"
 #include "emulate/vertex/fetch.h"
 #include "emulate/vertex/held.h"
+#include "util/alloc.h"
 
 // Vertex and fragment, and the three stages between them.
 #define TB_MAX_LINKED_SHADERS 5

@@ -1,11 +1,11 @@
 // Follows the colour attachments that cannot be blended, and the dynamic state that decides whether they are.
 #include <string.h>
 
-#include "core/chain.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
 #include "validate/draw/state.h"
-#include "validate/render_pass.h"
-#include "validate/views.h"
+#include "validate/passes/render_pass.h"
+#include "validate/resources/views.h"
+#include "vk/chain.h"
 
 // An imageless framebuffer has no record.
 struct framebuffer {
@@ -34,104 +34,104 @@ void tb_draw_before_DestroyFramebuffer(struct tb_device *device, VkFramebuffer h
     tb_free(tb_map_remove(&device->parts.draw->framebuffers, TB_KEY(handle)));
 }
 
-static void forget_colors(struct tb_draw_commands *draw)
+static void forget_colors(struct tb_draw_cmd_buffer *draw)
 {
     draw->unblendable_mask = 0;
     draw->points[TB_DRAW_GRAPHICS].is_clean = false;
 }
 
 // Without a view, a format that has no tiling to blend in is still certain to break the rule.
-static void set_color(struct tb_commands *commands, uint32_t slot, VkImageView handle, VkFormat format)
+static void set_color(struct tb_cmd_buffer *cmd_buffer, uint32_t slot, VkImageView handle, VkFormat format)
 {
-    struct tb_draw_commands *draw = commands->parts.draw;
-    const struct tb_image_view *view = tb_image_view_of(commands->device, handle);
+    struct tb_draw_cmd_buffer *draw = cmd_buffer->parts.draw;
+    const struct tb_image_view *view = tb_image_view_of(cmd_buffer->device, handle);
     if (slot >= TB_DRAW_COLOR_SLOTS || (!view && format == VK_FORMAT_UNDEFINED))
         return;
     const struct tb_subject subject =
-        view ? view->subject : tb_subject_of_format(commands->device, format, TB_TILING_ANY);
+        view ? view->subject : tb_subject_of_format(cmd_buffer->device, format, TB_TILING_ANY);
     if (tb_subject_features(&subject) & VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT ||
-        !tb_draw_reserve(commands, &draw->colors, &draw->color_capacity, slot + 1, sizeof subject))
+        !tb_draw_reserve(cmd_buffer, &draw->colors, &draw->color_capacity, slot + 1, sizeof subject))
         return;
     draw->colors[slot] = subject;
     draw->unblendable_mask |= 1u << slot;
 }
 
-static void enter_subpass(struct tb_commands *commands, uint32_t subpass)
+static void enter_subpass(struct tb_cmd_buffer *cmd_buffer, uint32_t subpass)
 {
-    struct tb_draw_commands *draw = commands->parts.draw;
-    const struct tb_render_pass *pass = tb_render_pass_of(commands->device, draw->render_pass);
+    struct tb_draw_cmd_buffer *draw = cmd_buffer->parts.draw;
+    const struct tb_render_pass *pass = tb_render_pass_of(cmd_buffer->device, draw->render_pass);
     forget_colors(draw);
     draw->subpass = subpass;
     for (uint32_t i = 0; pass && i < pass->use_count && pass->uses[i].subpass <= subpass; i++) {
         const struct tb_attachment_use *use = &pass->uses[i];
         if (use->subpass == subpass && use->role == TB_ROLE_COLOR)
-            set_color(commands, use->slot,
+            set_color(cmd_buffer, use->slot,
                       use->attachment < draw->view_count ? draw->views[use->attachment] : VK_NULL_HANDLE, use->format);
     }
 }
 
 // `given` holds the views of an imageless framebuffer, and may be NULL.
-static void enter_render_pass(struct tb_commands *commands, VkRenderPass pass, uint32_t subpass, VkFramebuffer handle,
-                              const VkRenderPassAttachmentBeginInfo *given)
+static void enter_render_pass(struct tb_cmd_buffer *cmd_buffer, VkRenderPass pass, uint32_t subpass,
+                              VkFramebuffer handle, const VkRenderPassAttachmentBeginInfo *given)
 {
-    struct tb_draw_commands *draw = commands->parts.draw;
-    const struct framebuffer *framebuffer = tb_map_get(&commands->device->parts.draw->framebuffers, TB_KEY(handle));
+    struct tb_draw_cmd_buffer *draw = cmd_buffer->parts.draw;
+    const struct framebuffer *framebuffer = tb_map_get(&cmd_buffer->device->parts.draw->framebuffers, TB_KEY(handle));
     const uint32_t count = framebuffer ? framebuffer->view_count : given ? given->attachmentCount : 0;
     draw->render_pass = pass;
     draw->view_count = 0;
-    if (count && tb_draw_reserve(commands, &draw->views, &draw->view_capacity, count, sizeof *draw->views)) {
+    if (count && tb_draw_reserve(cmd_buffer, &draw->views, &draw->view_capacity, count, sizeof *draw->views)) {
         memcpy(draw->views, framebuffer ? framebuffer->views : given->pAttachments, count * sizeof *draw->views);
         draw->view_count = count;
     }
-    enter_subpass(commands, subpass);
+    enter_subpass(cmd_buffer, subpass);
 }
 
-void tb_draw_after_CmdBeginRenderPass(struct tb_commands *commands, const VkRenderPassBeginInfo *info,
+void tb_draw_after_CmdBeginRenderPass(struct tb_cmd_buffer *cmd_buffer, const VkRenderPassBeginInfo *info,
                                       VkSubpassContents contents)
 {
-    enter_render_pass(commands, info->renderPass, 0, info->framebuffer,
+    enter_render_pass(cmd_buffer, info->renderPass, 0, info->framebuffer,
                       tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO));
 }
 
-void tb_draw_after_CmdBeginRenderPass2(struct tb_commands *commands, const VkRenderPassBeginInfo *info,
+void tb_draw_after_CmdBeginRenderPass2(struct tb_cmd_buffer *cmd_buffer, const VkRenderPassBeginInfo *info,
                                        const VkSubpassBeginInfo *subpass)
 {
-    tb_draw_after_CmdBeginRenderPass(commands, info, subpass->contents);
+    tb_draw_after_CmdBeginRenderPass(cmd_buffer, info, subpass->contents);
 }
 
-void tb_draw_next_subpass(struct tb_commands *commands)
+void tb_draw_next_subpass(struct tb_cmd_buffer *cmd_buffer)
 {
-    enter_subpass(commands, commands->parts.draw->subpass + 1);
+    enter_subpass(cmd_buffer, cmd_buffer->parts.draw->subpass + 1);
 }
 
-void tb_draw_after_CmdBeginRendering(struct tb_commands *commands, const VkRenderingInfo *info)
+void tb_draw_after_CmdBeginRendering(struct tb_cmd_buffer *cmd_buffer, const VkRenderingInfo *info)
 {
-    forget_colors(commands->parts.draw);
+    forget_colors(cmd_buffer->parts.draw);
     for (uint32_t i = 0; i < info->colorAttachmentCount; i++)
-        set_color(commands, i, info->pColorAttachments[i].imageView, VK_FORMAT_UNDEFINED);
+        set_color(cmd_buffer, i, info->pColorAttachments[i].imageView, VK_FORMAT_UNDEFINED);
 }
 
-VkResult tb_draw_after_BeginCommandBuffer(struct tb_commands *commands, const VkCommandBufferBeginInfo *info)
+VkResult tb_draw_after_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo *info)
 {
     const VkCommandBufferInheritanceInfo *inherited = info->pInheritanceInfo;
-    if (commands->level != VK_COMMAND_BUFFER_LEVEL_SECONDARY || !inherited ||
+    if (cmd_buffer->level != VK_COMMAND_BUFFER_LEVEL_SECONDARY || !inherited ||
         !(info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT))
         return VK_SUCCESS;
     if (inherited->renderPass) {
-        enter_render_pass(commands, inherited->renderPass, inherited->subpass, inherited->framebuffer, NULL);
+        enter_render_pass(cmd_buffer, inherited->renderPass, inherited->subpass, inherited->framebuffer, NULL);
         return VK_SUCCESS;
     }
     const VkCommandBufferInheritanceRenderingInfo *rendering =
         tb_chain_find(inherited->pNext, VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO);
     for (uint32_t i = 0; rendering && i < rendering->colorAttachmentCount; i++)
-        set_color(commands, i, VK_NULL_HANDLE, rendering->pColorAttachmentFormats[i]);
+        set_color(cmd_buffer, i, VK_NULL_HANDLE, rendering->pColorAttachmentFormats[i]);
     return VK_SUCCESS;
 }
 
-void tb_draw_after_CmdSetColorBlendEnableEXT(struct tb_commands *commands, uint32_t first, uint32_t count,
+void tb_draw_after_CmdSetColorBlendEnableEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t first, uint32_t count,
                                              const VkBool32 *enables)
 {
-    struct tb_draw_commands *draw = commands->parts.draw;
+    struct tb_draw_cmd_buffer *draw = cmd_buffer->parts.draw;
     for (uint32_t i = 0; i < count && first + i < TB_DRAW_COLOR_SLOTS; i++) {
         const uint32_t bit = 1u << (first + i);
         draw->blend_mask = enables[i] ? draw->blend_mask | bit : draw->blend_mask & ~bit;
@@ -139,8 +139,8 @@ void tb_draw_after_CmdSetColorBlendEnableEXT(struct tb_commands *commands, uint3
     draw->points[TB_DRAW_GRAPHICS].is_clean = false;
 }
 
-void tb_draw_after_CmdSetRasterizerDiscardEnable(struct tb_commands *commands, VkBool32 is_enabled)
+void tb_draw_after_CmdSetRasterizerDiscardEnable(struct tb_cmd_buffer *cmd_buffer, VkBool32 is_enabled)
 {
-    commands->parts.draw->discards = is_enabled;
-    commands->parts.draw->points[TB_DRAW_GRAPHICS].is_clean = false;
+    cmd_buffer->parts.draw->discards = is_enabled;
+    cmd_buffer->parts.draw->points[TB_DRAW_GRAPHICS].is_clean = false;
 }

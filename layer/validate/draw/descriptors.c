@@ -1,6 +1,6 @@
 #include "validate/draw/descriptors.h"
 
-#include "validate/draw/demands.h"
+#include "validate/draw/requirements.h"
 
 // A descriptor that is updated after binding may still change, and a partially bound one may never be touched.
 static bool is_tracked(const struct tb_set_layout *layout, const struct tb_binding *binding)
@@ -53,7 +53,8 @@ void tb_draw_write_immutable_samplers(const struct tb_draw_writer *writer)
         for (uint32_t element = 0; binding->immutable_samplers && element < binding->count; element++) {
             struct tb_draw_descriptor *item = item_at(writer, binding, element);
             if (item)
-                item->demands = tb_demands_in(&writer->draw->samplers, TB_KEY(binding->immutable_samplers[element]));
+                item->requirements =
+                    tb_requirements_in(&writer->draw->samplers, TB_KEY(binding->immutable_samplers[element]));
         }
     }
 }
@@ -68,15 +69,15 @@ void tb_draw_write_descriptor(void *context, const struct tb_binding *binding, u
     *item = (struct tb_draw_descriptor){0};
     if (type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER) {
         const VkSampler *samplers = binding->immutable_samplers;
-        item->demands =
-            tb_demands_in(&writer->draw->samplers, TB_KEY(samplers ? samplers[element] : descriptor->image.sampler));
+        item->requirements = tb_requirements_in(&writer->draw->samplers,
+                                                TB_KEY(samplers ? samplers[element] : descriptor->image.sampler));
     }
     if (type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER) {
         item->buffer_view = descriptor->buffer_view;
-        item->unmet = tb_demands_in(&writer->draw->buffer_views, TB_KEY(item->buffer_view));
+        item->unmet = tb_requirements_in(&writer->draw->buffer_views, TB_KEY(item->buffer_view));
     } else if (type != VK_DESCRIPTOR_TYPE_SAMPLER && tb_draw_tracks_type(type)) {
         item->image_view = descriptor->image.imageView;
-        item->unmet = tb_demands_in(&writer->draw->image_views, TB_KEY(item->image_view));
+        item->unmet = tb_requirements_in(&writer->draw->image_views, TB_KEY(item->image_view));
     }
 }
 
@@ -107,9 +108,9 @@ void tb_draw_copy_descriptors(const struct tb_draw_writer *destination, const st
         if (!item)
             return; // the bindings of a run are all alike
         const struct tb_draw_descriptor *original = source ? next_item(source, &from) : NULL;
-        const uint32_t own_demands = item->demands;
+        const uint32_t own_requirements = item->requirements;
         *item = original ? *original : (struct tb_draw_descriptor){0};
         if (to.binding->immutable_samplers)
-            item->demands = own_demands;
+            item->requirements = own_requirements;
     }
 }

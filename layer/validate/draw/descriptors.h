@@ -1,7 +1,7 @@
 // The descriptors that checks read: the images, texel buffers and samplers that are settled when a draw is recorded.
 #pragma once
 
-#include "core/descriptors.h"
+#include "objects/descriptors.h"
 
 #define TB_DRAW_UNTRACKED UINT32_MAX
 
@@ -11,8 +11,8 @@ struct tb_draw_descriptor {
         VkImageView image_view;
         VkBufferView buffer_view;
     };
-    uint32_t unmet;   // enum tb_demand: what the view cannot meet
-    uint32_t demands; // ... and what the sampler asks for
+    uint32_t unmet;        // enum tb_requirement: what the view cannot meet
+    uint32_t requirements; // ... and what the sampler asks for
 };
 
 // Those of one set, binding after binding.

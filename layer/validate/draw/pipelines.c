@@ -1,9 +1,9 @@
 #include "validate/draw/pipelines.h"
 
-#include "core/graphics_info.h"
-#include "core/message.h"
-#include "generated/hooks.h"
-#include "validate/render_pass.h"
+#include "generated/entry/hooks.h"
+#include "report/message.h"
+#include "validate/passes/render_pass.h"
+#include "vk/graphics_info.h"
 
 // The programs of one call. They are built before it goes down, as the driver may give the handles much later.
 struct batch {

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/chain.h"
-#include "core/message.h"
-#include "generated/hooks.h"
-#include "validate/draw/demands.h"
+#include "generated/entry/hooks.h"
+#include "report/message.h"
+#include "validate/draw/requirements.h"
+#include "vk/chain.h"
 
 #define UNREAD_SHADER "texelbridge-unread-shader"
 
@@ -69,15 +69,15 @@ static void add_use(struct tb_draw_builder *builder, const struct tb_draw_use *u
 
 // False if the descriptor cannot be known while recording.
 static bool locate(const struct tb_device *device, const struct layouts *layouts, struct tb_spirv_slot slot,
-                   struct tb_draw_place *place)
+                   struct tb_draw_descriptor_ref *ref)
 {
     const struct tb_set_layout *layout = slot.set < layouts->handle_count
                                              ? tb_set_layout_of(device, layouts->handles[slot.set])
                                              : tb_pipeline_layout_set(layouts->pipeline, slot.set);
     if (!layout)
         return false;
-    *place = (struct tb_draw_place){layout->hash, slot, tb_draw_item_index(layout, slot.binding, slot.element)};
-    return place->item != TB_DRAW_UNTRACKED;
+    *ref = (struct tb_draw_descriptor_ref){layout->hash, slot, tb_draw_item_index(layout, slot.binding, slot.element)};
+    return ref->item != TB_DRAW_UNTRACKED;
 }
 
 static void add_code(struct tb_draw_builder *builder, const struct layouts *layouts,
@@ -102,9 +102,9 @@ static void add_code(struct tb_draw_builder *builder, const struct layouts *layo
 
     for (uint32_t i = 0; i < found.count; i++) {
         const struct tb_spirv_use *item = &found.items[i];
-        struct tb_draw_use use = {.demands = tb_demands_of_access(item->access), .stage = stage->stage};
+        struct tb_draw_use use = {.requirements = tb_requirements_of_access(item->access), .stage = stage->stage};
         if (locate(device, layouts, item->image, &use.image) &&
-            (use.demands || locate(device, layouts, item->sampler, &use.sampler)))
+            (use.requirements || locate(device, layouts, item->sampler, &use.sampler)))
             add_use(builder, &use);
     }
     tb_free(found.items);
@@ -156,12 +156,9 @@ static int compare_uses(const void *first, const void *second)
 {
     const struct tb_draw_use *a = first, *b = second;
     const uint32_t keys[][2] = {
-        {a->image.slot.set, b->image.slot.set},
-        {a->image.item, b->image.item},
-        {a->sampler.slot.set, b->sampler.slot.set},
-        {a->sampler.item, b->sampler.item},
-        {a->demands, b->demands},
-        {a->stage, b->stage},
+        {a->image.slot.set, b->image.slot.set},     {a->image.item, b->image.item},
+        {a->sampler.slot.set, b->sampler.slot.set}, {a->sampler.item, b->sampler.item},
+        {a->requirements, b->requirements},         {a->stage, b->stage},
     };
     for (size_t i = 0; i < TB_COUNT_OF(keys); i++)
         if (keys[i][0] != keys[i][1])

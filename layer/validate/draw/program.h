@@ -5,16 +5,16 @@
 #include "validate/draw/state.h"
 
 // A descriptor as a shader names it, and where a set keeps it.
-struct tb_draw_place {
+struct tb_draw_descriptor_ref {
     uint64_t layout_hash;
     struct tb_spirv_slot slot;
     uint32_t item;
 };
 
 struct tb_draw_use {
-    struct tb_draw_place image;
-    struct tb_draw_place sampler;
-    uint32_t demands; // enum tb_demand; 0 if they are the sampler's
+    struct tb_draw_descriptor_ref image;
+    struct tb_draw_descriptor_ref sampler;
+    uint32_t requirements; // enum tb_requirement; 0 if they are the sampler's
     VkShaderStageFlagBits stage;
 };
 

@@ -1,7 +1,7 @@
 #include "validate/draw/sets.h"
 
-#include "core/chain.h"
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
+#include "vk/chain.h"
 
 struct pool {
     struct tb_list sets;

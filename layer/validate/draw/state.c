@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "generated/hooks.h"
+#include "generated/entry/hooks.h"
 #include "validate/draw/pipelines.h"
 #include "validate/draw/sets.h"
 
@@ -19,8 +19,8 @@ VkResult tb_draw_device_init(struct tb_device *device, const VkDeviceCreateInfo 
     for (size_t i = 0; i < TB_COUNT_OF(draw->sets); i++)
         tb_map_init(&draw->sets[i], device->allocator);
     tb_mutex_init(&draw->deferred_mutex);
-    draw->has_cubic_query =
-        tb_device_has(device, 0, VK_EXT_FILTER_CUBIC_EXTENSION_NAME) && tb_physical_has_queries2(device->physical);
+    draw->has_cubic_query = tb_device_has(device, 0, VK_EXT_FILTER_CUBIC_EXTENSION_NAME) &&
+                            tb_physical_device_has_queries2(device->physical_device);
     return VK_SUCCESS;
 }
 
@@ -41,16 +41,16 @@ void tb_draw_device_finish(struct tb_device *device)
     tb_free(draw);
 }
 
-VkResult tb_draw_commands_init(struct tb_commands *commands)
+VkResult tb_draw_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
 {
-    commands->parts.draw = tb_alloc(commands->allocator, sizeof *commands->parts.draw);
-    return commands->parts.draw ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    cmd_buffer->parts.draw = tb_alloc(cmd_buffer->allocator, sizeof *cmd_buffer->parts.draw);
+    return cmd_buffer->parts.draw ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
 // The arrays keep their memory for the next recording.
-void tb_draw_commands_reset(struct tb_commands *commands)
+void tb_draw_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer)
 {
-    struct tb_draw_commands *draw = commands->parts.draw;
+    struct tb_draw_cmd_buffer *draw = cmd_buffer->parts.draw;
     for (struct tb_draw_point *point = draw->points; point < draw->points + TB_DRAW_POINT_COUNT; point++) {
         point->is_clean = false;
         point->push_set = TB_DRAW_NO_SET;
@@ -65,9 +65,9 @@ void tb_draw_commands_reset(struct tb_commands *commands)
     draw->render_pass = VK_NULL_HANDLE;
 }
 
-void tb_draw_commands_finish(struct tb_commands *commands)
+void tb_draw_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer)
 {
-    struct tb_draw_commands *draw = commands->parts.draw;
+    struct tb_draw_cmd_buffer *draw = cmd_buffer->parts.draw;
     for (struct tb_draw_point *point = draw->points; point < draw->points + TB_DRAW_POINT_COUNT; point++) {
         tb_free(point->sets);
         tb_free(point->pushed.descriptors.firsts);

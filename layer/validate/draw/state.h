@@ -2,7 +2,7 @@
 // writes nothing that is shared, and an object that is destroyed too early is merely not found.
 #pragma once
 
-#include "core/commands.h"
+#include "objects/cmd_buffer.h"
 #include "validate/draw/descriptors.h"
 #include "validate/features.h"
 
@@ -12,7 +12,7 @@
 #define TB_DRAW_NO_SET UINT32_MAX
 
 struct tb_draw_device {
-    // These three hold masks of enum tb_demand in place of pointers.
+    // These three hold masks of enum tb_requirement in place of pointers.
     struct tb_map image_views;
     struct tb_map buffer_views;
     struct tb_map samplers;
@@ -49,7 +49,7 @@ struct tb_draw_point {
     struct tb_draw_pushed pushed;
 };
 
-struct tb_draw_commands {
+struct tb_draw_cmd_buffer {
     struct tb_draw_point points[TB_DRAW_POINT_COUNT];
 
     // Dynamic state.
@@ -68,17 +68,17 @@ struct tb_draw_commands {
 };
 
 // NULL for a bind point that has no checks.
-struct tb_draw_point *tb_draw_point_at(struct tb_commands *commands, VkPipelineBindPoint bind_point);
+struct tb_draw_point *tb_draw_point_at(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint bind_point);
 
 // The first that has one of the stages, or NULL.
-struct tb_draw_point *tb_draw_point_of_stages(struct tb_commands *commands, VkShaderStageFlags stages);
+struct tb_draw_point *tb_draw_point_of_stages(struct tb_cmd_buffer *cmd_buffer, VkShaderStageFlags stages);
 
 // As tb_reserve, with the failure left for vkEndCommandBuffer.
-static inline bool tb_draw_reserve(struct tb_commands *commands, void *items, uint32_t *capacity, size_t count,
+static inline bool tb_draw_reserve(struct tb_cmd_buffer *cmd_buffer, void *items, uint32_t *capacity, size_t count,
                                    size_t item_bytes)
 {
-    if (count <= *capacity || tb_reserve(commands->allocator, items, capacity, count, item_bytes))
+    if (count <= *capacity || tb_reserve(cmd_buffer->allocator, items, capacity, count, item_bytes))
         return true;
-    tb_commands_fail(commands, VK_ERROR_OUT_OF_HOST_MEMORY);
+    tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_OUT_OF_HOST_MEMORY);
     return false;
 }

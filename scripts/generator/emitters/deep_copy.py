@@ -77,6 +77,6 @@ def emit(sources: Sources) -> Iterator[Output]:
     for root in ROOTS:
         collector.visit(root)
     types = {name: value for value, name in sources.vulkan.structure_types.items()}
-    yield from sources.render_c("deep_copy", roots=ROOTS, structs=collector.structs.values(),
+    yield from sources.render_c("vk/deep_copy", roots=ROOTS, structs=collector.structs.values(),
                                 chained={types[name]: name for name in collector.chained},
                                 dropped=[types[name] for name in DROPPED])

@@ -22,4 +22,4 @@ def emit(sources: Sources) -> Iterator[Output]:
                  for pattern in row["formats"] for name in fnmatch.filter(sources.vulkan.formats, pattern)]
     if unknown:
         raise TableError(f"registry/guaranteed_formats.toml: vk.xml has no {', '.join(unknown)}")
-    yield from sources.render_c("guarantees", rows=rows)
+    yield from sources.render_c("config/guarantees", rows=rows)

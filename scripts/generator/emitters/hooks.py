@@ -8,7 +8,7 @@ from ..sources import Output, Sources, Table, TableError
 from ..vulkan import Command
 
 ROLES = ("check", "before", "wrap", "replace", "after")
-KEYS = {"when", "order", "state", "calls", "offers", "shortcut", "header", *ROLES}
+KEYS = {"when", "order", "state", "calls", "implements", "shortcut", "header", *ROLES}
 EMULATE = "TB_NEED_EMULATE"
 
 
@@ -22,10 +22,10 @@ class Context:
 
 CONTEXTS = {
     "VkInstance": Context("instance", "tb_instance_of", "instance"),
-    "VkPhysicalDevice": Context("physical", "tb_physical_of", "physical->instance"),
+    "VkPhysicalDevice": Context("physical_device", "tb_physical_device_of", "physical_device->instance"),
     "VkDevice": Context("device", "tb_device_of", "device"),
     "VkQueue": Context("device", "tb_device_of", "device"),
-    "VkCommandBuffer": Context("commands", "tb_commands_of", "commands->device"),
+    "VkCommandBuffer": Context("cmd_buffer", "tb_cmd_buffer_of", "cmd_buffer->device"),
 }
 
 
@@ -143,20 +143,20 @@ def emit(sources: Sources) -> Iterator[Output]:
         if hook.destructor:
             called[hook.destructor.name] = hook.destructor
 
-    offered = {name for table in parts.values() for name in table.get("offers", [])}
+    implemented = {name for table in parts.values() for name in table.get("implements", [])}
     commands = [called[name] for name in sorted(called)]
     yield from sources.render_c(
-        "dispatch", commands=commands,
+        "vk/dispatch", commands=commands,
         levels={"instance": [item for item in commands if not item.is_device_level],
                 "device": [item for item in commands if item.is_device_level]},
         states={level: [part for part, table in parts.items() if level in table.get("state", [])]
-                for level in ("instance", "device", "commands")})
+                for level in ("instance", "device", "cmd_buffer")})
     yield from sources.render_c(
-        "hooks", headers=sorted({table["header"] for table in parts.values() if "header" in table}),
-        offered=offered, hooks={name: hooks[name] for name in sorted(hooks)},
+        "entry/hooks", headers=sorted({table["header"] for table in parts.values() if "header" in table}),
+        implemented=implemented, hooks={name: hooks[name] for name in sorted(hooks)},
         names=sorted((name, hook.command.name) for hook in hooks.values()
                      for name in [hook.command.name, *hook.command.aliases]),
         prototypes=sorted({hook.prototype(role, step) for hook in hooks.values()
                            for role, steps in hook.steps.items() for step in steps}),
         states={level: [(part, _need(table)) for part, table in parts.items() if level in table.get("state", [])]
-                for level in ("instance", "device", "commands")})
+                for level in ("instance", "device", "cmd_buffer")})

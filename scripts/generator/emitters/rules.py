@@ -100,5 +100,5 @@ def emit(sources: Sources) -> Iterator[Output]:
     rules = [rule for group in groups.values() for rule in group]
     checked = [rule for rule in rules if not rule.unchecked]
     _check_call_sites(checked)
-    yield from sources.render_c("rules", rules=checked, quote=json.dumps)
+    yield from sources.render_c("validate/rules", rules=checked, quote=json.dumps)
     yield sources.render("docs/rules.md", groups=groups, rules=rules, checked=checked)

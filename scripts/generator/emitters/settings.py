@@ -80,7 +80,7 @@ def emit(sources: Sources) -> Iterator[Output]:
     presets = [_preset(settings, preset) for preset in table["presets"]]
     features = {"presets": presets, "settings": [setting.for_manifest() for setting in settings.values()]}
 
-    yield from sources.render_c("settings_table", settings=settings.values(), choices=table["choices"])
+    yield from sources.render_c("config/settings_table", settings=settings.values(), choices=table["choices"])
     yield sources.render("json/VkLayer_texelbridge.json.in", name=LAYER_NAME, platforms=json.dumps(PLATFORMS),
                          features=textwrap.indent(json.dumps(features, indent=4), " " * 8).lstrip())
     yield Output("json/texelbridge.vkconfig.json", json.dumps(_configuration(settings, presets[0]), indent=4) + "\n")

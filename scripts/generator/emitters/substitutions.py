@@ -146,7 +146,7 @@ def emit(sources: Sources) -> Iterator[Output]:
                                  for kernel in (substitute.decoder, substitute.encoder) if kernel))
     used = sorted({kernel.shader for kernel in kernels})
     conversions = sorted({""} | {substitute.conversion for item in substitutions for substitute in item.substitutes})
-    yield from sources.render_c("substitutions", substitutions=substitutions, kernels=kernels,
+    yield from sources.render_c("plan/substitutions", substitutions=substitutions, kernels=kernels,
                                 conversions=conversions, swizzles=SWIZZLES,
                                 shaders={name: shaders[name] for name in used},
                                 tables=sorted({shader["table"] for shader in shaders.values() if "table" in shader}))

@@ -15,7 +15,7 @@ def emit(sources: Sources) -> Iterator[Output]:
         else:
             runs.append({"value": item.value, "index": index, "count": 1})
     yield from sources.render_c(
-        "vulkan_facts", formats=formats, runs=runs, vulkan=vulkan,
+        "vk/vulkan_facts", formats=formats, runs=runs, vulkan=vulkan,
         classes=list(dict.fromkeys(item.compatibility_class for item in formats)),
         numerics=sorted({part.numeric for item in formats for part in item.components}),
         features=vulkan.enumerants("VkFormatFeatureFlagBits2"))

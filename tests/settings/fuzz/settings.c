@@ -1,8 +1,8 @@
 // Any bytes as a vk_layer_settings.txt, and as the value of each setting.
 #include <stdlib.h>
 
-#include "core/alloc.h"
-#include "core/settings_reader.h"
+#include "config/settings_reader.h"
+#include "util/alloc.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size_bytes);
 

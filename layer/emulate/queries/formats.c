@@ -1,0 +1,157 @@
+// Format queries, answered from the plan.
+#include "generated/entry/hooks.h"
+#include "plan/image_plan.h"
+#include "vk/chain.h"
+
+// The last of the 32 bits is not a feature there.
+#define NARROW_FEATURES 0x7fffffffu
+
+static bool is_substituted(struct tb_physical_device *physical_device, VkFormat format, VkImageType type,
+                           VkImageTiling tiling, VkImageUsageFlags usage)
+{
+    const struct tb_image_request request = {.format = format, .type = type, .tiling = tiling, .usage = usage};
+    return tb_image_plan_substitute(tb_plan_of(physical_device), &request) != NULL;
+}
+
+// NULL if the driver's answer stands.
+static const struct tb_format_plan *changed_format(struct tb_physical_device *physical_device, VkFormat format)
+{
+    const struct tb_format_plan *entry = tb_plan_format(tb_plan_of(physical_device), format);
+    return entry && (entry->emulation != TB_EMULATION_NONE || entry->reported.buffer != entry->native.buffer) ? entry
+                                                                                                              : NULL;
+}
+
+static VkFormatProperties narrow(const struct tb_format_features *features)
+{
+    return (VkFormatProperties){features->linear & NARROW_FEATURES, features->optimal & NARROW_FEATURES,
+                                features->buffer & NARROW_FEATURES};
+}
+
+void tb_formats_GetPhysicalDeviceFormatProperties(struct tb_physical_device *physical_device, VkFormat format,
+                                                  VkFormatProperties *properties)
+{
+    const struct tb_format_plan *entry = changed_format(physical_device, format);
+    if (entry)
+        *properties = narrow(&entry->reported);
+    else
+        physical_device->instance->next.GetPhysicalDeviceFormatProperties(physical_device->handle, format, properties);
+}
+
+static void clear_modifiers(void *next)
+{
+    VkDrmFormatModifierPropertiesListEXT *list =
+        tb_chain_find_output(next, VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT);
+    VkDrmFormatModifierPropertiesList2EXT *list2 =
+        tb_chain_find_output(next, VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_2_EXT);
+    if (list)
+        list->drmFormatModifierCount = 0;
+    if (list2)
+        list2->drmFormatModifierCount = 0;
+}
+
+void tb_formats_GetPhysicalDeviceFormatProperties2(struct tb_physical_device *physical_device, VkFormat format,
+                                                   VkFormatProperties2 *properties)
+{
+    const struct tb_format_plan *entry = changed_format(physical_device, format);
+    const bool is_replaced = entry && entry->emulation == TB_EMULATION_ALWAYS;
+    physical_device->instance->next.GetPhysicalDeviceFormatProperties2(
+        physical_device->handle, is_replaced ? entry->substitute->format : format, properties);
+    if (!entry)
+        return;
+
+    properties->formatProperties = narrow(&entry->reported);
+    VkFormatProperties3 *wide = tb_chain_find_output(properties->pNext, VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3);
+    if (wide) {
+        wide->linearTilingFeatures = entry->reported.linear;
+        wide->optimalTilingFeatures = entry->reported.optimal;
+        wide->bufferFeatures = entry->reported.buffer;
+    }
+    if (is_replaced)
+        clear_modifiers(properties->pNext);
+}
+
+VkResult tb_formats_GetPhysicalDeviceImageFormatProperties(struct tb_physical_device *physical_device, VkFormat format,
+                                                           VkImageType type, VkImageTiling tiling,
+                                                           VkImageUsageFlags usage, VkImageCreateFlags flags,
+                                                           VkImageFormatProperties *properties)
+{
+    if (!tb_plan_emulates(tb_plan_of(physical_device), format))
+        return physical_device->instance->next.GetPhysicalDeviceImageFormatProperties(
+            physical_device->handle, format, type, tiling, usage, flags, properties);
+    const VkPhysicalDeviceImageFormatInfo2 info = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2, NULL, format, type, tiling, usage, flags};
+    VkImageFormatProperties2 answer = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
+    const VkResult result = tb_image_plan_properties(physical_device, &info, &answer);
+    *properties = answer.imageFormatProperties;
+    return result;
+}
+
+VkResult tb_formats_GetPhysicalDeviceImageFormatProperties2(struct tb_physical_device *physical_device,
+                                                            const VkPhysicalDeviceImageFormatInfo2 *info,
+                                                            VkImageFormatProperties2 *properties)
+{
+    return tb_image_plan_properties(physical_device, info, properties);
+}
+
+VkResult tb_formats_GetPhysicalDeviceExternalImageFormatPropertiesNV(struct tb_physical_device *physical_device,
+                                                                     VkFormat format, VkImageType type,
+                                                                     VkImageTiling tiling, VkImageUsageFlags usage,
+                                                                     VkImageCreateFlags flags,
+                                                                     VkExternalMemoryHandleTypeFlagsNV handle_type,
+                                                                     VkExternalImageFormatPropertiesNV *properties)
+{
+    if (!is_substituted(physical_device, format, type, tiling, usage))
+        return physical_device->instance->next.GetPhysicalDeviceExternalImageFormatPropertiesNV(
+            physical_device->handle, format, type, tiling, usage, flags, handle_type, properties);
+    *properties = (VkExternalImageFormatPropertiesNV){0};
+    return handle_type ? VK_ERROR_FORMAT_NOT_SUPPORTED
+                       : tb_formats_GetPhysicalDeviceImageFormatProperties(physical_device, format, type, tiling, usage,
+                                                                           flags, &properties->imageFormatProperties);
+}
+
+void tb_formats_GetPhysicalDeviceSparseImageFormatProperties(struct tb_physical_device *physical_device,
+                                                             VkFormat format, VkImageType type,
+                                                             VkSampleCountFlagBits samples, VkImageUsageFlags usage,
+                                                             VkImageTiling tiling, uint32_t *count,
+                                                             VkSparseImageFormatProperties *properties)
+{
+    if (is_substituted(physical_device, format, type, tiling, usage))
+        *count = 0;
+    else
+        physical_device->instance->next.GetPhysicalDeviceSparseImageFormatProperties(
+            physical_device->handle, format, type, samples, usage, tiling, count, properties);
+}
+
+void tb_formats_GetPhysicalDeviceSparseImageFormatProperties2(struct tb_physical_device *physical_device,
+                                                              const VkPhysicalDeviceSparseImageFormatInfo2 *info,
+                                                              uint32_t *count,
+                                                              VkSparseImageFormatProperties2 *properties)
+{
+    if (is_substituted(physical_device, info->format, info->type, info->tiling, info->usage))
+        *count = 0;
+    else
+        physical_device->instance->next.GetPhysicalDeviceSparseImageFormatProperties2(physical_device->handle, info,
+                                                                                      count, properties);
+}
+
+// Decoding is a dispatch. Applications are steered away from the families that cannot run one.
+static void steer(struct tb_physical_device *physical_device, VkQueueFamilyProperties *family)
+{
+    if (!(family->queueFlags & (VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT)) &&
+        tb_plan_of(physical_device)->has_decoders)
+        family->queueFlags &= ~VK_QUEUE_TRANSFER_BIT;
+}
+
+void tb_formats_after_GetPhysicalDeviceQueueFamilyProperties(struct tb_physical_device *physical_device,
+                                                             uint32_t *count, VkQueueFamilyProperties *families)
+{
+    for (uint32_t i = 0; families && i < *count; i++)
+        steer(physical_device, &families[i]);
+}
+
+void tb_formats_after_GetPhysicalDeviceQueueFamilyProperties2(struct tb_physical_device *physical_device,
+                                                              uint32_t *count, VkQueueFamilyProperties2 *families)
+{
+    for (uint32_t i = 0; families && i < *count; i++)
+        steer(physical_device, &families[i].queueFamilyProperties);
+}

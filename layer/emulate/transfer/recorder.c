@@ -1,0 +1,97 @@
+#include "emulate/transfer/recorder.h"
+
+#include "meta/state.h"
+
+static struct tb_recorder *recorder_of(struct tb_transfer *transfer)
+{
+    return (struct tb_recorder *)transfer;
+}
+
+static VkCommandBuffer handle_of(struct tb_transfer *transfer)
+{
+    return recorder_of(transfer)->cmd_buffer->handle;
+}
+
+static void write_uniforms(struct tb_transfer *transfer, const struct tb_scratch *scratch,
+                           const struct tb_batch_uniforms *uniforms, size_t size_bytes)
+{
+    transfer->device->next.CmdUpdateBuffer(handle_of(transfer), scratch->uniforms.buffer, scratch->uniforms.offset,
+                                           size_bytes, uniforms);
+}
+
+static void copy_runs(struct tb_transfer *transfer, struct tb_linear from, struct tb_linear to, uint32_t count,
+                      const VkBufferCopy *runs)
+{
+    transfer->device->next.CmdCopyBuffer(handle_of(transfer), from.buffer, to.buffer, count, runs);
+}
+
+static void copy_regions(struct tb_transfer *transfer, enum tb_copy_direction direction, struct tb_linear scratch,
+                         VkImage image, VkImageLayout layout, uint32_t count, const VkBufferImageCopy *regions)
+{
+    if (direction == TB_INTO_SCRATCH)
+        transfer->device->next.CmdCopyImageToBuffer(handle_of(transfer), image, layout, scratch.buffer, count, regions);
+    else
+        transfer->device->next.CmdCopyBufferToImage(handle_of(transfer), scratch.buffer, image, layout, count, regions);
+}
+
+static VkAccessFlags writes_of(VkPipelineStageFlags stages)
+{
+    return (stages & VK_PIPELINE_STAGE_TRANSFER_BIT ? VK_ACCESS_TRANSFER_WRITE_BIT : 0) |
+           (stages & VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT ? VK_ACCESS_SHADER_WRITE_BIT : 0) |
+           (stages & VK_PIPELINE_STAGE_HOST_BIT ? VK_ACCESS_HOST_WRITE_BIT : 0);
+}
+
+static VkAccessFlags reads_of(VkPipelineStageFlags stages)
+{
+    return (stages & VK_PIPELINE_STAGE_TRANSFER_BIT ? VK_ACCESS_TRANSFER_READ_BIT : 0) |
+           (stages & VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT ? VK_ACCESS_UNIFORM_READ_BIT | VK_ACCESS_SHADER_READ_BIT
+                                                          : 0) |
+           (stages & VK_PIPELINE_STAGE_HOST_BIT ? VK_ACCESS_HOST_READ_BIT : 0);
+}
+
+void tb_record_barrier(const struct tb_device *device, VkCommandBuffer cmd_buffer, VkPipelineStageFlags before,
+                       VkPipelineStageFlags after)
+{
+    const VkMemoryBarrier barrier = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, writes_of(before),
+                                     reads_of(after) | writes_of(after)};
+    device->next.CmdPipelineBarrier(cmd_buffer, before, after, 0, 1, &barrier, 0, NULL, 0, NULL);
+}
+
+static void barrier(struct tb_transfer *transfer, VkPipelineStageFlags before, VkPipelineStageFlags after)
+{
+    tb_record_barrier(transfer->device, handle_of(transfer), before, after);
+}
+
+static void dispatch(struct tb_transfer *transfer, const struct tb_scratch *scratch, enum tb_direction direction,
+                     const struct tb_kernel *kernel, uint32_t block_count)
+{
+    struct tb_recorder *recorder = recorder_of(transfer);
+    if (!recorder->has_dispatched)
+        tb_state_suspend(recorder->cmd_buffer);
+    recorder->has_dispatched = true;
+    tb_meta_pipelines_dispatch(&transfer->device->parts.emulate->pipelines, handle_of(transfer), kernel,
+                               scratch->sets[direction], block_count);
+}
+
+struct tb_recorder tb_recorder_begin(struct tb_cmd_buffer *cmd_buffer, const char *command)
+{
+    static const struct tb_transfer_ops ops = {write_uniforms, copy_runs, copy_regions, barrier, dispatch};
+    struct tb_device *device = cmd_buffer->device;
+    const struct tb_transfer transfer = {
+        .ops = &ops,
+        .command = command,
+        .device = device,
+        .worker = device,
+        .scratch = &cmd_buffer->parts.emulate->scratch,
+        .can_dispatch = tb_cmd_buffer_can(cmd_buffer, VK_QUEUE_COMPUTE_BIT),
+        .status = cmd_buffer->status,
+    };
+    return (struct tb_recorder){.transfer = transfer, .cmd_buffer = cmd_buffer};
+}
+
+void tb_recorder_end(struct tb_recorder *recorder)
+{
+    tb_cmd_buffer_fail(recorder->cmd_buffer, recorder->transfer.status);
+    if (recorder->has_dispatched)
+        tb_state_resume(recorder->cmd_buffer);
+}

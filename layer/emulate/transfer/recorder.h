@@ -1,0 +1,17 @@
+// Records the steps of transfers into the application's command buffer, and leaves its state as it was.
+#pragma once
+
+#include "emulate/transfer/transfer.h"
+
+struct tb_recorder {
+    struct tb_transfer transfer;
+    struct tb_cmd_buffer *cmd_buffer;
+    bool has_dispatched;
+};
+
+struct tb_recorder tb_recorder_begin(struct tb_cmd_buffer *cmd_buffer, const char *command);
+void tb_recorder_end(struct tb_recorder *recorder);
+
+// A memory barrier between the transfer, compute and host stages.
+void tb_record_barrier(const struct tb_device *device, VkCommandBuffer cmd_buffer, VkPipelineStageFlags before,
+                       VkPipelineStageFlags after);

@@ -1,0 +1,16 @@
+// What views of emulated images share with samplers and attachments.
+#pragma once
+
+#include "objects/image.h"
+
+// The swizzle that gives `wanted` of an original whose channels are `found` in its substitute.
+VkComponentMapping tb_view_compose(const VkComponentMapping *wanted, const VkComponentMapping *found);
+
+// What stands in for the format in a view of an uncompressed image, or NULL. Takes a NULL image.
+const struct tb_substitute *tb_view_substitute(const struct tb_plan *plan, const struct tb_image *image,
+                                               VkFormat format);
+
+VkImageUsageFlags tb_view_usage(const struct tb_image *image, const VkImageViewCreateInfo *info);
+
+// Whether the view looks at one of the image's block images.
+bool tb_view_is_of_blocks(const struct tb_plan *plan, const struct tb_image *image, const VkImageViewCreateInfo *info);

@@ -1,0 +1,51 @@
+// Device memory of the layer's own, handed out in ranges so that VkDeviceMemory objects stay few.
+#pragma once
+
+#include "objects/device.h"
+#include "util/list.h"
+
+#define TB_MAX_QUEUE_FAMILIES 32
+
+struct tb_memory_range {
+    VkDeviceMemory memory;
+    VkBuffer buffer; // covers all of `memory`, on every queue family; null in a range for an image
+    VkDeviceSize offset_bytes;
+    VkDeviceSize size_bytes;
+    uint8_t *mapped; // the range's first byte, if it was asked to be visible to the host
+    struct tb_memory_block *block;
+    struct tb_list link;
+};
+
+// A buffer, or memory of the host's.
+struct tb_linear {
+    VkBuffer buffer;
+    uint8_t *base;
+};
+
+// What the range's offset counts from.
+static inline struct tb_linear tb_range_linear(const struct tb_memory_range *range)
+{
+    return (struct tb_linear){range->buffer, range->mapped ? range->mapped - range->offset_bytes : NULL};
+}
+
+struct tb_memory {
+    struct tb_device *device;
+    VkPhysicalDeviceMemoryProperties properties;
+    uint32_t family_count;
+    uint32_t families[TB_MAX_QUEUE_FAMILIES];
+    struct tb_mutex mutex;
+    struct tb_list blocks;
+};
+
+void tb_memory_init(struct tb_memory *memory, struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_memory_finish(struct tb_memory *memory);
+
+// Part of a buffer for transfers and shaders, aligned for any use.
+VkResult tb_memory_take_buffer(struct tb_memory *memory, VkDeviceSize size_bytes, bool is_host_visible,
+                               struct tb_memory_range **range);
+
+// Binds an optimal image to a new range. On failure the range may be set all the same.
+VkResult tb_memory_bind_image(struct tb_memory *memory, VkImage image, struct tb_memory_range **range);
+
+// Takes NULL.
+void tb_memory_give_back(struct tb_memory *memory, struct tb_memory_range *range);

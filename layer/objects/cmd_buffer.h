@@ -1,0 +1,59 @@
+// The layer's record of a VkCommandBuffer. Only the thread that records uses it, so it needs no lock.
+#pragma once
+
+#include "objects/device.h"
+#include "util/list.h"
+
+struct tb_cmd_buffer {
+    struct tb_device *device;
+    struct tb_cmd_buffer_parts parts;
+    VkCommandBuffer handle;
+    VkCommandBufferLevel level;
+    uint32_t family;
+    const VkAllocationCallbacks *allocator; // the pool's
+    VkResult status;                        // the first failure while recording
+    struct tb_list pool_link;
+};
+
+extern struct tb_map tb_cmd_buffers;
+
+// A quicker way to most of them. Each handle has one seat, and keeps it until it is freed, if it found it empty.
+#define TB_CMD_BUFFER_CACHE_BITS 12
+struct tb_cached_cmd_buffer {
+    _Atomic(VkCommandBuffer) handle;
+    struct tb_cmd_buffer *cmd_buffer;
+};
+extern struct tb_cached_cmd_buffer tb_cmd_buffer_cache[1 << TB_CMD_BUFFER_CACHE_BITS];
+
+static inline struct tb_cached_cmd_buffer *tb_cmd_buffer_cache_entry(VkCommandBuffer handle)
+{
+    return &tb_cmd_buffer_cache[(uint32_t)(uintptr_t)handle * UINT32_C(0x9e3779b1) >> (32 - TB_CMD_BUFFER_CACHE_BITS)];
+}
+
+static inline bool tb_cmd_buffer_is_cached(const struct tb_cached_cmd_buffer *cached, VkCommandBuffer handle)
+{
+    return atomic_load_explicit(&cached->handle, memory_order_relaxed) == handle;
+}
+
+struct tb_cmd_buffer *tb_cmd_buffer_find(VkCommandBuffer handle);
+
+static inline struct tb_cmd_buffer *tb_cmd_buffer_of(VkCommandBuffer handle)
+{
+    const struct tb_cached_cmd_buffer *cached = tb_cmd_buffer_cache_entry(handle);
+    return __builtin_expect(tb_cmd_buffer_is_cached(cached, handle), 1) ? cached->cmd_buffer
+                                                                        : tb_cmd_buffer_find(handle);
+}
+
+// A vkCmd* cannot return a failure, so vkEndCommandBuffer does. VK_SUCCESS changes nothing.
+static inline void tb_cmd_buffer_fail(struct tb_cmd_buffer *cmd_buffer, VkResult result)
+{
+    if (cmd_buffer->status == VK_SUCCESS)
+        cmd_buffer->status = result;
+}
+
+static inline bool tb_cmd_buffer_can(const struct tb_cmd_buffer *cmd_buffer, VkQueueFlagBits work)
+{
+    return cmd_buffer->device->physical_device->families[cmd_buffer->family].queueFlags & work;
+}
+
+void tb_command_pool_release(void *pool);

@@ -1,0 +1,36 @@
+// Walks the descriptors of a write or of an update template, one by one.
+#pragma once
+
+#include "objects/layouts.h"
+
+union tb_descriptor {
+    VkDescriptorImageInfo image;
+    VkDescriptorBufferInfo buffer;
+    VkBufferView buffer_view;
+    VkAccelerationStructureKHR acceleration_structure;
+};
+
+// `type` is the write's, which differs from the binding's if that is mutable.
+typedef void tb_descriptor_visitor(void *context, const struct tb_binding *binding, uint32_t element,
+                                   VkDescriptorType type, const union tb_descriptor *descriptor);
+
+struct tb_update_template {
+    VkPipelineBindPoint bind_point; // for push descriptors
+    uint32_t entry_count;
+    VkDescriptorUpdateTemplateEntry entries[];
+};
+
+static inline struct tb_update_template *tb_update_template_of(const struct tb_device *device,
+                                                               VkDescriptorUpdateTemplate handle)
+{
+    return tb_map_get(&device->parts.objects->update_templates, TB_KEY(handle));
+}
+
+// The size of the member of the union that a type uses; 0 for an inline uniform block.
+size_t tb_descriptor_size_bytes(VkDescriptorType type);
+
+// Both follow a run into the next bindings, skip inline uniform blocks, and stop at the end of the layout.
+void tb_descriptors_visit_write(const struct tb_set_layout *layout, const VkWriteDescriptorSet *write,
+                                tb_descriptor_visitor *visit, void *context);
+void tb_descriptors_visit_template(const struct tb_set_layout *layout, const struct tb_update_template *update,
+                                   const void *data, tb_descriptor_visitor *visit, void *context);

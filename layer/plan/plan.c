@@ -1,0 +1,219 @@
+#include "plan/plan.h"
+
+#include "config/engines.h"
+#include "objects/physical_device.h"
+#include "plan/vertex.h"
+
+#define TRANSFER_FEATURES (VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT)
+
+// What the specification asks of every format of a compressed family that is supported.
+#define REQUIRED_FEATURES                                                                                              \
+    (VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |                     \
+     VK_FORMAT_FEATURE_2_BLIT_SRC_BIT)
+
+#define FILTER_FEATURES                                                                                                \
+    (VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT |       \
+     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT)
+#define BLIT_FEATURES (VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT)
+#define RENDER_FEATURES                                                                                                \
+    (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT |                       \
+     VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
+
+// What any emulated format has if its substitute has it.
+#define READ_FEATURES                                                                                                  \
+    (REQUIRED_FEATURES | FILTER_FEATURES | TRANSFER_FEATURES | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT)
+
+bool tb_plan_may_ask_for(const struct tb_physical_device *physical_device, VkFormat format)
+{
+    static const struct {
+        VkFormat first;
+        VkFormat last;
+        uint32_t core_version;
+        const char *extension;
+    } ranges[] = {
+        {VK_FORMAT_PVRTC1_2BPP_UNORM_BLOCK_IMG, VK_FORMAT_PVRTC2_4BPP_SRGB_BLOCK_IMG, 0, "VK_IMG_format_pvrtc"},
+        {VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK, VK_FORMAT_ASTC_12x12_SFLOAT_BLOCK, VK_API_VERSION_1_3,
+         "VK_EXT_texture_compression_astc_hdr"},
+        {VK_FORMAT_G8B8G8R8_422_UNORM, VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM, VK_API_VERSION_1_1,
+         "VK_KHR_sampler_ycbcr_conversion"},
+        {VK_FORMAT_G8_B8R8_2PLANE_444_UNORM, VK_FORMAT_G16_B16R16_2PLANE_444_UNORM, VK_API_VERSION_1_3,
+         "VK_EXT_ycbcr_2plane_444_formats"},
+        {VK_FORMAT_A4R4G4B4_UNORM_PACK16, VK_FORMAT_A4B4G4R4_UNORM_PACK16, VK_API_VERSION_1_3, "VK_EXT_4444_formats"},
+        {VK_FORMAT_R16G16_SFIXED5_NV, VK_FORMAT_R16G16_SFIXED5_NV, 0, "VK_NV_optical_flow"},
+        {VK_FORMAT_A1B5G5R5_UNORM_PACK16, VK_FORMAT_A8_UNORM, VK_API_VERSION_1_4, "VK_KHR_maintenance5"},
+    };
+    for (size_t i = 0; i < TB_COUNT_OF(ranges); i++)
+        if (format >= ranges[i].first && format <= ranges[i].last)
+            return tb_physical_device_has(physical_device, ranges[i].core_version, ranges[i].extension);
+    return true;
+}
+
+static struct tb_format_features read_features(const struct tb_physical_device *physical_device, VkFormat format)
+{
+    const struct tb_instance_dispatch *next = &physical_device->instance->next;
+    if (!tb_plan_may_ask_for(physical_device, format))
+        return (struct tb_format_features){0};
+    if (physical_device->plan.has_flags2) {
+        VkFormatProperties3 wide = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3};
+        VkFormatProperties2 properties = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2, .pNext = &wide};
+        next->GetPhysicalDeviceFormatProperties2(physical_device->handle, format, &properties);
+        return (struct tb_format_features){wide.linearTilingFeatures, wide.optimalTilingFeatures, wide.bufferFeatures};
+    }
+    VkFormatProperties narrow = {0};
+    next->GetPhysicalDeviceFormatProperties(physical_device->handle, format, &narrow);
+    return (struct tb_format_features){narrow.linearTilingFeatures, narrow.optimalTilingFeatures,
+                                       narrow.bufferFeatures};
+}
+
+// What the format would have through a substitute.
+static VkFormatFeatureFlags2 inherited_features(const struct tb_plan *plan, VkFormat format,
+                                                const struct tb_substitute *substitute)
+{
+    const struct tb_format_info *info = tb_format_info(format);
+    VkFormatFeatureFlags2 features = READ_FEATURES;
+    if (!info->is_compressed)
+        features |= RENDER_FEATURES | VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
+    // The conformance tests allow less than one step of this alpha, so a legal rounding of a blit fails them.
+    if (info->numeric == TB_NUMERIC_SNORM && tb_format_component_bits(info, 'A') == 2)
+        features &= ~VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
+    if (info->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
+        features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT;
+    if (info->aspects == VK_IMAGE_ASPECT_STENCIL_BIT)
+        features &= ~FILTER_FEATURES;
+    return features & tb_plan_format(plan, substitute->format)->native.optimal;
+}
+
+bool tb_plan_can_read_through(const struct tb_plan *plan, VkFormat format, const struct tb_substitute *substitute)
+{
+    const VkFormatFeatureFlags2 wanted =
+        VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT |
+        (tb_plan_format(plan, format)->reported.optimal & (FILTER_FEATURES | TRANSFER_FEATURES));
+    return !(wanted & ~inherited_features(plan, format, substitute));
+}
+
+// 0 for a substitute that does not serve. Those of uncompressed formats are ranked by how many uses they have.
+static int rank(const struct tb_plan *plan, VkFormat format, const struct tb_substitute *substitute)
+{
+    const VkFormatFeatureFlags2 features = inherited_features(plan, format, substitute);
+    if (tb_format_info(format)->is_compressed)
+        return (features & REQUIRED_FEATURES) == REQUIRED_FEATURES;
+    const VkFormatFeatureFlags2 uses =
+        features & (REQUIRED_FEATURES | RENDER_FEATURES | VK_FORMAT_FEATURE_2_BLIT_DST_BIT);
+    return substitute->moves_channels ? 0 : __builtin_popcountll(uses);
+}
+
+static const struct tb_substitute *choose_substitute(const struct tb_plan *plan, const struct tb_settings *settings,
+                                                     const struct tb_substitution *row)
+{
+    const struct tb_substitute *best = NULL;
+    int best_rank = 0;
+    for (uint32_t i = 0; i < row->substitute_count; i++) {
+        const struct tb_substitute *substitute = &row->substitutes[i];
+        if (substitute->when == TB_WHEN_ASTC_FLOAT16 && settings->astc_precision != TB_ASTC_PRECISION_FLOAT16)
+            continue;
+        if (rank(plan, row->format, substitute) > best_rank) {
+            best = substitute;
+            best_rank = rank(plan, row->format, substitute);
+        }
+    }
+    return best;
+}
+
+// What can be added to a format that the driver has in part, while the images that it can serve stay its own. Usage
+// does not tell whether an image will be filtered or blended, and render passes know formats, not images.
+static VkFormatFeatureFlags2 addable_features(VkFormatFeatureFlags2 native, VkFormatFeatureFlags2 inherited)
+{
+    if (!native)
+        return inherited;
+    const VkFormatFeatureFlags2 shared = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | FILTER_FEATURES | TRANSFER_FEATURES;
+    if (native & shared & ~inherited || inherited & TRANSFER_FEATURES & ~native)
+        return 0;
+    VkFormatFeatureFlags2 addable = BLIT_FEATURES;
+    if (!(native & RENDER_FEATURES))
+        addable |= native & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT ? RENDER_FEATURES : inherited;
+    return addable & inherited & ~native;
+}
+
+static bool is_missing(const struct tb_format_info *info, const struct tb_format_features *native)
+{
+    return info->is_compressed ? (native->optimal & REQUIRED_FEATURES) != REQUIRED_FEATURES
+                               : !(native->optimal | native->linear);
+}
+
+static bool is_withheld(const struct tb_plan *plan, VkFormat format)
+{
+    for (const VkFormat *withheld = plan->withheld; withheld && *withheld; withheld++)
+        if (*withheld == format)
+            return true;
+    return false;
+}
+
+static void plan_substitution(struct tb_plan *plan, const struct tb_settings *settings,
+                              const struct tb_substitution *row)
+{
+    const struct tb_format_info *info = tb_format_info(row->format);
+    struct tb_format_plan *entry = &plan->formats[tb_format_index(row->format)];
+    entry->row = row;
+    entry->family = row->family;
+    entry->substitute = choose_substitute(plan, settings, row);
+    if (!entry->substitute || row->only_for_views || !(row->family & (settings->force | settings->emulate)))
+        return;
+
+    VkFormatFeatureFlags2 added = inherited_features(plan, row->format, entry->substitute);
+    if (row->family & settings->force || is_missing(info, &entry->native)) {
+        entry->emulation = TB_EMULATION_ALWAYS;
+        entry->reported.linear = entry->reported.optimal = 0;
+    } else {
+        added = info->is_compressed ? 0 : addable_features(entry->native.optimal, added);
+        if (entry->native.linear & RENDER_FEATURES)
+            added &= ~RENDER_FEATURES;
+        if (!added)
+            return;
+        entry->emulation = TB_EMULATION_AS_NEEDED;
+    }
+    entry->reported.optimal |= added;
+    entry->maps_attachments = added & RENDER_FEATURES;
+    plan->emulated_families |= row->family;
+    plan->has_decoders |= entry->substitute->decoder != NULL;
+}
+
+void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings)
+{
+    for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
+        plan->formats[i].reported = plan->formats[i].native;
+    for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++)
+        if (!is_withheld(plan, tb_substitutions[i].format))
+            plan_substitution(plan, settings, &tb_substitutions[i]);
+    tb_vertex_plan(plan, settings);
+
+    if (!(plan->emulated_families & ~TB_FAMILY_VERTEX))
+        plan->idle_needs |= TB_NEED_EMULATE;
+    if (!(plan->emulated_families & (TB_FAMILY_RGB | TB_FAMILY_PACKED | TB_FAMILY_DEPTH)))
+        plan->idle_needs |= TB_NEED_RENDER;
+    if (!(plan->emulated_families & TB_FAMILY_VERTEX))
+        plan->idle_needs |= TB_NEED_VERTEX;
+}
+
+static void make_plan(struct tb_physical_device *physical_device)
+{
+    struct tb_plan *plan = &physical_device->plan;
+    plan->has_flags2 =
+        tb_physical_device_has_queries2(physical_device) &&
+        tb_physical_device_has(physical_device, VK_API_VERSION_1_3, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME);
+    plan->withheld = tb_withheld_formats(physical_device->instance);
+    for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
+        plan->formats[i].native = read_features(physical_device, tb_format_infos[i].format);
+    tb_plan_complete(plan, &physical_device->instance->settings);
+}
+
+const struct tb_plan *tb_plan_of(struct tb_physical_device *physical_device)
+{
+    if (!physical_device->has_plan) {
+        tb_mutex_lock(&physical_device->plan_mutex);
+        if (!physical_device->has_plan)
+            make_plan(physical_device);
+        physical_device->has_plan = true;
+        tb_mutex_unlock(&physical_device->plan_mutex);
+    }
+    return &physical_device->plan;
+}

@@ -1,0 +1,40 @@
+// Reads a VkGraphicsPipelineCreateInfo, many of whose pointers may be garbage when its state makes no use of them.
+#pragma once
+
+#include "vk/chain.h"
+
+static inline bool tb_graphics_info_is_dynamic(const VkGraphicsPipelineCreateInfo *info, VkDynamicState state)
+{
+    for (uint32_t i = 0; info->pDynamicState && i < info->pDynamicState->dynamicStateCount; i++)
+        if (info->pDynamicState->pDynamicStates[i] == state)
+            return true;
+    return false;
+}
+
+// The subsets of state that the struct itself holds, as against its libraries.
+static inline VkGraphicsPipelineLibraryFlagsEXT tb_graphics_info_subsets(const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkGraphicsPipelineLibraryCreateInfoEXT *named =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
+    const VkPipelineLibraryCreateInfoKHR *libraries =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
+    const VkPipelineCreateFlags2CreateInfo *flags =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO);
+    if (named)
+        return named->flags;
+    if ((flags ? flags->flags : info->flags) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR ||
+        (libraries && libraries->libraryCount))
+        return 0;
+    return VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT |
+           VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT |
+           VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT |
+           VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_OUTPUT_INTERFACE_BIT_EXT;
+}
+
+// Whether the struct's own static state turns rasterization off, so that its fragment state is ignored.
+static inline bool tb_graphics_info_discards(const VkGraphicsPipelineCreateInfo *info)
+{
+    return tb_graphics_info_subsets(info) & VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT &&
+           !tb_graphics_info_is_dynamic(info, VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE) &&
+           info->pRasterizationState && info->pRasterizationState->rasterizerDiscardEnable;
+}
