@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #extension GL_EXT_control_flow_attributes : require
@@ -15,7 +16,7 @@ layout(set = 0, binding = 2, std430) writeonly buffer Destination16 { uvec4 dest
 #define Texel uint
 
 // A partition's endpoints, as RGBA8.
-struct Paint
+struct PackedEndpoints
 {
     uint first;
     uint second;
@@ -26,36 +27,40 @@ uint pack_color(ivec4 color)
     return BYTES(color.r, color.g, color.b, color.a);
 }
 
-Paint paint_of(Endpoints values, uint mode)
+PackedEndpoints decode_endpoints(Endpoints values, uint mode)
 {
     Endpoints endpoints = ldr_endpoints(values, mode);
     bool is_error = is_hdr_mode(mode);
-    return Paint(mix(pack_color(endpoints.first), ERROR_COLOR, is_error),
-                 mix(pack_color(endpoints.second), ERROR_COLOR, is_error));
+    return PackedEndpoints(mix(pack_color(endpoints.first), ERROR_COLOR, is_error),
+                           mix(pack_color(endpoints.second), ERROR_COLOR, is_error));
 }
 
-Paint flat_paint_of(uvec4 block)
+// The colour of a void-extent block, or the error colour, as two equal endpoints.
+PackedEndpoints constant_endpoints(uvec4 block)
 {
     uint top_bytes = pack_color(ivec4(void_extent_color(block) >> 8));
     uint color = is_void_extent(block, false) ? top_bytes : ERROR_COLOR;
-    return Paint(color, color);
+    return PackedEndpoints(color, color);
 }
 
-// "Weight Application" for the channels in the even bytes. The results are in the odd bytes.
+// "Weight Application" for the two channels in the even bytes, each in 16 bits. The results are in the odd bytes.
 uint interpolate_pair(uint first, uint second, uvec2 weights, uint second_plane_mask)
 {
     first &= EVEN_BYTES;
+    // For each plane, sum = 4 * (first * (64 - weight) + second * weight).
     uvec2 planes = (first << 8) + ((second & EVEN_BYTES) - first) * (weights * 4u);
-    uint sums = planes.x ^ ((planes.x ^ planes.y) & (second_plane_mask & EVEN_BYTES) * 0x101u);
-    // The endpoints' low bytes, 0x80 or a copy of the high byte, are accounted for afterwards.
+    // a ^ ((a ^ b) & mask) takes b where the mask is set. Times 0x101 widens a byte's mask to 16 bits.
+    uint sums = planes.x ^ ((planes.x ^ planes.y) & ((second_plane_mask & EVEN_BYTES) * 0x101u));
+    // The specification first widens each endpoint c to 16 bits. With sRGB that is c * 256 + 128, so its result is sum
+    // + 128. Otherwise it is c * 257, so its result is sum + ((sum + 128) >> 8).
     uint rounded = sums + 0x00800080u;
-    return (IS_SRGB ? rounded : sums + (rounded >> 8 & EVEN_BYTES)) & ~EVEN_BYTES;
+    return (IS_SRGB ? rounded : sums + ((rounded >> 8) & EVEN_BYTES)) & ~EVEN_BYTES;
 }
 
-Texel texel_of(Paint paint, uvec2 weights, uint second_plane_mask)
+Texel texel_of(PackedEndpoints endpoints, uvec2 weights, uint second_plane_mask)
 {
-    return interpolate_pair(paint.first, paint.second, weights, second_plane_mask) >> 8 |
-           interpolate_pair(paint.first >> 8, paint.second >> 8, weights, second_plane_mask >> 8);
+    return (interpolate_pair(endpoints.first, endpoints.second, weights, second_plane_mask) >> 8) |
+           interpolate_pair(endpoints.first >> 8, endpoints.second >> 8, weights, second_plane_mask >> 8);
 }
 
 void store_run(uint run, Texel texels[MAX_RUN_TEXELS])

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #extension GL_EXT_control_flow_attributes : require
@@ -22,53 +23,63 @@ const uint LOGARITHMIC_ALPHA = 1u;
 const uint HALF_ALREADY = 2u;
 
 // A partition's endpoints: both of a channel in one word.
-struct Paint
+struct PackedEndpoints
 {
     uvec4 channels;
     uint encoding;
 };
 
-Paint paint_of(Endpoints values, uint mode)
+PackedEndpoints decode_endpoints(Endpoints values, uint mode)
 {
     if (!is_hdr_mode(mode)) {
+        // Times 0x101 replicates each 8-bit endpoint to 16 bits.
         Endpoints ldr = ldr_endpoints(values, mode);
-        return Paint(uvec4(ldr.first | ldr.second << 16) * 0x101u, 0u);
+        return PackedEndpoints(uvec4(ldr.first | (ldr.second << 16)) * 0x101u, 0u);
     }
     if (!IS_HDR)
-        return Paint(ERROR_COLOR * 0x10001u, 0u);
+        // Times 0x10001 makes both endpoints the same.
+        return PackedEndpoints(ERROR_COLOR * 0x10001u, 0u);
 
     Endpoints hdr = hdr_endpoints(values, mode);
-    uvec4 channels = uvec4(hdr.first) << 4 | uvec4(hdr.second) << 20;
+    // HDR endpoints widen from 12 bits to 16 by a shift.
+    uvec4 channels = (uvec4(hdr.first) << 4) | (uvec4(hdr.second) << 20);
     bool has_ldr_alpha = mode == 14u;
-    channels.a = mix(channels.a, uint(values.first.w | values.second.w << 16) * 0x101u, has_ldr_alpha);
-    return Paint(channels, 1u << LOGARITHMIC_COLOR | uint(!has_ldr_alpha) << LOGARITHMIC_ALPHA);
+    channels.a = mix(channels.a, uint(values.first.w | (values.second.w << 16)) * 0x101u, has_ldr_alpha);
+    return PackedEndpoints(channels, (1u << LOGARITHMIC_COLOR) | (uint(!has_ldr_alpha) << LOGARITHMIC_ALPHA));
 }
 
-Paint flat_paint_of(uvec4 block)
+// The colour of a void-extent block, or the error colour, as two equal endpoints.
+PackedEndpoints constant_endpoints(uvec4 block)
 {
     bool is_legal = is_void_extent(block, IS_HDR);
     bool is_half = IS_HDR && (!is_legal || has_hdr_flag(block));
-    return Paint(mix(ERROR_COLOR, void_extent_color(block), bvec4(is_legal)) * 0x10001u, uint(is_half) << HALF_ALREADY);
+    return PackedEndpoints(mix(ERROR_COLOR, void_extent_color(block), bvec4(is_legal)) * 0x10001u,
+                           uint(is_half) << HALF_ALREADY);
 }
 
 // Divides by 65536 and rounds towards zero, which packHalf2x16 need not do.
 uint half_of_unorm16(uint value)
 {
+    // Drops 13 of the 23 mantissa bits. The exponent falls by 127 - 15 for the bias, and by 16 for the division.
     uint normal = (floatBitsToUint(float(int(value))) >> 13) - (128u << 10);
+    // Below 4 the half float is denormal, and counts in 2^-24: value * 2^-16 is value * 256 of those.
     return value < 4u ? value << 8 : value == 0xFFFFu ? HALF_ONE : normal;
 }
 
+// "Weight Application", "HDR endpoint modes".
 uint half_of_logarithm(uint value)
 {
     int m = int(value & 0x7FFu);
+    // The specification's three pieces meet at 512 and 1536 and get steeper, so the greatest is the one that applies.
     int mantissa = max(3 * m, max(4 * m - 512, 5 * m - 2048));
-    return min((value >> 11 << 10) + uint(mantissa >> 3), HALF_LARGEST);
+    return min(((value >> 11) << 10) + uint(mantissa >> 3), HALF_LARGEST);
 }
 
 // "Weight Application"
 uint interpolate(uint endpoints, uint weight, uint encoding, uint logarithmic_bit)
 {
     uint first = endpoints & 0xFFFFu;
+    // (first * (64 - weight) + second * weight + 32) / 64, with one product.
     uint value = first + uint(int(((endpoints >> 16) - first) * weight + 32u) >> 6);
     uint linear = half_of_unorm16(value);
     if (!IS_HDR)
@@ -77,14 +88,15 @@ uint interpolate(uint endpoints, uint weight, uint encoding, uint logarithmic_bi
     return mix(linear, half_of_logarithm(value), is_set(encoding, logarithmic_bit));
 }
 
-Texel texel_of(Paint paint, uvec2 planes, uint second_plane_mask)
+Texel texel_of(PackedEndpoints endpoints, uvec2 planes, uint second_plane_mask)
 {
+    // Each channel's byte of the mask is shifted to the sign bit.
     uvec4 weights = mix(planes.xxxx, planes.yyyy, lessThan(ivec4(second_plane_mask) << ivec4(24, 16, 8, 0), ivec4(0)));
-    uint red = interpolate(paint.channels.r, weights.r, paint.encoding, LOGARITHMIC_COLOR);
-    uint green = interpolate(paint.channels.g, weights.g, paint.encoding, LOGARITHMIC_COLOR);
-    uint blue = interpolate(paint.channels.b, weights.b, paint.encoding, LOGARITHMIC_COLOR);
-    uint alpha = interpolate(paint.channels.a, weights.a, paint.encoding, LOGARITHMIC_ALPHA);
-    return uvec2(red | green << 16, blue | alpha << 16);
+    uint red = interpolate(endpoints.channels.r, weights.r, endpoints.encoding, LOGARITHMIC_COLOR);
+    uint green = interpolate(endpoints.channels.g, weights.g, endpoints.encoding, LOGARITHMIC_COLOR);
+    uint blue = interpolate(endpoints.channels.b, weights.b, endpoints.encoding, LOGARITHMIC_COLOR);
+    uint alpha = interpolate(endpoints.channels.a, weights.a, endpoints.encoding, LOGARITHMIC_ALPHA);
+    return uvec2(red | (green << 16), blue | (alpha << 16));
 }
 
 void store_run(uint run, Texel texels[MAX_RUN_TEXELS])

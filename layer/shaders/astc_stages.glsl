@@ -1,4 +1,10 @@
-// The stages that the ASTC decoders share (Khronos Data Format, "ASTC Compressed Texture Image Formats").
+// SPDX-License-Identifier: Apache-2.0
+// The stages that the ASTC decoders share. Titles in quotes are sections of the Khronos Data Format Specification 1.4,
+// chapter "ASTC Compressed Texture Image Formats".
+//
+// There are no tables in memory. Each choice within a block becomes a mask, a shift or a factor, so that neighbouring
+// lanes do not diverge, and several small values share a word. Every loop has a fixed bound, and no address depends on
+// a block's bits, except through the partition's index. registry/substitutions/astc.toml sets the workgroup shapes.
 
 #include "interface.glsl"
 #include "bits.glsl"

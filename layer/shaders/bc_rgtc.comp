@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #extension GL_EXT_control_flow_attributes : require
@@ -14,7 +15,8 @@
 
 const int MAX_ENDPOINT = IS_SIGNED ? 127 : 255;
 const int MAX_STORED = IS_SIGNED ? 32767 : 65535;
-// Both fifths and sevenths are whole in 35ths.
+// For half floats the ramp counts in 35ths, in which both fifths and sevenths are whole. Otherwise one step of an
+// endpoint is MAX_STORED / MAX_ENDPOINT, in fixed point.
 const int UNIT = TO_HALF_FLOAT ? 35 : (MAX_STORED << RAMP_FRACTION_BITS) / MAX_ENDPOINT;
 
 uint widen_pair(ivec2 levels)
@@ -34,7 +36,7 @@ uvec4 palette_of(uint bytes)
 void main()
 {
     uint block = lane_block();
-    Place place = place_of(block);
+    BlockCoord coord = coord_of(block);
     if (block >= batch.block_count)
         return;
 
@@ -44,7 +46,7 @@ void main()
 
     [[unroll]] for (uint nth = 0u; nth < ROWS_PER_LANE; nth++) {
         uint y = lane_row(nth);
-        store_channels(place, y, pick_16_bits(reds, ramp_row_indices(bytes.xy, y)),
+        store_channels(coord, y, pick_16_bits(reds, ramp_row_indices(bytes.xy, y)),
                        pick_16_bits(greens, ramp_row_indices(bytes.zw, y)));
     }
 }

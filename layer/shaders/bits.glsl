@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: Apache-2.0
 // Bit fields, and small tables held in registers: an indexed array would go to memory.
 
-#define NIBBLES(a, b, c, d, e, f, g, h) uint(a | b << 4 | c << 8 | d << 12 | e << 16 | f << 20 | g << 24 | h << 28)
-#define BYTES(a, b, c, d) (uint(a) | uint(b) << 8 | uint(c) << 16 | uint(d) << 24)
+#define NIBBLES(a, b, c, d, e, f, g, h) \
+    uint(a | (b << 4) | (c << 8) | (d << 12) | (e << 16) | (f << 20) | (g << 24) | (h << 28))
+#define BYTES(a, b, c, d) (uint(a) | (uint(b) << 8) | (uint(c) << 16) | (uint(d) << 24))
 
 const uint OPAQUE = 0xFF000000u; // the alpha of an RGBA8 texel
 
@@ -21,7 +23,7 @@ int signed_field(uint word, uint first, uint count)
     return int(word << (32u - first - count)) >> (32u - count);
 }
 
-// A test of the sign, which is what a SIMD blend looks at.
+// Shifts the bit to the sign, because a SIMD blend instruction selects by the sign and then needs no comparison.
 bool is_set(uint word, uint position)
 {
     return int(word << (31u - position)) < 0;
@@ -30,12 +32,13 @@ bool is_set(uint word, uint position)
 // The 32 bits of high:low that start at `first`, which is below 32.
 uint window(uint low, uint high, uint first)
 {
-    return low >> first | high << 1 << (31u - first);
+    // Two shifts, because one by 32 - first would be undefined when `first` is 0.
+    return (low >> first) | ((high << 1) << (31u - first));
 }
 
 uint swap_bytes(uint word)
 {
-    return word << 24 | (word & 0xFF00u) << 8 | (word >> 8 & 0xFF00u) | word >> 24;
+    return (word << 24) | ((word & 0xFF00u) << 8) | ((word >> 8) & 0xFF00u) | (word >> 24);
 }
 
 uint pick(uvec4 table, bool high_bit, bool low_bit)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What BC6H and BC7 share: partitions, indices and weights (Khronos Data Format, "BPTC Compressed Texture Image
 // Formats"). The table comes from bptc_tables.c.
 
@@ -40,10 +41,11 @@ uvec2 shift_right_64(uvec2 bits, uint count)
 // The bits from `position` up, which may lie outside the word.
 uint bits_from(uint word, int position)
 {
-    return position < 32 ? word & ~0u << uint(clamp(position, 0, 31)) : 0u;
+    return position < 32 ? word & (~0u << uint(clamp(position, 0, 31))) : 0u;
 }
 
-// An anchor's highest bit is zero and not stored. Adding the bits above it to themselves opens the gap.
+// An anchor index's highest bit is zero and not stored. Adding the bits from there up to themselves shifts them left by
+// one, which inserts that zero. The last term is the carry between the words.
 uvec2 restore_anchor(uvec2 bits, uint anchor, uint width)
 {
     int position = int((anchor + 1u) * width) - 1;
@@ -54,6 +56,7 @@ uvec2 restore_anchor(uvec2 bits, uint anchor, uint width)
 // The indices that end the block, from its upper 64 bits.
 Indices last_indices(uvec2 upper, uint width, uint subset_count, Partition pattern)
 {
+    // There are 16 indices, and each subset's anchor is a bit shorter.
     uvec2 bits = shift_right_64(upper, 64u - (16u * width - subset_count));
     bits = restore_anchor(bits, 0u, width);
     bits = restore_anchor(bits, pattern.anchors.x, width);
@@ -61,11 +64,12 @@ Indices last_indices(uvec2 upper, uint width, uint subset_count, Partition patte
     return Indices(uvec2(bits.x, shift_right_64(bits, 8u * width).x), width);
 }
 
-// The specification's weights are index * 64 / greatest index, rounded.
+// The specification's tables of weights are index * 64 / greatest index, rounded to nearest.
 uvec4 row_weights(Indices indices, uint y)
 {
-    uint row = (y < 2u ? indices.halves.x : indices.halves.y) >> (y & 1u) * 4u * indices.width;
-    uvec4 values = uvec4(row) >> uvec4(0, 1, 2, 3) * indices.width & low_mask(indices.width);
+    uint row = (y < 2u ? indices.halves.x : indices.halves.y) >> ((y & 1u) * 4u * indices.width);
+    uvec4 values = (uvec4(row) >> (uvec4(0, 1, 2, 3) * indices.width)) & low_mask(indices.width);
+    // 0x4000 is 64 with eight fraction bits, and 0x80 is a half.
     uint scale = indices.width == 2u ? 0x4000u / 3u : indices.width == 3u ? 0x4000u / 7u : 0x4000u / 15u;
     return (values * scale + 0x80u) >> 8;
 }

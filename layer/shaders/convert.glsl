@@ -1,7 +1,8 @@
-// The frame of a shader that converts texels one by one. Include it last, after defining SOURCE_BYTES,
+// SPDX-License-Identifier: Apache-2.0
+// The main() of a shader that converts texels one by one. Include it last, after defining SOURCE_BYTES,
 // DESTINATION_BYTES and `uvec4 convert(uvec4 texel)`, where a texel's bytes fill the words from the low end.
 //
-// An invocation takes BLOCKS_PER_LANE texels, which are whole words on both sides, so no two invocations share a word.
+// An invocation takes BLOCKS_PER_LANE texels, which are whole words in both buffers, so no two share a word.
 // Every index is a constant once the loops are unrolled, and the arrays stay in registers.
 
 layout(set = 0, binding = 1, std430) readonly buffer SourceWords { uint source_words[]; };
@@ -11,7 +12,7 @@ layout(set = 0, binding = 2, std430) writeonly buffer DestinationVectors { uvec4
 
 const uint SOURCE_WORDS = SOURCE_BYTES * BLOCKS_PER_LANE / 4u;
 const uint DESTINATION_WORDS = DESTINATION_BYTES * BLOCKS_PER_LANE / 4u;
-// At most 64 bytes on either side, and room to look a texel beyond them.
+// 16 words (64 bytes) at most, and 5 more because take_texel() and put_texel() touch five words from a texel's first.
 const uint MAX_WORDS = 21u;
 
 uint loaded[MAX_WORDS];
@@ -37,7 +38,7 @@ void load(uint lane)
 uvec4 take_texel(uint nth)
 {
     uint first = nth * SOURCE_BYTES / 4u;
-    uint shift = nth * SOURCE_BYTES % 4u * 8u;
+    uint shift = ((nth * SOURCE_BYTES) % 4u) * 8u;
     uvec4 texel;
     [[unroll]] for (uint i = 0u; i < 4u; i++)
         texel[i] = window(loaded[first + i], loaded[first + i + 1u], shift);
@@ -48,10 +49,11 @@ uvec4 take_texel(uint nth)
 void put_texel(uint nth, uvec4 texel)
 {
     uint first = nth * DESTINATION_BYTES / 4u;
-    uint shift = nth * DESTINATION_BYTES % 4u * 8u;
+    uint shift = ((nth * DESTINATION_BYTES) % 4u) * 8u;
     [[unroll]] for (uint i = 0u; i < 4u; i++) {
         converted[first + i] |= texel[i] << shift;
-        converted[first + i + 1u] |= texel[i] >> 1 >> (31u - shift);
+        // Two shifts, because one by 32 - shift would be undefined when `shift` is 0.
+        converted[first + i + 1u] |= (texel[i] >> 1) >> (31u - shift);
     }
 }
 
@@ -62,7 +64,7 @@ void store(uint lane)
             destination_words[lane * DESTINATION_WORDS + i] = converted[i];
         return;
     }
-    // The selection changes nothing. rows.glsl tells why it is faster.
+    // The condition is always true. See force_simd() in rows.glsl for why it is faster on lavapipe.
     bvec4 is_inside = bvec4(lane < batch.block_count);
     [[unroll]] for (uint i = 0u; i < DESTINATION_WORDS; i += 4u) {
         uvec4 words = uvec4(converted[i], converted[i + 1u], converted[i + 2u], converted[i + 3u]);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #extension GL_EXT_control_flow_attributes : require
@@ -19,10 +20,11 @@ uint widen_pair(ivec2 levels)
 {
     if (TO_HALF_FLOAT)
         return pack_half_floats(vec2(levels) * (IS_SIGNED ? 1.0 / 1023.0 : 1.0 / 2047.0));
+    // Bit replication from 11 bits to 16.
     if (!IS_SIGNED)
-        return pack_16_bits(levels << 5 | levels >> 6);
-    // The magnitude's bits are replicated: a division that rounds towards zero.
-    return pack_16_bits(levels * 32 + ((levels + (levels >> 31 & 31)) >> 5));
+        return pack_16_bits((levels << 5) | (levels >> 6));
+    // Replicates the 10-bit magnitude to 15 bits. Adding 31 to a negative level makes the shift round towards zero.
+    return pack_16_bits(levels * 32 + ((levels + ((levels >> 31) & 31)) >> 5));
 }
 
 uvec4 palette_of(EacBlock block)
@@ -38,7 +40,7 @@ uvec4 palette_of(EacBlock block)
 void main()
 {
     uint block = lane_block();
-    Place place = place_of(block);
+    BlockCoord coord = coord_of(block);
     if (block >= batch.block_count)
         return;
 
@@ -50,7 +52,7 @@ void main()
 
     [[unroll]] for (uint nth = 0u; nth < ROWS_PER_LANE; nth++) {
         uint y = lane_row(nth);
-        store_channels(place, y, pick_16_bits(reds, eac_row_indices(red, y)),
+        store_channels(coord, y, pick_16_bits(reds, eac_row_indices(red, y)),
                        pick_16_bits(greens, eac_row_indices(green, y)));
     }
 }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The 64-bit block that holds ETC2's alpha and each channel of EAC (Khronos Data Format, "Format RGBA ETC2").
 
 struct EacBlock
@@ -18,13 +19,15 @@ EacBlock parse_eac(uvec2 bytes)
 {
     uint high = swap_bytes(bytes.x);
     uint low = swap_bytes(bytes.y);
+    // Bits 19 to 16 of `high` are the table's index.
     uint table = pick_16_bits(is_set(high, 19u) ? EAC_TABLES_8_TO_15 : EAC_TABLES_0_TO_7, high >> 16);
-    ivec4 modifiers = ivec4(uvec4(table) >> uvec4(0, 4, 8, 12) & 15u);
-    return EacBlock(high >> 24, int(field(high, 20u, 4u)), modifiers, uvec2(high << 8 | low >> 24, low));
+    ivec4 modifiers = ivec4((uvec4(table) >> uvec4(0, 4, 8, 12)) & 15u);
+    return EacBlock(high >> 24, int(field(high, 20u, 4u)), modifiers, uvec2((high << 8) | (low >> 24), low));
 }
 
 // Each index is in the low three bits.
 uvec4 eac_row_indices(EacBlock block, uint y)
 {
-    return block.indices.xxyy >> (9u - 3u * y) >> uvec4(12, 0, 12, 0);
+    // A column is 12 bits, with row 0 in its top three. Columns 0 and 2 lie above 1 and 3.
+    return (block.indices.xxyy >> (9u - 3u * y)) >> uvec4(12, 0, 12, 0);
 }

@@ -1,4 +1,6 @@
-// What every decoder and converter shares with emulate/. Only Vulkan 1.0 without optional features is assumed.
+// SPDX-License-Identifier: Apache-2.0
+// What every decoder and converter shares with the layer's C code. It needs only Vulkan 1.0, without features.
+// "Khronos Data Format" in these files is version 1.4 of that specification.
 //
 // The layer gathers the blocks of a copy's regions, back to back, into the source buffer. A shader turns them into
 // texels in the destination buffer, and the layer copies those to the image. A job is a run of whole block rows of
@@ -27,7 +29,8 @@ layout(set = 0, binding = 0, std140) uniform Batch
 {
     uint block_count;
     uint job_count;
-    // x: first block, ascending from 0; y: width in blocks; z: the height of the whole box; w: the job's first row in it
+    // x: first block, ascending from 0; y: width in blocks; z: the height of the whole copy region; w: the job's first
+    // row in that region
     uvec4 jobs[MAX_JOBS];
 }
 batch;

@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: Apache-2.0
 // Where a block of the batch lies. Include after interface.glsl.
 
-struct Place
+struct BlockCoord
 {
     uvec4 job;   // as in batch.jobs
     uint column; // in blocks, within the job
@@ -24,8 +25,9 @@ uvec4 job_of(uint block)
     return job;
 }
 
-// Neither GPUs nor SIMD units divide integers, and some CPU drivers turn floats into integers one lane at a time.
-// Adding 2^23 leaves the whole part in the low bits. For quotients below 2^20, that is off by one at most.
+// Integer division through floats, as neither GPUs nor SIMD units have an instruction for it. Some CPU drivers also
+// convert floats to integers one lane at a time, so add 2^23 instead, which leaves the rounded quotient in the 23
+// mantissa bits. Below 2^20 that is off by one at most, which the remainder corrects.
 uint quotient(uint dividend, uint divisor)
 {
     uint estimate = floatBitsToUint(float(int(dividend)) / float(int(divisor)) + 8388608.0) & 0x7FFFFFu;
@@ -34,20 +36,20 @@ uint quotient(uint dividend, uint divisor)
 }
 
 // Cheapest before the shader's first branch, where CPU drivers still know that all lanes read the same job.
-Place place_of(uint block)
+BlockCoord coord_of(uint block)
 {
     uvec4 job = job_of(block);
     uint row = quotient(block - job.x, job.y);
-    return Place(job, block - job.x - row * job.y, row);
+    return BlockCoord(job, block - job.x - row * job.y, row);
 }
 
 // The destination is addressed in spans: a span is one row of one block, BLOCK_WIDTH texels.
-uint first_span(Place place)
+uint first_span(BlockCoord coord)
 {
-    return (place.job.x + place.row * place.job.y) * BLOCK_HEIGHT + place.column;
+    return (coord.job.x + coord.row * coord.job.y) * BLOCK_HEIGHT + coord.column;
 }
 
-uint row_pitch_spans(Place place)
+uint row_pitch_spans(BlockCoord coord)
 {
-    return place.job.y;
+    return coord.job.y;
 }

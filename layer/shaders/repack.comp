@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #extension GL_EXT_control_flow_attributes : require
@@ -10,7 +11,7 @@
 #include "bits.glsl"
 
 const uint SOURCE = VARIANT & 0xFFFu;
-const uint DESTINATION = VARIANT >> 12 & 0xFFFu;
+const uint DESTINATION = (VARIANT >> 12) & 0xFFFu;
 const uint NUMERIC = VARIANT >> 24;
 const uint UNORM = 0u, SNORM = 1u, UINT = 2u, SINT = 3u, SFLOAT = 4u;
 const uint RED_LAST = 1u << 10, ALPHA_FIRST = 1u << 11;
@@ -18,7 +19,7 @@ const uint ALPHA = 3u;
 
 // Macros, so that the results are specialization constants.
 #define RED_WIDTH(bits) ((bits) & 63u)
-#define HAS(bits, channel) ((bits) >> (6u + (channel)) & 1u)
+#define HAS(bits, channel) (((bits) >> (6u + (channel))) & 1u)
 #define CHANNEL_COUNT(bits) (HAS(bits, 0u) + HAS(bits, 1u) + HAS(bits, 2u) + HAS(bits, 3u))
 #define TEXEL_BYTES(bits) \
     (RED_WIDTH(bits) == 5u ? 2u : RED_WIDTH(bits) == 10u ? 4u : RED_WIDTH(bits) * CHANNEL_COUNT(bits) / 8u)
@@ -29,17 +30,18 @@ const uint DESTINATION_BYTES = TEXEL_BYTES(DESTINATION);
 uvec4 widths_of(uint bits)
 {
     uint red = RED_WIDTH(bits);
-    uint green = red == 5u && HAS(bits, ALPHA) == 0u ? 6u : red;
+    // 5-bit red is 565, or 5551 with alpha. 10-bit red is 10-10-10-2. Otherwise all channels are as wide as red.
+    uint green = (red == 5u && HAS(bits, ALPHA) == 0u) ? 6u : red;
     uint alpha = red == 5u ? 1u : red == 10u ? 2u : red;
-    return uvec4(red, green, red, alpha) * (uvec4(bits) >> uvec4(6, 7, 8, 9) & 1u);
+    return uvec4(red, green, red, alpha) * ((uvec4(bits) >> uvec4(6, 7, 8, 9)) & 1u);
 }
 
 uvec4 offsets_of(uint bits)
 {
     uvec4 widths = widths_of(bits);
-    uvec3 colours = (bits & RED_LAST) != 0u ? uvec3(widths.b + widths.g, widths.b, 0u)
+    uvec3 colors = (bits & RED_LAST) != 0u ? uvec3(widths.b + widths.g, widths.b, 0u)
                                             : uvec3(0u, widths.r, widths.r + widths.g);
-    return (bits & ALPHA_FIRST) != 0u ? uvec4(colours + widths.a, 0u) : uvec4(colours, widths.r + widths.g + widths.b);
+    return (bits & ALPHA_FIRST) != 0u ? uvec4(colors + widths.a, 0u) : uvec4(colors, widths.r + widths.g + widths.b);
 }
 
 // `count` is 1 to 32.
@@ -68,7 +70,7 @@ uint resize(uint value, uint old_width, uint new_width)
     int new_top = int(ones(new_width) >> 1);
     if (NUMERIC == SINT)
         return uint(clamp(number, -new_top - 1, new_top)) & ones(new_width);
-    // The second code for -1 stays apart from the first.
+    // SNORM has two codes for -1. The lower maps to the lower, so that it survives a round trip.
     int scaled = sign(number) * int(rescale(uint(abs(number)), uint(old_top), uint(new_top)));
     return uint(number < -old_top ? -new_top - 1 : scaled) & ones(new_width);
 }
@@ -76,7 +78,7 @@ uint resize(uint value, uint old_width, uint new_width)
 uint one_of(uint width)
 {
     if (NUMERIC == SFLOAT)
-        return width == 16u ? 0x3C00u : 0x3F800000u;
+        return width == 16u ? 0x3C00u : 0x3F800000u; // 1.0 as a half float and as a float
     return NUMERIC == UNORM ? ones(width) : NUMERIC == SNORM ? ones(width) >> 1 : 1u;
 }
 
@@ -91,10 +93,10 @@ uvec4 convert(uvec4 texel)
         uint value = i == ALPHA ? one_of(new_widths[i]) : 0u;
         if (old_widths[i] != 0u) {
             uint word = pick(texel, old_offsets[i] >= 64u, (old_offsets[i] & 32u) != 0u);
-            value = resize(word >> old_offsets[i] % 32u & ones(old_widths[i]), old_widths[i], new_widths[i]);
+            value = resize((word >> (old_offsets[i] % 32u)) & ones(old_widths[i]), old_widths[i], new_widths[i]);
         }
-        bvec4 is_home = equal(uvec4(new_offsets[i] / 32u), uvec4(0, 1, 2, 3));
-        result |= mix(uvec4(0), uvec4(value << new_offsets[i] % 32u), is_home);
+        bvec4 is_target_word = equal(uvec4(new_offsets[i] / 32u), uvec4(0, 1, 2, 3));
+        result |= mix(uvec4(0), uvec4(value << (new_offsets[i] % 32u)), is_target_word);
     }
     return result;
 }

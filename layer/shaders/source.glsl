@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Reads whole blocks from the source. Include after interface.glsl.
 
 layout(set = 0, binding = 3) uniform usamplerBuffer source_texels;

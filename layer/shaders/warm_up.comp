@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: Apache-2.0
 #version 450
 #extension GL_GOOGLE_include_directive : require
-// Stores VARIANT, so that each value of it makes another program. See emulate/warm_up.c.
+// Stores VARIANT, so that each value compiles to a different program. See warm_up.c.
 
 #include "interface.glsl"
 
