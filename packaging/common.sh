@@ -42,7 +42,7 @@ try_installation() (
     grep -qF "calling init: $1/" log || die "$1: the layer was loaded from elsewhere"
     grep -q "1 emulated image" log || die "$1: the summary lacks the emulated image"
 
-    for file in man/man1/texelbridge.1 doc/texelbridge/{LICENSE,LICENSE.yyjson,docs/settings.md} \
+    for file in man/man1/texelbridge.1 doc/texelbridge/{LICENSE,LICENSE.yyjson,docs/guide.md} \
         texelbridge/vk_layer_settings.txt; do
         [[ -s $1/share/$file ]] || die "$1/share/$file is missing"
     done

@@ -64,8 +64,8 @@ def draw_chart(all_results: list[Results], unit: str) -> str:
     for index, (name, cells) in enumerate(rows):
         top = TOP + index * row_height
         shapes.append(text(LEFT - 8, top + (row_height - ROW_GAP) / 2 + 4, name, 'text-anchor="end"'))
-        for place, (cell, color) in enumerate(zip(cells, COLORS)):
-            y = top + place * BAR_HEIGHT
+        for position, (cell, color) in enumerate(zip(cells, COLORS)):
+            y = top + position * BAR_HEIGHT
             if cell:
                 shapes += [box(LEFT, y, rate(cell, "layer") * scale, BAR_HEIGHT - 1, color),
                            box(LEFT + rate(cell, "baseline") * scale - 1, y, 2, BAR_HEIGHT - 1, "#222")]

@@ -1,4 +1,4 @@
-"""What each measurement means, and what it should reach."""
+"""What each measurement means, and how they are summed up."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -48,15 +48,12 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Target:
+class SummaryRow:
+    """Measurements that are summed up as their median and the worst of them."""
+
     title: str
     section: Section
     patterns: tuple[str, ...]
-    floor: float | None
-    aim: float | None
-
-    def is_met(self, figure: float, bound: float | None) -> bool:
-        return bound is None or (figure >= bound if self.section.higher_is_better else figure <= bound)
 
 
 def speed_ratio(each: Round) -> float:
@@ -108,19 +105,19 @@ CREATION = Section("Creating an instance and a device, against no layer, in ms",
 SECTIONS = [ASTC, UPLOADS, SMALL, FIRST, IDLE, VALIDATING, THREADS, CREATION]
 
 ASTC_FOOTPRINTS = ["4x4", "6x6", "8x8", "12x12"]
-TARGETS = [
-    *(Target(f"ASTC {footprint}, speed against libastcenc", ASTC, (f"upload/astc-{footprint}/*",), 1.5, 3)
+SUMMARY_ROWS = [
+    *(SummaryRow(f"ASTC {footprint}, speed against libastcenc", ASTC, (f"upload/astc-{footprint}/*",))
       for footprint in ASTC_FOOTPRINTS),
-    Target("ETC2 and EAC, speed against storing alone", UPLOADS, ("upload/etc2*", "upload/eac*"), 0.4, 0.65),
-    Target("BC1 to BC5, the same", UPLOADS, ("upload/bc[1-5]",), 0.4, 0.65),
-    Target("BC6H and BC7, the same", UPLOADS, ("upload/bc[67]*",), None, 0.2),
-    Target("ASTC HDR, the same", UPLOADS, ("upload/astc-hdr*",), None, 0.2),
-    Target("PVRTC, the same", UPLOADS, ("upload/pvrtc*",), None, 0.2),
-    Target("RGB8 and 4444, the same", UPLOADS, ("upload/rgb*",), 0.7, 1),
-    Target("Small textures, time per texel against a large one", SMALL, ("small/[!n]*",), 4, 2),
-    Target("First upload, beyond a later one", FIRST, FIRST.patterns, 1500, 300),
-    Target("Recording with `validate=false`, time against no layer", IDLE, IDLE.patterns, 1.05, 1.01),
-    Target("Time that validation adds, against Khronos's", VALIDATING, VALIDATING.patterns, 1 / 10, 1 / 30),
-    Target("Gain from two threads, against no layer's", THREADS, THREADS.patterns, None, None),
-    Target("Creating an instance and a device, beyond no layer", CREATION, CREATION.patterns, 2, 0.5),
+    SummaryRow("ETC2 and EAC, speed against storing alone", UPLOADS, ("upload/etc2*", "upload/eac*")),
+    SummaryRow("BC1 to BC5, the same", UPLOADS, ("upload/bc[1-5]",)),
+    SummaryRow("BC6H and BC7, the same", UPLOADS, ("upload/bc[67]*",)),
+    SummaryRow("ASTC HDR, the same", UPLOADS, ("upload/astc-hdr*",)),
+    SummaryRow("PVRTC, the same", UPLOADS, ("upload/pvrtc*",)),
+    SummaryRow("RGB8 and 4444, the same", UPLOADS, ("upload/rgb*",)),
+    SummaryRow("Small textures, time per texel against a large one", SMALL, ("small/[!n]*",)),
+    SummaryRow("First upload, beyond a later one", FIRST, FIRST.patterns),
+    SummaryRow("Recording with `validate=false`, time against no layer", IDLE, IDLE.patterns),
+    SummaryRow("Time that validation adds, against Khronos's", VALIDATING, VALIDATING.patterns),
+    SummaryRow("Gain from two threads, against no layer's", THREADS, THREADS.patterns),
+    SummaryRow("Creating an instance and a device, beyond no layer", CREATION, CREATION.patterns),
 ]

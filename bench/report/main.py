@@ -16,12 +16,13 @@ from .measure import BenchError, Build, Driver, Program, mesa_driver
 
 ROOT = Path(__file__).resolve().parents[2]
 DEFAULT_PHOTO = Path("/usr/lib/python3/dist-packages/imageio/resources/images/astronaut.png")
-FIGURES_START = "<!-- From here on, the page is written by bench/run. -->"
+FIGURES_START = "<!-- Start of the part that bench/run writes. -->"
+FIGURES_END = "<!-- End of the part that bench/run writes. -->"
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench/run", description="Measures the layer beside its baselines, on this "
-                                     "system's lavapipe and on Debian 13's. docs/performance.md gives the method.")
+                                     "system's lavapipe and on Debian 13's. docs/results.md gives the method.")
     parser.add_argument("filters", nargs="*", metavar="FILTER",
                         help="measure only the names that contain one of these, which may have wildcards: upload/bc, "
                         "'astc-6x6/*medium', small, first, record, threads, create, radv")
@@ -36,7 +37,7 @@ def parse_arguments() -> argparse.Namespace:
                         help="make the ASTC textures from this picture of at least 480x480 pixels")
     parser.add_argument("--build", type=Path, default=ROOT / "build", metavar="FOLDER", help="the build tree")
     parser.add_argument("--no-build", action="store_true", help="do not bring the build up to date first")
-    parser.add_argument("--update-docs", action="store_true", help="write the figures and the chart into docs/")
+    parser.add_argument("--update-docs", action="store_true", help="write the summary and the chart into docs/")
     arguments = parser.parse_args()
     if arguments.update_docs and (arguments.filters or arguments.only or arguments.device is not None):
         parser.error("--update-docs needs every measurement on both lavapipes, so it takes no filter and no device")
@@ -84,10 +85,13 @@ def conditions(arguments: argparse.Namespace, build_type: str, all_results: list
 
 
 def update_docs(blocks: list[str], chart: str) -> None:
-    page = ROOT / "docs/performance.md"
-    method = page.read_text().partition(FIGURES_START)[0]
-    page.write_text(method + "\n\n".join([FIGURES_START, *blocks]) + "\n")
-    page.with_suffix(".svg").write_text(chart)
+    page = ROOT / "docs/results.md"
+    before, _, rest = page.read_text().partition(FIGURES_START)
+    _, end, after = rest.partition(FIGURES_END)
+    if not end:
+        raise BenchError(f"{page} needs the line {FIGURES_START} and, after it, {FIGURES_END}")
+    page.write_text(before + "\n\n".join([FIGURES_START, *blocks, FIGURES_END]) + after)
+    page.with_name("performance.svg").write_text(chart)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -103,13 +107,15 @@ def run(arguments: argparse.Namespace) -> None:
         all_results = [Program(build, [*program.arguments, "--device", str(arguments.device)]).measure(Driver())]
 
     overview = [conditions(arguments, build_type, all_results, load), *tables.summary(all_results)]
-    details = tables.details(all_results) + tables.shaders(radv.shader_statistics(program))
+    statistics = radv.shader_statistics(program)
+    details = tables.details(all_results) + tables.shaders(statistics)
     if not details:
         raise BenchError("nothing was measured. --help lists what a filter can name.")
     print("\n\n".join(details + overview))
     if arguments.update_docs:
         chart = draw_chart(all_results, "Mtexel per CPU-second" if arguments.cpu_time else "Mtexel/s")
-        update_docs(["## Figures", *overview, "![Upload rates of each format](performance.svg)", *details], chart)
+        update_docs([*overview, "![Upload rates of each format](performance.svg)", *tables.shader_summary(statistics)],
+                    chart)
 
 
 def main() -> int:

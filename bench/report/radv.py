@@ -7,6 +7,7 @@ from .measure import BenchError, Program, mesa_driver
 
 COLUMNS = ["VGPRs", "SGPRs", "Spilled VGPRs", "Spilled SGPRs", "Scratch size", "LDS size", "Instructions",
            "Invocations"]
+SUMMARY_COLUMNS = [column for column in COLUMNS if column not in ("SGPRs", "Invocations")]
 
 # By shader, the figures of each pipeline that is made of it.
 Statistics = dict[str, list[dict[str, int]]]

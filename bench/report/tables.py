@@ -3,7 +3,7 @@
 from statistics import median
 
 from . import radv
-from .figures import SECTIONS, TARGETS, Measurement, Results, Section, Target
+from .figures import SECTIONS, SUMMARY_ROWS, Measurement, Results, Section, SummaryRow
 
 MISSING = "-"
 
@@ -15,27 +15,25 @@ def table(header: list[str], rows: list[list[str]]) -> str:
     return "\n".join("| " + " | ".join(line) + " |" for line in lines)
 
 
-def target_cell(target: Target, results: Results) -> str:
-    section = target.section
-    figures = [each.median_of(section.figure) for each in results.matching(*target.patterns)]
+def summary_cell(row: SummaryRow, results: Results) -> str:
+    section = row.section
+    figures = [each.median_of(section.figure) for each in results.matching(*row.patterns)]
     if not figures:
         return MISSING
     worst = min(figures) if section.higher_is_better else max(figures)
     text = section.figure_format.format(median(figures))
     if len(figures) > 1:
         text += f" ({section.figure_format.format(worst)})"
-    return text if target.is_met(worst, target.floor) else f"**{text}, short**"
+    return text
 
 
 def summary(all_results: list[Results]) -> list[str]:
     rows = []
-    for target in TARGETS:
-        cells = [target_cell(target, results) for results in all_results]
-        bounds = [MISSING if bound is None else target.section.figure_format.format(bound)
-                  for bound in (target.floor, target.aim)]
+    for row in SUMMARY_ROWS:
+        cells = [summary_cell(row, results) for results in all_results]
         if set(cells) != {MISSING}:
-            rows.append([target.title, *bounds, *cells])
-    header = ["median (worst)", "must reach", "aim", *(results.driver for results in all_results)]
+            rows.append([row.title, *cells])
+    header = ["median (worst)", *(results.driver for results in all_results)]
     return [table(header, rows)] if rows else []
 
 
@@ -62,6 +60,14 @@ def details(all_results: list[Results]) -> list[str]:
 
 def span(values: list[int]) -> str:
     return str(values[0]) if min(values) == max(values) else f"{min(values)} to {max(values)}"
+
+
+def shader_summary(statistics: radv.Statistics) -> list[str]:
+    pipelines = [each for of_shader in statistics.values() for each in of_shader]
+    if not pipelines:
+        return []
+    row = [f"{len(pipelines)} pipelines", *(span([each[name] for each in pipelines]) for name in radv.SUMMARY_COLUMNS)]
+    return [table(["RADV, navi21", *radv.SUMMARY_COLUMNS], [row])]
 
 
 def shaders(statistics: radv.Statistics) -> list[str]:
