@@ -2,7 +2,7 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #extension GL_EXT_control_flow_attributes : require
-// Moves the channels of a texel from one bit layout to another, in either direction. A value that is widened and
+// Converts a texel from one bit layout of its channels to another, in either direction. A value that is widened and
 // narrowed again is the same. VARIANT holds the source's layout, the destination's and the numeric type, from bits 0,
 // 12 and 24. A layout is: the width of red in 6 bits, a bit for each of R, G, B and A that is present, whether red
 // lies above green, and whether alpha lies below the colours.
