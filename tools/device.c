@@ -1,7 +1,7 @@
 #include "device.h"
 
 #include "activation.h"
-#include "generated/entry/hooks.h"
+#include "generated/objects/steps.h"
 #include "os.h"
 #include "util/text.h"
 
@@ -56,7 +56,7 @@ struct tb_physical_device *open_device(const struct tb_settings *settings, const
     const char *devices = "";
     for (unsigned i = 0; i < count; i++) {
         struct tb_physical_device *physical_device = tb_map_get(&instance->physical_devices, (uintptr_t)handles[i]);
-        const char *name = physical_device->properties.deviceName;
+        const char *name = physical_device->driver.properties.deviceName;
         if (!choice || (is_number ? strcmp(choice, text_of("%u", i)) == 0 : contains(name, choice)))
             return physical_device;
         devices = text_of("%s%s%u: %s", devices, i ? "; " : "", i, name);

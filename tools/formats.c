@@ -87,7 +87,7 @@ static struct row make_row(struct tb_physical_device *physical_device, const str
         .family = entry->family,
         .is_as_needed = entry->emulation == TB_EMULATION_AS_NEEDED,
         .is_vertex_emulated =
-            tb_vertex_plan_emulates(plan, &physical_device->instance->settings, tb_format_infos[index].format),
+            tb_plan_emulates_vertex_format(plan, &physical_device->instance->settings, tb_format_infos[index].format),
         .native = features_of(&entry->native),
         .reported = features_of(&entry->reported),
     };
@@ -258,7 +258,7 @@ int formats_main(char **arguments)
     struct table *table = allocate(sizeof *table);
     table->target = read_target(settings);
     struct tb_physical_device *physical_device = open_device(settings, choice);
-    table->device = printable(physical_device->properties.deviceName);
+    table->device = printable(physical_device->driver.properties.deviceName);
     bool has_match = false;
     bool falls_short = false;
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {

@@ -1,10 +1,13 @@
-// What the layer does differently for some engines, which it knows by name.
+// What the layer does differently for some engines, which it knows by VkApplicationInfo.
 #pragma once
 
-#include "objects/instance.h"
+#include "util/base.h"
 
-// The formats that are never emulated for the instance's engine, ended by VK_FORMAT_UNDEFINED; or NULL.
-const VkFormat *tb_withheld_formats(const struct tb_instance *instance);
+struct tb_engine {
+    const char *name;
+    const VkFormat *withheld; // never emulated; ended by VK_FORMAT_UNDEFINED
+    bool submits_at_exit;     // it may submit work while the process exits
+};
 
-// Whether the engine may submit work while the process exits.
-bool tb_submits_at_exit(const struct tb_instance *instance);
+// NULL for an engine that needs nothing special. `application` may be NULL.
+const struct tb_engine *tb_engine_find(const VkApplicationInfo *application);

@@ -203,7 +203,8 @@ static bool read_chosen(struct reader *reader, const struct file *file, const ch
         return false;
 
     const bool is_device = reader->device_name[0] && reader->has_formats;
-    tb_caps_resolve(&reader->caps, is_device, profile);
+    memcpy(profile->listed, reader->caps.formats, sizeof profile->listed);
+    tb_caps_resolve(&reader->caps, is_device, profile->features);
     struct tb_string printable = tb_string_in(profile->name, sizeof profile->name);
     tb_string_add_printable(&printable, reader->device_name[0] ? reader->device_name : name, SIZE_MAX, "");
     return true;

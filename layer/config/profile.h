@@ -1,7 +1,7 @@
 // The formats of another device, from a Vulkan Profiles file or the output of `vulkaninfo --json`.
 #pragma once
 
-#include "plan/plan.h"
+#include "vk/format_features.h"
 
 #define TB_PROFILE_CAUSE_BYTES 1024
 #define TB_PROFILE_LIMIT_BYTES (32u << 20)

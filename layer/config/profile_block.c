@@ -141,18 +141,17 @@ void tb_caps_keep_common(struct tb_caps *caps, const struct tb_caps *alternative
         ((uint8_t *)caps)[i] &= ((const uint8_t *)alternative)[i];
 }
 
-void tb_caps_resolve(const struct tb_caps *caps, bool is_device, struct tb_profile *profile)
+void tb_caps_resolve(const struct tb_caps *caps, bool is_device, struct tb_format_features resolved[TB_FORMAT_COUNT])
 {
     const VkFormatFeatureFlags2 transfer = VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT;
     const VkFormatFeatureFlags2 without_format =
         (caps->reads_without_format ? VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT : 0) |
         (caps->writes_without_format ? VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT : 0);
-    memcpy(profile->listed, caps->formats, sizeof profile->listed);
-    memcpy(profile->features, caps->formats, sizeof profile->features);
+    memcpy(resolved, caps->formats, sizeof caps->formats);
 
     for (size_t i = 0; !is_device && i < TB_GUARANTEE_COUNT; i++) {
         const struct tb_guarantee *guarantee = &tb_guarantees[i];
-        struct tb_format_features *features = &profile->features[tb_format_index(guarantee->format)];
+        struct tb_format_features *features = &resolved[tb_format_index(guarantee->format)];
         if (guarantee->when && !caps->meets_guarantee[i])
             continue;
         features->optimal |= guarantee->optimal;
@@ -162,9 +161,9 @@ void tb_caps_resolve(const struct tb_caps *caps, bool is_device, struct tb_profi
 
     VkFormatFeatureFlags2 all = 0;
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
-        all |= profile->features[i].optimal;
+        all |= resolved[i].optimal;
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {
-        struct tb_format_features *features = &profile->features[i];
+        struct tb_format_features *features = &resolved[i];
         // Only a device of Vulkan 1.0 has no format with the transfer bits.
         if (!(all & transfer))
             tb_features_imply_transfer(features);

@@ -3,9 +3,9 @@
 
 #include <yyjson.h>
 
-#include "config/profile.h"
 #include "generated/config/guarantees.h"
 #include "util/print.h"
+#include "vk/format_features.h"
 
 // What a profile promises. Both ways of combining work bit by bit.
 struct tb_caps {
@@ -24,7 +24,7 @@ void tb_caps_add(struct tb_caps *caps, const struct tb_caps *more);
 void tb_caps_keep_common(struct tb_caps *caps, const struct tb_caps *alternative);
 
 // The features of each format. A device's own description is whole; a profile leaves out what Vulkan guarantees.
-void tb_caps_resolve(const struct tb_caps *caps, bool is_device, struct tb_profile *profile);
+void tb_caps_resolve(const struct tb_caps *caps, bool is_device, struct tb_format_features resolved[TB_FORMAT_COUNT]);
 
 // NULL unless the block describes one device.
 const char *tb_block_device_name(yyjson_val *block);

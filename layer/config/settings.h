@@ -48,6 +48,3 @@ struct tb_settings {
 
 // Ignores letter case.
 bool tb_names_have(const struct tb_names *names, const char *name);
-
-// The word by which settings name one family.
-const char *tb_family_name(enum tb_family family);

@@ -203,3 +203,14 @@ void tb_settings_reader_finish(struct tb_settings_reader *reader)
     for (uint32_t i = 0; i < reader->warning_count; i++)
         tb_free(reader->warnings[i]);
 }
+
+const char *tb_family_name(enum tb_family family)
+{
+    const struct tb_setting *emulate = tb_setting_table;
+    while (emulate->offset_bytes != offsetof(struct tb_settings, emulate))
+        emulate++;
+    for (uint32_t i = 0; emulate->choices[i]; i++)
+        if (family == 1u << i)
+            return emulate->choices[i];
+    return "none";
+}

@@ -62,6 +62,5 @@ void tb_settings_read_text(struct tb_settings_reader *reader, const char *path, 
 // Every source, from the weakest to the strongest. `next` is the chain of a VkInstanceCreateInfo.
 void tb_settings_read_all(struct tb_settings_reader *reader, const void *next);
 
-struct tb_settings_instance {
-    struct tb_settings_reader reader;
-};
+// The word by which settings name one family.
+const char *tb_family_name(enum tb_family family);

@@ -1,22 +1,16 @@
 // What emulation keeps for a device and for a command buffer.
 #pragma once
 
-#include "meta/scratch.h"
-#include "objects/cmd_buffer.h"
+#include "meta/private_device.h"
 
 struct tb_emulate_device {
-    struct tb_memory memory;
-    struct tb_meta_pipelines pipelines;
-    struct tb_scratch_pool scratch;
-    struct tb_host_device *host; // for host copies, made by the first
+    struct tb_private_device *host; // for host copies, made by the first
     struct tb_mutex host_mutex;
-    bool has_astc_hdr;       // enabled by the application
-    bool has_custom_borders; // likewise
-    atomic_bool is_warm;     // see warm_up.c
+    atomic_bool is_warm; // see warm_up.c
 
     atomic_uint aux_image_count; // while it is 0, barriers need no look
     struct tb_mutex images_mutex;
-    struct tb_list aux; // of all images, as an application may leave some undestroyed
+    struct tb_list aux; // of all images, for aliases to find
 };
 
 // A region of a copy from a buffer that is yet to be recorded.
@@ -34,5 +28,4 @@ struct tb_emulate_cmd_buffer {
     uint32_t upload_count;
     uint32_t upload_capacity;
     struct tb_upload *uploads;
-    struct tb_list scratch;
 };

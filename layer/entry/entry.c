@@ -2,6 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "entry/device.h"
+#include "entry/instance.h"
 #include "generated/entry/hooks.h"
 
 #ifdef _WIN32
@@ -16,7 +18,7 @@ static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_instance_proc_addr(VkInstanc
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL get_device_proc_addr(VkDevice handle, const char *name);
 
 // Each layer takes its own link off the loader's list. With both manifests enabled, some loaders put the layer in the
-// chain twice. The later place is unlinked.
+// chain twice. The later entry is unlinked.
 static VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo *info,
                                                       const VkAllocationCallbacks *allocator, VkInstance *handle)
 {
@@ -81,7 +83,7 @@ static const struct tb_hook *find_hook(const struct tb_hook *hooks, size_t count
     return bsearch(name, hooks, count, sizeof *hooks, compare_to_hook);
 }
 
-// A command that is not there below stays absent, unless the layer offers it by itself.
+// A command that is not there below stays absent, unless the layer implements it by itself.
 static PFN_vkVoidFunction choose(const struct tb_hook *hook, uint32_t needs, PFN_vkVoidFunction next)
 {
     return hook && (hook->needs & needs) && (next || hook->is_implemented) ? hook->function : next;

@@ -1,17 +1,6 @@
 // How the layer presents itself to the user and the application.
-#include "config/settings_reader.h"
-#include "generated/entry/hooks.h"
-#include "report/message.h"
-
-VkResult tb_tool_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
-{
-    const struct tb_settings_reader *reader = &instance->parts.settings->reader;
-    for (uint32_t i = 0; i < reader->warning_count; i++)
-        tb_message(instance, TB_SEVERITY_WARNING, "texelbridge-setting", "vkCreateInstance", "%s", reader->warnings[i]);
-    return VK_SUCCESS;
-}
-
-void tb_tool_instance_finish(struct tb_instance *instance) {}
+#include "generated/entry/steps.h"
+#include "objects/physical_device.h"
 
 static void describe(struct tb_physical_device *physical_device, VkPhysicalDeviceToolProperties *tool)
 {

@@ -10,7 +10,7 @@ typedef uint64_t checksum;
 
 static uint64_t identity_of(const struct tb_device *device)
 {
-    const VkPhysicalDeviceProperties *properties = &device->physical_device->properties;
+    const VkPhysicalDeviceProperties *properties = &device->physical_device->driver.properties;
     const uint32_t words[] = {properties->vendorID, properties->deviceID, properties->driverVersion, sizeof(void *)};
     const uint64_t hash = tb_hash_bytes(TB_HASH_SEED, words, sizeof words);
     return tb_hash_bytes(hash, properties->pipelineCacheUUID, VK_UUID_SIZE);
@@ -19,7 +19,7 @@ static uint64_t identity_of(const struct tb_device *device)
 // One file for each device, which a new driver or a new version of the layer overwrites.
 void tb_pipeline_cache_locate(const struct tb_device *device, struct tb_pipeline_cache *cache)
 {
-    const VkPhysicalDeviceProperties *properties = &device->physical_device->properties;
+    const VkPhysicalDeviceProperties *properties = &device->physical_device->driver.properties;
     char folder[sizeof cache->path];
     if (!device->instance->settings.pipeline_cache || !tb_os_cache_folder(folder, sizeof folder) ||
         (size_t)snprintf(cache->path, sizeof cache->path, "%s/texelbridge/pipelines-%04" PRIx32 "-%04" PRIx32 "-%u",

@@ -104,7 +104,7 @@ static VkResult create_layouts(struct tb_meta_pipelines *pipelines)
     }
     // Nothing is pushed. But some drivers upload the application's constants once, cut to the bound layout's range.
     const VkPushConstantRange range = {VK_SHADER_STAGE_COMPUTE_BIT, 0,
-                                       device->physical_device->properties.limits.maxPushConstantsSize};
+                                       device->physical_device->driver.properties.limits.maxPushConstantsSize};
     const VkPipelineLayoutCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
         .setLayoutCount = TB_COUNT_OF(pipelines->set_layouts),
@@ -153,7 +153,7 @@ VkResult tb_meta_pipelines_allocate_sets(const struct tb_meta_pipelines *pipelin
 
 VkResult tb_create_source_view(const struct tb_device *device, const VkDescriptorBufferInfo *bytes, VkBufferView *view)
 {
-    const VkDeviceSize limit_texels = device->physical_device->properties.limits.maxTexelBufferElements;
+    const VkDeviceSize limit_texels = device->physical_device->driver.properties.limits.maxTexelBufferElements;
     const VkBufferViewCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO,
         .buffer = bytes->buffer,
@@ -198,14 +198,15 @@ static VkResult create_table(const struct tb_meta_pipelines *pipelines, const st
 
 static const struct tb_shape *shape_of(const struct tb_device *device, const struct tb_kernel *kernel)
 {
-    return device->physical_device->properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU ? &kernel->cpu : &kernel->gpu;
+    return device->physical_device->driver.properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU ? &kernel->cpu
+                                                                                                : &kernel->gpu;
 }
 
 uint32_t tb_kernel_limit_blocks(const struct tb_device *device, const struct tb_kernel *kernel)
 {
     const struct tb_shape *shape = shape_of(device, kernel);
-    const uint64_t lanes =
-        (uint64_t)device->physical_device->properties.limits.maxComputeWorkGroupCount[0] * shape->workgroup_lanes;
+    const uint64_t lanes = (uint64_t)device->physical_device->driver.properties.limits.maxComputeWorkGroupCount[0] *
+                           shape->workgroup_lanes;
     return (uint32_t)TB_MIN(lanes / shape->lanes_per_block, UINT32_MAX);
 }
 

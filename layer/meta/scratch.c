@@ -35,7 +35,7 @@ void tb_scratch_pool_finish(struct tb_scratch_pool *pool)
 
 VkDeviceSize tb_scratch_limit_bytes(const struct tb_device *device)
 {
-    const VkPhysicalDeviceLimits *limits = &device->physical_device->properties.limits;
+    const VkPhysicalDeviceLimits *limits = &device->physical_device->driver.properties.limits;
     const VkDeviceSize allowed_bytes =
         TB_MIN((VkDeviceSize)limits->maxTexelBufferElements * TB_SOURCE_TEXEL_BYTES, limits->maxStorageBufferRange);
     VkDeviceSize limit_bytes = BATCH_LIMIT_BYTES;

@@ -1,6 +1,6 @@
 #include "objects/cmd_buffer.h"
 
-#include "generated/entry/hooks.h"
+#include "generated/objects/steps.h"
 #include "util/alloc.h"
 
 struct pool {
@@ -33,7 +33,8 @@ static void destroy_cmd_buffer(struct tb_cmd_buffer *cmd_buffer)
         cached->handle = VK_NULL_HANDLE;
     tb_map_remove(&tb_cmd_buffers, (uintptr_t)cmd_buffer->handle);
     tb_list_remove(&cmd_buffer->pool_link);
-    tb_cmd_buffer_parts_finish(cmd_buffer);
+    cmd_buffer->device->cmd_buffer_class->finish_parts(cmd_buffer);
+    tb_bound_state_finish(&cmd_buffer->bound);
     tb_free(cmd_buffer);
 }
 
@@ -47,7 +48,7 @@ static VkResult create_cmd_buffer(struct tb_device *device, struct pool *pool, V
         .device = device, .handle = handle, .level = level, .family = pool->family, .allocator = pool->allocator};
     tb_list_append(&pool->cmd_buffer, &cmd_buffer->pool_link);
 
-    VkResult result = tb_cmd_buffer_parts_init(cmd_buffer);
+    VkResult result = device->cmd_buffer_class->init_parts(cmd_buffer);
     if (result == VK_SUCCESS)
         result = tb_map_put(&tb_cmd_buffers, (uintptr_t)handle, cmd_buffer, NULL);
     if (result == VK_SUCCESS)
@@ -60,7 +61,8 @@ static VkResult create_cmd_buffer(struct tb_device *device, struct pool *pool, V
 static VkResult reset_cmd_buffer(struct tb_cmd_buffer *cmd_buffer)
 {
     cmd_buffer->status = VK_SUCCESS;
-    tb_cmd_buffer_parts_reset(cmd_buffer);
+    tb_bound_state_reset(&cmd_buffer->bound);
+    cmd_buffer->device->cmd_buffer_class->reset_parts(cmd_buffer);
     return VK_SUCCESS;
 }
 

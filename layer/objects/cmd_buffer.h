@@ -1,7 +1,7 @@
 // The layer's record of a VkCommandBuffer. Only the thread that records uses it, so it needs no lock.
 #pragma once
 
-#include "objects/device.h"
+#include "objects/bound_state.h"
 #include "util/list.h"
 
 struct tb_cmd_buffer {
@@ -13,11 +13,12 @@ struct tb_cmd_buffer {
     const VkAllocationCallbacks *allocator; // the pool's
     VkResult status;                        // the first failure while recording
     struct tb_list pool_link;
+    struct tb_bound_state bound;
 };
 
 extern struct tb_map tb_cmd_buffers;
 
-// A quicker way to most of them. Each handle has one seat, and keeps it until it is freed, if it found it empty.
+// A direct-mapped cache in front of the map. An entry is filled when a command buffer is allocated, and never evicted.
 #define TB_CMD_BUFFER_CACHE_BITS 12
 struct tb_cached_cmd_buffer {
     _Atomic(VkCommandBuffer) handle;
@@ -51,9 +52,28 @@ static inline void tb_cmd_buffer_fail(struct tb_cmd_buffer *cmd_buffer, VkResult
         cmd_buffer->status = result;
 }
 
+// As tb_reserve, with the failure left for vkEndCommandBuffer.
+static inline bool tb_cmd_buffer_reserve(struct tb_cmd_buffer *cmd_buffer, void *items, uint32_t *capacity,
+                                         size_t count, size_t item_bytes)
+{
+    if (count <= *capacity || tb_reserve(cmd_buffer->allocator, items, capacity, count, item_bytes))
+        return true;
+    tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_OUT_OF_HOST_MEMORY);
+    return false;
+}
+
+// NULL unless the command buffer continues a render pass: the pointer is ignored otherwise.
+static inline const VkCommandBufferInheritanceInfo *tb_cmd_buffer_inheritance(const struct tb_cmd_buffer *cmd_buffer,
+                                                                              const VkCommandBufferBeginInfo *info)
+{
+    const bool continues = cmd_buffer->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY &&
+                           (info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT);
+    return continues ? info->pInheritanceInfo : NULL;
+}
+
 static inline bool tb_cmd_buffer_can(const struct tb_cmd_buffer *cmd_buffer, VkQueueFlagBits work)
 {
-    return cmd_buffer->device->physical_device->families[cmd_buffer->family].queueFlags & work;
+    return cmd_buffer->device->physical_device->driver.families[cmd_buffer->family].queueFlags & work;
 }
 
 void tb_command_pool_release(void *pool);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "generated/entry/hooks.h"
+#include "generated/objects/steps.h"
 #include "vk/chain.h"
 
 // Where a write keeps the descriptors of a type, and their size. NULL for a type that has none.
@@ -96,18 +96,12 @@ VkResult tb_objects_after_CreateDescriptorUpdateTemplate(struct tb_device *devic
 {
     const size_t entries_bytes = info->descriptorUpdateEntryCount * sizeof *info->pDescriptorUpdateEntries;
     struct tb_update_template *update =
-        tb_alloc(tb_device_allocator(device, allocator), sizeof *update + entries_bytes);
+        tb_object_alloc(&device->objects, TB_OBJECT_UPDATE_TEMPLATE, allocator, entries_bytes);
     if (!update)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     update->bind_point = info->pipelineBindPoint;
     update->entry_count = info->descriptorUpdateEntryCount;
     if (entries_bytes)
         memcpy(update->entries, info->pDescriptorUpdateEntries, entries_bytes);
-    return tb_map_put(&device->parts.objects->update_templates, TB_KEY(*handle), update, tb_free);
-}
-
-void tb_objects_before_DestroyDescriptorUpdateTemplate(struct tb_device *device, VkDescriptorUpdateTemplate handle,
-                                                       const VkAllocationCallbacks *allocator)
-{
-    tb_free(tb_map_remove(&device->parts.objects->update_templates, TB_KEY(handle)));
+    return tb_object_add(update, TB_KEY(*handle));
 }

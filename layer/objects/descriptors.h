@@ -15,16 +15,12 @@ typedef void tb_descriptor_visitor(void *context, const struct tb_binding *bindi
                                    VkDescriptorType type, const union tb_descriptor *descriptor);
 
 struct tb_update_template {
+    struct tb_object base;
+    struct tb_update_template_parts parts;
     VkPipelineBindPoint bind_point; // for push descriptors
     uint32_t entry_count;
     VkDescriptorUpdateTemplateEntry entries[];
 };
-
-static inline struct tb_update_template *tb_update_template_of(const struct tb_device *device,
-                                                               VkDescriptorUpdateTemplate handle)
-{
-    return tb_map_get(&device->parts.objects->update_templates, TB_KEY(handle));
-}
 
 // The size of the member of the union that a type uses; 0 for an inline uniform block.
 size_t tb_descriptor_size_bytes(VkDescriptorType type);

@@ -1,109 +1,94 @@
 #include "objects/image.h"
 
-#include "generated/entry/hooks.h"
+#include "generated/objects/steps.h"
 #include "vk/chain.h"
 
-struct swapchain {
-    struct tb_image description;
-    uint32_t image_count;
-    uint32_t image_capacity;
-    VkImage *images;
-};
+struct tb_image_plan tb_image_plan_of(const struct tb_device *device, const VkImageCreateInfo *info)
+{
+    const struct tb_image_request request = tb_image_request_of(info, device->image_features);
+    return device->needs & TB_NEED_EMULATE ? tb_image_plan_make(device->plan, &request) : tb_image_plan_plain(NULL);
+}
 
-struct tb_image tb_image_describe(const VkImageCreateInfo *info)
+VkImageCreateInfo tb_image_driver_info(const struct tb_device *device, const VkImageCreateInfo *info,
+                                       const struct tb_image_plan *plan, uint32_t decoding, struct tb_arena *arena)
+{
+    struct tb_image_request request = tb_image_request_of(info, device->image_features);
+    if (device->needs & TB_NEED_EMULATE)
+        tb_image_plan_rewrite(device->plan, plan, decoding, arena, &request);
+    return tb_image_info_for(info, &request);
+}
+
+void tb_image_describe(struct tb_image *image, const VkImageCreateInfo *info, const struct tb_image_plan *plan)
 {
     const VkImageStencilUsageCreateInfo *stencil =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO);
-    return (struct tb_image){
-        .format = info->format,
-        .type = info->imageType,
-        .flags = info->flags,
-        .extent = info->extent,
-        .level_count = info->mipLevels,
-        .layer_count = info->arrayLayers,
-        .samples = info->samples,
-        .tiling = info->tiling,
-        .usage = info->usage,
-        .stencil_usage = stencil ? stencil->stencilUsage : info->usage,
-    };
+    image->format = info->format;
+    image->type = info->imageType;
+    image->flags = info->flags;
+    image->extent = info->extent;
+    image->level_count = info->mipLevels;
+    image->layer_count = info->arrayLayers;
+    image->samples = info->samples;
+    image->tiling = info->tiling;
+    image->usage = info->usage;
+    image->stencil_usage = stencil ? stencil->stencilUsage : info->usage;
+    image->plan = *plan;
 }
 
-static VkResult add_image(struct tb_device *device, const VkAllocationCallbacks *allocator, VkImage handle,
-                          const struct tb_image *description)
+VkResult tb_image_add(struct tb_device *device, const VkImageCreateInfo *info, const struct tb_image_plan *plan,
+                      const VkAllocationCallbacks *allocator, VkImage handle)
 {
-    struct tb_image *image = tb_alloc(tb_device_allocator(device, allocator), sizeof *image);
+    struct tb_image *image = tb_object_alloc(&device->objects, TB_OBJECT_IMAGE, allocator, 0);
     if (!image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    *image = *description;
     image->handle = handle;
-    return tb_map_put(&device->parts.objects->images, TB_KEY(handle), image, tb_free);
+    tb_image_describe(image, info, plan);
+    return tb_object_add(image, TB_KEY(handle));
 }
 
-VkResult tb_objects_after_CreateImage(struct tb_device *device, const VkImageCreateInfo *info,
-                                      const VkAllocationCallbacks *allocator, VkImage *handle)
+VkExtent3D tb_image_level_blocks(const struct tb_image *image, uint32_t level)
 {
-    const struct tb_image description = tb_image_describe(info);
-    return add_image(device, allocator, *handle, &description);
+    VkExtent3D extent = tb_extent_in_blocks(tb_format_info(image->format), tb_level_extent(image->extent, level));
+    extent.depth *= image->layer_count;
+    return extent;
 }
 
-void tb_objects_before_DestroyImage(struct tb_device *device, VkImage handle, const VkAllocationCallbacks *allocator)
+VkResult tb_objects_CreateImage(struct tb_device *device, const VkImageCreateInfo *info,
+                                const VkAllocationCallbacks *allocator, VkImage *handle)
 {
-    tb_free(tb_map_remove(&device->parts.objects->images, TB_KEY(handle)));
-}
-
-void tb_swapchain_release(void *record)
-{
-    struct swapchain *swapchain = record;
-    tb_free(swapchain->images);
-    tb_free(swapchain);
-}
-
-VkResult tb_objects_after_CreateSwapchainKHR(struct tb_device *device, const VkSwapchainCreateInfoKHR *info,
-                                             const VkAllocationCallbacks *allocator, VkSwapchainKHR *handle)
-{
-    struct swapchain *swapchain = tb_alloc(tb_device_allocator(device, allocator), sizeof *swapchain);
-    if (!swapchain)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    const bool is_mutable = info->flags & VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR;
-    swapchain->description = (struct tb_image){
-        .format = info->imageFormat,
-        .type = VK_IMAGE_TYPE_2D,
-        .flags = is_mutable ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT : 0,
-        .extent = {info->imageExtent.width, info->imageExtent.height, 1},
-        .level_count = 1,
-        .layer_count = info->imageArrayLayers,
-        .samples = VK_SAMPLE_COUNT_1_BIT,
-        .tiling = VK_IMAGE_TILING_OPTIMAL,
-        .usage = info->imageUsage,
-        .stencil_usage = info->imageUsage,
-    };
-    return tb_map_put(&device->parts.objects->swapchains, TB_KEY(*handle), swapchain, tb_swapchain_release);
-}
-
-VkResult tb_objects_after_GetSwapchainImagesKHR(struct tb_device *device, VkSwapchainKHR handle, uint32_t *count,
-                                                VkImage *images)
-{
-    struct swapchain *swapchain = tb_map_get(&device->parts.objects->swapchains, TB_KEY(handle));
-    if (!swapchain || !images)
-        return VK_SUCCESS;
-    if (!tb_reserve(device->allocator, &swapchain->images, &swapchain->image_capacity, *count, sizeof(VkImage)))
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (uint32_t i = swapchain->image_count; i < *count; i++) {
-        const VkResult result = add_image(device, NULL, images[i], &swapchain->description);
-        if (result != VK_SUCCESS)
-            return result;
-        swapchain->images[swapchain->image_count++] = images[i];
+    const struct tb_image_plan plan = tb_image_plan_of(device, info);
+    if (plan.unsupported_reason) {
+        tb_message(&device->instance->reporter, TB_SEVERITY_ERROR, "texelbridge-unsupported-image", "vkCreateImage",
+                   "%s is emulated on this device, so an image of it cannot have %s. "
+                   "vkGetPhysicalDeviceImageFormatProperties tells what it can have.",
+                   tb_format_name(info->format), plan.unsupported_reason);
+        return VK_ERROR_FORMAT_NOT_SUPPORTED;
     }
-    return VK_SUCCESS;
+
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    const VkImageCreateInfo driver_info = tb_image_driver_info(device, info, &plan, 0, &arena);
+    VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY
+                                       : device->next.CreateImage(device->handle, &driver_info, allocator, handle);
+    tb_arena_finish(&arena);
+    if (result != VK_SUCCESS)
+        return result;
+
+    result = tb_image_add(device, info, &plan, allocator, *handle);
+    if (result != VK_SUCCESS) {
+        device->next.DestroyImage(device->handle, *handle, allocator);
+        *handle = VK_NULL_HANDLE;
+    }
+    return result;
 }
 
-void tb_objects_before_DestroySwapchainKHR(struct tb_device *device, VkSwapchainKHR handle,
-                                           const VkAllocationCallbacks *allocator)
+VkResult tb_objects_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,
+                                          const VkAllocationCallbacks *allocator, VkImageView *handle)
 {
-    struct swapchain *swapchain = tb_map_remove(&device->parts.objects->swapchains, TB_KEY(handle));
-    if (!swapchain)
-        return;
-    for (uint32_t i = 0; i < swapchain->image_count; i++)
-        tb_objects_before_DestroyImage(device, swapchain->images[i], NULL);
-    tb_swapchain_release(swapchain);
+    struct tb_image_view *view = tb_object_alloc(&device->objects, TB_OBJECT_IMAGE_VIEW, allocator, 0);
+    if (!view)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    view->format = info->format;
+    view->type = info->viewType;
+    return tb_object_add(view, TB_KEY(*handle));
 }

@@ -1,9 +1,12 @@
-// Images as the application created them, and those of its swapchains.
+// Images and image views, as the application created them.
 #pragma once
 
-#include "objects/objects.h"
+#include "generated/objects/records.h"
+#include "plan/image_plan.h"
 
 struct tb_image {
+    struct tb_object base;
+    struct tb_image_parts parts;
     VkImage handle;
     VkFormat format;
     VkImageType type;
@@ -15,17 +18,28 @@ struct tb_image {
     VkImageTiling tiling;
     VkImageUsageFlags usage;
     VkImageUsageFlags stencil_usage; // `usage`, unless VkImageStencilUsageCreateInfo says otherwise
-
-    const struct tb_substitute *substitute; // NULL for a native image
-    struct tb_image_aux *aux;               // what emulate/ keeps beside the driver's image, if anything
+    struct tb_image_plan plan;
 };
 
-static inline struct tb_image *tb_image_of(const struct tb_device *device, VkImage handle)
-{
-    return tb_map_get(&device->parts.objects->images, TB_KEY(handle));
-}
+struct tb_image_view {
+    struct tb_object base;
+    struct tb_image_view_parts parts;
+    VkFormat format;
+    VkImageViewType type;
+};
 
-// What the record of an image with this description would be.
-struct tb_image tb_image_describe(const VkImageCreateInfo *info);
+// The plan of an image that is yet to be made.
+struct tb_image_plan tb_image_plan_of(const struct tb_device *device, const VkImageCreateInfo *info);
 
-void tb_swapchain_release(void *swapchain);
+// The info for the driver's image of one of the plan's decodings. Check the arena afterwards.
+VkImageCreateInfo tb_image_driver_info(const struct tb_device *device, const VkImageCreateInfo *info,
+                                       const struct tb_image_plan *plan, uint32_t decoding, struct tb_arena *arena);
+
+// Fills in all but `base`, `parts` and `handle`.
+void tb_image_describe(struct tb_image *image, const VkImageCreateInfo *info, const struct tb_image_plan *plan);
+
+VkResult tb_image_add(struct tb_device *device, const VkImageCreateInfo *info, const struct tb_image_plan *plan,
+                      const VkAllocationCallbacks *allocator, VkImage handle);
+
+// In blocks. The depth is that of a 3D image, or else the number of layers.
+VkExtent3D tb_image_level_blocks(const struct tb_image *image, uint32_t level);

@@ -1,106 +1,33 @@
 #include "objects/instance.h"
 
-#include "generated/entry/hooks.h"
-#include "vk/chain.h"
+#include "generated/objects/steps.h"
 
-// The only state of the process, with tb_devices and the command buffers'. Its memory goes with the last instance,
-// since the loader then unloads the layer.
-static struct tb_map instances = {.mutex = TB_MUTEX_INIT};
-static struct tb_mutex lifetime_mutex = TB_MUTEX_INIT;
-static uint32_t instance_count;
+struct tb_map tb_instances = {.mutex = TB_MUTEX_INIT};
 
-// Returns the new count.
-static uint32_t count_instance(int change)
+VkResult tb_core_after_CreateDebugUtilsMessengerEXT(struct tb_instance *instance,
+                                                    const VkDebugUtilsMessengerCreateInfoEXT *info,
+                                                    const VkAllocationCallbacks *allocator,
+                                                    VkDebugUtilsMessengerEXT *handle)
 {
-    tb_mutex_lock(&lifetime_mutex);
-    const uint32_t count = instance_count += change;
-    if (count == 0) {
-        tb_map_finish(&instances, NULL);
-        tb_map_finish(&tb_devices, NULL);
-        tb_map_finish(&tb_cmd_buffers, NULL);
-    }
-    tb_mutex_unlock(&lifetime_mutex);
-    return count;
+    return tb_reporter_add_messenger(&instance->reporter, info, TB_KEY(*handle));
 }
 
-struct tb_instance *tb_instance_of(const void *handle)
+void tb_core_before_DestroyDebugUtilsMessengerEXT(struct tb_instance *instance, VkDebugUtilsMessengerEXT handle,
+                                                  const VkAllocationCallbacks *allocator)
 {
-    return tb_map_get(&instances, tb_dispatch_key(handle));
+    tb_reporter_remove_listener(&instance->reporter, TB_KEY(handle), true);
 }
 
-// The instance's and the device's struct begin alike.
-void *tb_loader_struct(const void *next, VkStructureType type, VkLayerFunction function)
+VkResult tb_core_after_CreateDebugReportCallbackEXT(struct tb_instance *instance,
+                                                    const VkDebugReportCallbackCreateInfoEXT *info,
+                                                    const VkAllocationCallbacks *allocator,
+                                                    VkDebugReportCallbackEXT *handle)
 {
-    tb_chain_for_each(item, next)
-        if (item->sType == type && ((const VkLayerInstanceCreateInfo *)item)->function == function)
-            return (void *)item;
-    return NULL;
+    return tb_reporter_add_callback(&instance->reporter, info, TB_KEY(*handle));
 }
 
-static VkResult init_instance(struct tb_instance *instance, const VkInstanceCreateInfo *info)
+void tb_core_before_DestroyDebugReportCallbackEXT(struct tb_instance *instance, VkDebugReportCallbackEXT handle,
+                                                  const VkAllocationCallbacks *allocator)
 {
-    const VkApplicationInfo *application = info->pApplicationInfo;
-    instance->needs = TB_NEED_ALWAYS;
-    instance->api_version = application && application->apiVersion ? application->apiVersion : VK_API_VERSION_1_0;
-    tb_map_init(&instance->physical_devices, instance->allocator);
-    tb_mutex_init(&instance->enumeration_mutex);
-    tb_mutex_init(&instance->device_mutex);
-
-    const VkLayerInstanceCreateInfo *services = tb_loader_struct(
-        info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO, VK_LOADER_LAYER_CREATE_DEVICE_CALLBACK);
-    if (services) {
-        instance->create_private_device = services->u.layerDevice.pfnLayerCreateDevice;
-        instance->destroy_private_device = services->u.layerDevice.pfnLayerDestroyDevice;
-    }
-
-    VkResult result = tb_map_reserve(&instances, count_instance(1));
-    if (result == VK_SUCCESS)
-        result = tb_extensions_init(&instance->extensions, instance->allocator, info->enabledExtensionCount,
-                                    info->ppEnabledExtensionNames);
-    return result == VK_SUCCESS ? tb_instance_parts_init(instance, info) : result;
-}
-
-static void free_instance(struct tb_instance *instance)
-{
-    tb_instance_parts_finish(instance);
-    tb_map_finish(&instance->physical_devices, tb_physical_device_release);
-    tb_extensions_finish(&instance->extensions);
-    tb_free(instance);
-    count_instance(-1);
-}
-
-// All that can fail comes before the call down. Destroying the instance below and then failing would have the loader
-// free its drivers twice.
-VkResult tb_instance_create(PFN_vkGetInstanceProcAddr own_get_proc_addr, const VkLayerInstanceLink *link,
-                            const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
-                            VkInstance *handle)
-{
-    struct tb_instance *instance = tb_alloc(allocator, sizeof *instance);
-    if (!instance)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (allocator) {
-        instance->callbacks = *allocator;
-        instance->allocator = &instance->callbacks;
-    }
-    instance->own_get_proc_addr = own_get_proc_addr;
-    instance->next_get_proc_addr = link->pfnNextGetInstanceProcAddr;
-
-    PFN_vkCreateInstance create = (PFN_vkCreateInstance)instance->next_get_proc_addr(NULL, "vkCreateInstance");
-    VkResult result = init_instance(instance, info);
-    if (result == VK_SUCCESS)
-        result = create ? create(info, allocator, handle) : VK_ERROR_INITIALIZATION_FAILED;
-    if (result != VK_SUCCESS) {
-        free_instance(instance);
-        return result;
-    }
-    instance->handle = *handle;
-    tb_instance_dispatch_init(&instance->next, instance->next_get_proc_addr, *handle, instance->api_version);
-    return tb_map_put(&instances, tb_dispatch_key(*handle), instance, NULL);
-}
-
-void tb_instance_destroy(struct tb_instance *instance, const VkAllocationCallbacks *allocator)
-{
-    tb_map_remove(&instances, tb_dispatch_key(instance->handle));
-    instance->next.DestroyInstance(instance->handle, allocator);
-    free_instance(instance);
+    tb_reporter_remove_listener(&instance->reporter, TB_KEY(handle), false);
 }

@@ -3,7 +3,10 @@
 
 #include <vulkan/vk_layer.h>
 
-#include "config/settings.h"
+#include "config/engines.h"
+#include "config/settings_reader.h"
+#include "generated/objects/parts.h"
+#include "report/message.h"
 #include "util/map.h"
 #include "vk/call.h"
 #include "vk/extensions.h"
@@ -15,6 +18,9 @@ struct tb_instance {
     const VkAllocationCallbacks *allocator; // NULL, or `callbacks`
     VkAllocationCallbacks callbacks;
     struct tb_settings settings;
+    struct tb_settings_reader settings_reader; // owns their strings
+    const struct tb_engine *engine;            // or NULL
+    struct tb_reporter reporter;
     struct tb_extensions extensions; // as the application enabled them
     struct tb_map physical_devices;
     struct tb_mutex enumeration_mutex;
@@ -30,14 +36,10 @@ struct tb_instance {
     struct tb_instance_parts parts;
 };
 
+extern struct tb_map tb_instances;
+
 // Of an instance or one of its physical devices.
-struct tb_instance *tb_instance_of(const void *handle);
-
-// `link` leads to the next layer, and `info` is ready to be passed to it.
-VkResult tb_instance_create(PFN_vkGetInstanceProcAddr own_get_proc_addr, const VkLayerInstanceLink *link,
-                            const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
-                            VkInstance *handle);
-void tb_instance_destroy(struct tb_instance *instance, const VkAllocationCallbacks *allocator);
-
-// One of the structs that the loader adds to the chain of a VkInstanceCreateInfo or a VkDeviceCreateInfo, or NULL.
-void *tb_loader_struct(const void *next, VkStructureType type, VkLayerFunction function);
+static inline struct tb_instance *tb_instance_of(const void *handle)
+{
+    return tb_map_get(&tb_instances, tb_dispatch_key(handle));
+}

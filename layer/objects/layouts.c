@@ -3,38 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "generated/entry/hooks.h"
+#include "generated/objects/steps.h"
 #include "vk/chain.h"
 
-struct tb_set_layout *tb_set_layout_retain(struct tb_set_layout *layout)
-{
-    if (layout)
-        layout->references++;
-    return layout;
-}
-
-void tb_set_layout_release(void *record)
-{
-    struct tb_set_layout *layout = record;
-    if (layout && --layout->references == 0)
-        tb_free(layout);
-}
-
-struct tb_pipeline_layout *tb_pipeline_layout_retain(struct tb_pipeline_layout *layout)
-{
-    if (layout)
-        layout->references++;
-    return layout;
-}
-
-void tb_pipeline_layout_release(void *record)
+void tb_pipeline_layout_finish(void *record)
 {
     struct tb_pipeline_layout *layout = record;
-    if (!layout || --layout->references != 0)
-        return;
     for (uint32_t i = 0; i < layout->set_count; i++)
-        tb_set_layout_release(layout->sets[i].layout);
-    tb_free(layout);
+        tb_object_release(layout->sets[i].layout);
 }
 
 static int compare_bindings(const void *a, const void *b)
@@ -106,50 +82,36 @@ VkResult tb_objects_after_CreateDescriptorSetLayout(struct tb_device *device,
                                                     const VkAllocationCallbacks *allocator,
                                                     VkDescriptorSetLayout *handle)
 {
-    size_t size_bytes = sizeof(struct tb_set_layout) + info->bindingCount * sizeof(struct tb_binding);
+    size_t size_bytes = info->bindingCount * sizeof(struct tb_binding);
     for (uint32_t i = 0; i < info->bindingCount; i++)
         size_bytes += immutable_sampler_count(&info->pBindings[i]) * sizeof(VkSampler);
-    struct tb_set_layout *layout = tb_alloc(device->allocator, size_bytes);
+    struct tb_set_layout *layout = tb_object_alloc(&device->objects, TB_OBJECT_SET_LAYOUT, NULL, size_bytes);
     if (!layout)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    layout->references = 1;
     layout->flags = info->flags;
     read_bindings(layout, info);
     summarise_bindings(layout);
-    return tb_map_put(&device->parts.objects->set_layouts, TB_KEY(*handle), layout, tb_set_layout_release);
-}
-
-void tb_objects_before_DestroyDescriptorSetLayout(struct tb_device *device, VkDescriptorSetLayout handle,
-                                                  const VkAllocationCallbacks *allocator)
-{
-    tb_set_layout_release(tb_map_remove(&device->parts.objects->set_layouts, TB_KEY(handle)));
+    return tb_object_add(layout, TB_KEY(*handle));
 }
 
 VkResult tb_objects_after_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo *info,
                                                const VkAllocationCallbacks *allocator, VkPipelineLayout *handle)
 {
-    struct tb_pipeline_layout *layout =
-        tb_alloc(device->allocator, sizeof *layout + info->setLayoutCount * sizeof layout->sets[0]);
+    struct tb_pipeline_layout *layout = tb_object_alloc(&device->objects, TB_OBJECT_PIPELINE_LAYOUT, NULL,
+                                                        info->setLayoutCount * sizeof layout->sets[0]);
     if (!layout)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    layout->references = 1;
     layout->set_count = info->setLayoutCount;
 
-    // A sum, since the order of push constant ranges does not matter.
+    // "Pipeline Layout Compatibility" in the specification. A sum, since the order of push constant ranges does not
+    // matter.
     uint64_t compatibility = info->flags;
     for (uint32_t i = 0; i < info->pushConstantRangeCount; i++)
         compatibility += tb_hash_bytes(TB_HASH_SEED, &info->pPushConstantRanges[i], sizeof(VkPushConstantRange));
     for (uint32_t i = 0; i < info->setLayoutCount; i++) {
-        struct tb_set_layout *set = tb_set_layout_retain(tb_set_layout_of(device, info->pSetLayouts[i]));
+        struct tb_set_layout *set = tb_object_retain(tb_set_layout_of(device, info->pSetLayouts[i]));
         compatibility = tb_hash_word(compatibility, set ? set->hash : TB_HASH_SEED);
         layout->sets[i] = (struct tb_pipeline_layout_set){set, compatibility};
     }
-    return tb_map_put(&device->parts.objects->pipeline_layouts, TB_KEY(*handle), layout, tb_pipeline_layout_release);
-}
-
-void tb_objects_DestroyPipelineLayout(struct tb_device *device, VkPipelineLayout handle,
-                                      const VkAllocationCallbacks *allocator)
-{
-    tb_pipeline_layout_release(tb_map_remove(&device->parts.objects->pipeline_layouts, TB_KEY(handle)));
-    device->next.DestroyPipelineLayout(device->handle, handle, allocator);
+    return tb_object_add(layout, TB_KEY(*handle));
 }

@@ -1,9 +1,7 @@
-// Descriptor set layouts and pipeline layouts. What was made from a layout may outlive it, so both are counted.
+// Descriptor set layouts and pipeline layouts. What was made from a layout may outlive it, and then retains its record.
 #pragma once
 
-#include "objects/objects.h"
-
-#define TB_GRAPHICS_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT)
+#include "generated/objects/records.h"
 
 struct tb_binding {
     uint32_t number;
@@ -16,7 +14,8 @@ struct tb_binding {
 };
 
 struct tb_set_layout {
-    atomic_uint references;
+    struct tb_object base;
+    struct tb_set_layout_parts parts;
     VkDescriptorSetLayoutCreateFlags flags;
     uint64_t hash; // equal for layouts that are defined alike
     uint32_t descriptor_count;
@@ -31,26 +30,13 @@ struct tb_pipeline_layout_set {
 };
 
 struct tb_pipeline_layout {
-    atomic_uint references;
+    struct tb_object base;
+    struct tb_pipeline_layout_parts parts;
     uint32_t set_count;
     struct tb_pipeline_layout_set sets[];
 };
 
-static inline struct tb_set_layout *tb_set_layout_of(const struct tb_device *device, VkDescriptorSetLayout handle)
-{
-    return tb_map_get(&device->parts.objects->set_layouts, TB_KEY(handle));
-}
-
-static inline struct tb_pipeline_layout *tb_pipeline_layout_of(const struct tb_device *device, VkPipelineLayout handle)
-{
-    return tb_map_get(&device->parts.objects->pipeline_layouts, TB_KEY(handle));
-}
-
-// All four take NULL.
-struct tb_set_layout *tb_set_layout_retain(struct tb_set_layout *layout);
-void tb_set_layout_release(void *layout);
-struct tb_pipeline_layout *tb_pipeline_layout_retain(struct tb_pipeline_layout *layout);
-void tb_pipeline_layout_release(void *layout);
+void tb_pipeline_layout_finish(void *layout);
 
 // NULL if there is no such binding or set.
 const struct tb_binding *tb_set_layout_binding(const struct tb_set_layout *layout, uint32_t number);

@@ -1,58 +1,13 @@
 #include "objects/physical_device.h"
 
-#include "generated/entry/hooks.h"
+#include "generated/objects/steps.h"
 #include "util/alloc.h"
-
-bool tb_physical_device_has(const struct tb_physical_device *physical_device, uint32_t core_version,
-                            const char *extension)
-{
-    return (core_version && physical_device->api_version >= core_version) ||
-           tb_extensions_have(&physical_device->extensions, extension);
-}
-
-bool tb_physical_device_has_queries2(const struct tb_physical_device *physical_device)
-{
-    return physical_device->api_version >= VK_API_VERSION_1_1 ||
-           tb_extensions_have(&physical_device->instance->extensions,
-                              VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME);
-}
 
 void tb_physical_device_release(void *record)
 {
     struct tb_physical_device *physical_device = record;
-    tb_extensions_finish(&physical_device->extensions);
-    tb_free(physical_device->families);
+    tb_driver_finish(&physical_device->driver);
     tb_free(physical_device);
-}
-
-static VkResult read_extensions(struct tb_physical_device *physical_device)
-{
-    const struct tb_instance *instance = physical_device->instance;
-    struct tb_extensions *extensions = &physical_device->extensions;
-    VkResult result =
-        instance->next.EnumerateDeviceExtensionProperties(physical_device->handle, NULL, &extensions->count, NULL);
-    if (result != VK_SUCCESS)
-        return result;
-    extensions->items = tb_alloc_array(instance->allocator, extensions->count, sizeof *extensions->items);
-    if (!extensions->items)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    result = instance->next.EnumerateDeviceExtensionProperties(physical_device->handle, NULL, &extensions->count,
-                                                               extensions->items);
-    return result < VK_SUCCESS ? result : VK_SUCCESS;
-}
-
-static VkResult read_families(struct tb_physical_device *physical_device)
-{
-    const struct tb_instance *instance = physical_device->instance;
-    instance->next.GetPhysicalDeviceQueueFamilyProperties(physical_device->handle, &physical_device->family_count,
-                                                          NULL);
-    physical_device->families =
-        tb_alloc_array(instance->allocator, physical_device->family_count, sizeof *physical_device->families);
-    if (!physical_device->families)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    instance->next.GetPhysicalDeviceQueueFamilyProperties(physical_device->handle, &physical_device->family_count,
-                                                          physical_device->families);
-    return VK_SUCCESS;
 }
 
 // All that needs memory happens here, since the queries that follow cannot fail.
@@ -64,12 +19,10 @@ static VkResult add_physical_device(struct tb_instance *instance, VkPhysicalDevi
     physical_device->handle = handle;
     physical_device->instance = instance;
     tb_mutex_init(&physical_device->plan_mutex);
-    instance->next.GetPhysicalDeviceProperties(handle, &physical_device->properties);
-    physical_device->api_version = TB_MIN(instance->api_version, physical_device->properties.apiVersion);
+    physical_device->driver =
+        (struct tb_driver){.handle = handle, .next = &instance->next, .allocator = instance->allocator};
 
-    VkResult result = read_extensions(physical_device);
-    if (result == VK_SUCCESS)
-        result = read_families(physical_device);
+    const VkResult result = tb_driver_init(&physical_device->driver, instance->api_version, &instance->extensions);
     if (result == VK_SUCCESS)
         return tb_map_put(&instance->physical_devices, (uintptr_t)handle, physical_device, tb_physical_device_release);
     tb_physical_device_release(physical_device);
@@ -100,4 +53,17 @@ VkResult tb_core_after_EnumeratePhysicalDeviceGroups(struct tb_instance *instanc
     for (uint32_t i = 0; groups && i < *count && result == VK_SUCCESS; i++)
         result = add_physical_devices(instance, groups[i].physicalDeviceCount, groups[i].physicalDevices);
     return result;
+}
+
+const struct tb_plan *tb_plan_of(struct tb_physical_device *physical_device)
+{
+    if (!physical_device->has_plan) {
+        const struct tb_instance *instance = physical_device->instance;
+        tb_mutex_lock(&physical_device->plan_mutex);
+        if (!physical_device->has_plan)
+            tb_plan_init(&physical_device->plan, &physical_device->driver, &instance->settings, instance->engine);
+        physical_device->has_plan = true;
+        tb_mutex_unlock(&physical_device->plan_mutex);
+    }
+    return &physical_device->plan;
 }

@@ -1,8 +1,7 @@
 #include "plan/plan.h"
 
-#include "config/engines.h"
-#include "objects/physical_device.h"
 #include "plan/vertex.h"
+#include "vk/call.h"
 
 #define TRANSFER_FEATURES (VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT)
 
@@ -23,7 +22,7 @@
 #define READ_FEATURES                                                                                                  \
     (REQUIRED_FEATURES | FILTER_FEATURES | TRANSFER_FEATURES | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT)
 
-bool tb_plan_may_ask_for(const struct tb_physical_device *physical_device, VkFormat format)
+bool tb_plan_may_ask_for(const struct tb_driver *driver, VkFormat format)
 {
     static const struct {
         VkFormat first;
@@ -44,23 +43,24 @@ bool tb_plan_may_ask_for(const struct tb_physical_device *physical_device, VkFor
     };
     for (size_t i = 0; i < TB_COUNT_OF(ranges); i++)
         if (format >= ranges[i].first && format <= ranges[i].last)
-            return tb_physical_device_has(physical_device, ranges[i].core_version, ranges[i].extension);
+            return tb_driver_has(driver, ranges[i].core_version, ranges[i].extension);
     return true;
 }
 
-static struct tb_format_features read_features(const struct tb_physical_device *physical_device, VkFormat format)
+static struct tb_format_features read_features(const struct tb_plan *plan, VkFormat format)
 {
-    const struct tb_instance_dispatch *next = &physical_device->instance->next;
-    if (!tb_plan_may_ask_for(physical_device, format))
+    const struct tb_driver *driver = plan->driver;
+    const struct tb_instance_dispatch *next = driver->next;
+    if (!tb_plan_may_ask_for(driver, format))
         return (struct tb_format_features){0};
-    if (physical_device->plan.has_flags2) {
+    if (plan->has_flags2) {
         VkFormatProperties3 wide = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3};
         VkFormatProperties2 properties = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2, .pNext = &wide};
-        next->GetPhysicalDeviceFormatProperties2(physical_device->handle, format, &properties);
+        next->GetPhysicalDeviceFormatProperties2(driver->handle, format, &properties);
         return (struct tb_format_features){wide.linearTilingFeatures, wide.optimalTilingFeatures, wide.bufferFeatures};
     }
     VkFormatProperties narrow = {0};
-    next->GetPhysicalDeviceFormatProperties(physical_device->handle, format, &narrow);
+    next->GetPhysicalDeviceFormatProperties(driver->handle, format, &narrow);
     return (struct tb_format_features){narrow.linearTilingFeatures, narrow.optimalTilingFeatures,
                                        narrow.bufferFeatures};
 }
@@ -177,6 +177,25 @@ static void plan_substitution(struct tb_plan *plan, const struct tb_settings *se
     plan->has_decoders |= entry->substitute->decoder != NULL;
 }
 
+bool tb_plan_emulates_vertex_format(const struct tb_plan *plan, const struct tb_settings *settings, VkFormat format)
+{
+    struct tb_vertex_format description;
+    if (!tb_vertex_format_describe(format, &description))
+        return false;
+    const bool is_missing = !(tb_plan_format(plan, format)->native.buffer & VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT);
+    return (settings->force | (is_missing ? settings->emulate : 0)) & TB_FAMILY_VERTEX;
+}
+
+static void plan_vertex_formats(struct tb_plan *plan, const struct tb_settings *settings)
+{
+    for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {
+        if (tb_plan_emulates_vertex_format(plan, settings, tb_format_infos[i].format)) {
+            plan->formats[i].reported.buffer |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
+            plan->emulated_families |= TB_FAMILY_VERTEX;
+        }
+    }
+}
+
 void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings)
 {
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
@@ -184,7 +203,7 @@ void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings)
     for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++)
         if (!is_withheld(plan, tb_substitutions[i].format))
             plan_substitution(plan, settings, &tb_substitutions[i]);
-    tb_vertex_plan(plan, settings);
+    plan_vertex_formats(plan, settings);
 
     if (!(plan->emulated_families & ~TB_FAMILY_VERTEX))
         plan->idle_needs |= TB_NEED_EMULATE;
@@ -194,26 +213,14 @@ void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings)
         plan->idle_needs |= TB_NEED_VERTEX;
 }
 
-static void make_plan(struct tb_physical_device *physical_device)
+void tb_plan_init(struct tb_plan *plan, const struct tb_driver *driver, const struct tb_settings *settings,
+                  const struct tb_engine *engine)
 {
-    struct tb_plan *plan = &physical_device->plan;
+    plan->driver = driver;
     plan->has_flags2 =
-        tb_physical_device_has_queries2(physical_device) &&
-        tb_physical_device_has(physical_device, VK_API_VERSION_1_3, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME);
-    plan->withheld = tb_withheld_formats(physical_device->instance);
+        driver->has_queries2 && tb_driver_has(driver, VK_API_VERSION_1_3, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME);
+    plan->withheld = engine ? engine->withheld : NULL;
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
-        plan->formats[i].native = read_features(physical_device, tb_format_infos[i].format);
-    tb_plan_complete(plan, &physical_device->instance->settings);
-}
-
-const struct tb_plan *tb_plan_of(struct tb_physical_device *physical_device)
-{
-    if (!physical_device->has_plan) {
-        tb_mutex_lock(&physical_device->plan_mutex);
-        if (!physical_device->has_plan)
-            make_plan(physical_device);
-        physical_device->has_plan = true;
-        tb_mutex_unlock(&physical_device->plan_mutex);
-    }
-    return &physical_device->plan;
+        plan->formats[i].native = read_features(plan, tb_format_infos[i].format);
+    tb_plan_complete(plan, settings);
 }

@@ -1,16 +1,10 @@
 // A device's plan: for each format, what the driver has, what the layer reports, and how it closes the gap.
 #pragma once
 
+#include "config/engines.h"
+#include "plan/driver.h"
 #include "plan/substitution.h"
-#include "vk/format.h"
-
-struct tb_physical_device;
-
-struct tb_format_features {
-    VkFormatFeatureFlags2 linear;
-    VkFormatFeatureFlags2 optimal;
-    VkFormatFeatureFlags2 buffer;
-};
+#include "vk/format_features.h"
 
 enum tb_emulation {
     TB_EMULATION_NONE,      // native or missing
@@ -29,22 +23,24 @@ struct tb_format_plan {
 };
 
 struct tb_plan {
+    const struct tb_driver *driver; // NULL for a target's plan
     bool has_flags2;            // features come from VkFormatProperties3; otherwise they are the 32 bits as they are
     bool has_decoders;          // some emulated format needs a shader
     uint32_t emulated_families; // enum tb_family
     uint32_t idle_needs;        // enum tb_need: what the settings ask for, but this device has no use for
-    const VkFormat *withheld;   // as tb_withheld_formats gives them
+    const VkFormat *withheld;   // the engine's, or NULL
     struct tb_format_plan formats[TB_FORMAT_COUNT];
 };
+
+// Fills a zeroed plan. `engine` may be NULL.
+void tb_plan_init(struct tb_plan *plan, const struct tb_driver *driver, const struct tb_settings *settings,
+                  const struct tb_engine *engine);
 
 // Fills a zeroed plan whose `has_flags2`, `withheld` and native features are set. Asks no driver.
 void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings);
 
 // Asking for a format of an extension that the driver lacks is not valid usage.
-bool tb_plan_may_ask_for(const struct tb_physical_device *physical_device, VkFormat format);
-
-// Made on first use.
-const struct tb_plan *tb_plan_of(struct tb_physical_device *physical_device);
+bool tb_plan_may_ask_for(const struct tb_driver *driver, VkFormat format);
 
 // NULL for VK_FORMAT_UNDEFINED and formats that are newer than the layer.
 static inline const struct tb_format_plan *tb_plan_format(const struct tb_plan *plan, VkFormat format)
@@ -68,3 +64,5 @@ static inline bool tb_plan_emulates(const struct tb_plan *plan, VkFormat format)
     const struct tb_format_plan *entry = tb_plan_format(plan, format);
     return entry && entry->emulation != TB_EMULATION_NONE;
 }
+
+bool tb_plan_emulates_vertex_format(const struct tb_plan *plan, const struct tb_settings *settings, VkFormat format);

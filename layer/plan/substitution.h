@@ -4,7 +4,7 @@
 #include "config/settings.h"
 #include "generated/plan/substitutions.h"
 
-struct tb_shader {
+struct tb_kernel_shader {
     const char *name;
     const uint32_t *code;
     size_t code_bytes;
@@ -21,7 +21,7 @@ struct tb_shape {
 
 // A shader with all its specialization constants: one pipeline.
 struct tb_kernel {
-    const struct tb_shader *shader;
+    const struct tb_kernel_shader *shader;
     uint32_t variant;
     uint8_t block_width;
     uint8_t block_height;

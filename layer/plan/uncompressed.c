@@ -60,12 +60,23 @@ VkImageUsageFlags tb_uncompressed_borrowed_usage(const struct tb_plan *plan, con
     return request->usage & of_views & ~own_usage(plan, request->format);
 }
 
+bool tb_uncompressed_has_block_images(const struct tb_plan *plan, const struct tb_image_request *request,
+                                      const struct tb_substitute *stored)
+{
+    if (!stored || !stored->conversion || request->is_multisampled)
+        return false;
+    // What is rendered in the image's own format would not reach the block images.
+    const VkImageUsageFlags borrowed = tb_uncompressed_borrowed_usage(plan, request);
+    return borrowed && !(request->usage & TB_ATTACHMENT_USAGE & ~borrowed) &&
+           tb_image_request_for_blocks(request).format;
+}
+
 static bool serves_listed_views(const struct tb_plan *plan, const struct tb_image_request *request,
                                 const struct tb_substitute *stored)
 {
     const VkImageFormatListCreateInfo *list = view_list(request);
     // Native views look at the block images, if there are any.
-    const struct tb_substitute *viewed = tb_image_plan_has_block_images(plan, request, stored) ? NULL : stored;
+    const struct tb_substitute *viewed = tb_uncompressed_has_block_images(plan, request, stored) ? NULL : stored;
     for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
         const VkFormat format = list->pViewFormats[i];
         if (format != request->format && !tb_uncompressed_is_native_view(plan, viewed, format) &&
@@ -80,7 +91,7 @@ static VkImageUsageFlags native_usage(const struct tb_plan *plan, const struct t
 {
     VkFormatFeatureFlags2 features = tb_plan_format(plan, request->format)->native.optimal;
     for (size_t i = 0; request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT && i < TB_FORMAT_COUNT; i++)
-        if (features && tb_image_plan_allows_view(request, tb_format_infos[i].format))
+        if (features && tb_image_request_allows_view(request, tb_format_infos[i].format))
             features |= plan->formats[i].native.optimal;
     return tb_usage_of_features(features);
 }
@@ -104,7 +115,7 @@ static bool is_substituted_for_views(const struct tb_plan *plan, const struct tb
     const VkImageUsageFlags harmless = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT |
                                        VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
     return !(request->usage & ~harmless) && !serves_listed_views(plan, request, NULL) &&
-           serves_listed_views(plan, request, entry->substitute) && !tb_image_plan_store_unsupported_reason(request);
+           serves_listed_views(plan, request, entry->substitute) && !tb_image_request_unsupported_memory(request);
 }
 
 // The substitute that is converted like the attachments of some other format that the image may be viewed in, or NULL.
@@ -114,7 +125,7 @@ static const struct tb_substitute *like_an_attachment(const struct tb_plan *plan
     for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++) {
         const VkFormat format = tb_substitutions[i].format;
         const struct tb_substitute *attached = tb_plan_attachment(plan, format);
-        const struct tb_substitute *found = attached && tb_image_plan_allows_view(&request, format)
+        const struct tb_substitute *found = attached && tb_image_request_allows_view(&request, format)
                                                 ? with_conversion(plan, request.format, attached->conversion)
                                                 : NULL;
         if (found)
@@ -137,12 +148,13 @@ const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *pla
         return converted;
     if (!swizzled) {
         const bool is_shared =
-            borrowed & TB_ATTACHMENT_USAGE && !tb_image_plan_has_block_images(plan, request, converted);
+            borrowed & TB_ATTACHMENT_USAGE && !tb_uncompressed_has_block_images(plan, request, converted);
         const struct tb_substitute *shared = is_shared ? like_an_attachment(plan, *request) : NULL;
         return shared ? shared : converted;
     }
     // The border colours that every device has look the same with red and blue exchanged, but not with alpha moved.
-    const bool is_exact = request->may_swizzle && swizzled->swizzle.a == VK_COMPONENT_SWIZZLE_A;
+    const bool is_exact = !request->is_multisampled && !request->enabled.custom_border_colors &&
+                          swizzled->swizzle.a == VK_COMPONENT_SWIZZLE_A;
     const bool has_other_views = request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT &&
                                  !(view_list(request) && serves_listed_views(plan, request, converted));
     return is_exact || has_other_views || borrowed ? swizzled : converted;
@@ -163,12 +175,15 @@ static bool can_attach_listed_views(const struct tb_plan *plan, const struct tb_
     return true;
 }
 
-const char *tb_uncompressed_unsupported_reason(const struct tb_plan *plan, const struct tb_image_request *request)
+const char *tb_uncompressed_unsupported_reason(const struct tb_plan *plan, const struct tb_image_request *request,
+                                               const struct tb_substitute *stored)
 {
-    const struct tb_substitute *stored = tb_uncompressed_substitute(plan, request);
+    const char *reason = tb_image_request_unsupported_memory(request);
+    if (reason)
+        return reason;
     const VkImageUsageFlags borrowed = tb_uncompressed_borrowed_usage(plan, request);
     VkImageUsageFlags allowed = own_usage(plan, request->format);
-    if (!stored || !stored->conversion || tb_image_plan_has_block_images(plan, request, stored))
+    if (!stored->conversion || tb_uncompressed_has_block_images(plan, request, stored))
         allowed |= borrowed;
     else if (like_an_attachment(plan, *request))
         allowed |= borrowed & ~VK_IMAGE_USAGE_STORAGE_BIT;
@@ -185,7 +200,7 @@ void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena,
 {
     const VkImageFormatListCreateInfo *list =
         tb_chain_find(request->next, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
-    const bool has_block_images = stored && tb_image_plan_has_block_images(plan, request, stored);
+    const bool has_block_images = tb_uncompressed_has_block_images(plan, request, stored);
     VkFormat *formats = NULL;
     for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
         const struct tb_substitute *view = tb_uncompressed_view(plan, request->format, stored, list->pViewFormats[i]);

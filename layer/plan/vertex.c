@@ -50,25 +50,6 @@ bool tb_vertex_format_describe(VkFormat format, struct tb_vertex_format *descrip
     return false;
 }
 
-bool tb_vertex_plan_emulates(const struct tb_plan *plan, const struct tb_settings *settings, VkFormat format)
-{
-    struct tb_vertex_format description;
-    if (!tb_vertex_format_describe(format, &description))
-        return false;
-    const bool is_missing = !(tb_plan_format(plan, format)->native.buffer & VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT);
-    return (settings->force | (is_missing ? settings->emulate : 0)) & TB_FAMILY_VERTEX;
-}
-
-void tb_vertex_plan(struct tb_plan *plan, const struct tb_settings *settings)
-{
-    for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {
-        if (tb_vertex_plan_emulates(plan, settings, tb_format_infos[i].format)) {
-            plan->formats[i].reported.buffer |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
-            plan->emulated_families |= TB_FAMILY_VERTEX;
-        }
-    }
-}
-
 static enum numeric_step fetched_step(enum tb_numeric numeric)
 {
     switch (numeric) {

@@ -1,8 +1,7 @@
 // The family `vertex`. Its formats are fetched through formats that every Vulkan device has.
 #pragma once
 
-#include "config/settings.h"
-#include "plan/plan.h"
+#include "vk/format.h"
 
 struct tb_vertex_format {
     enum tb_numeric numeric;
@@ -13,11 +12,6 @@ struct tb_vertex_format {
 
 // False for a format outside the family.
 bool tb_vertex_format_describe(VkFormat format, struct tb_vertex_format *description);
-
-bool tb_vertex_plan_emulates(const struct tb_plan *plan, const struct tb_settings *settings, VkFormat format);
-
-// Adds the family's features to a plan that has the native ones.
-void tb_vertex_plan(struct tb_plan *plan, const struct tb_settings *settings);
 
 // The mandatory format that fetches 1, 2 or 4 such channels, with scaled ones as integers. For 10-10-10-2 it fetches
 // the whole word, unless that is UNORM.

@@ -3,36 +3,46 @@
 #include <errno.h>
 #include <string.h>
 
-#include "generated/entry/hooks.h"
 #include "report/report_file.h"
+#include "util/alloc.h"
 #include "util/os_files.h"
 #include "util/print.h"
+#include "vk/format.h"
 
 #define NAME_BYTES 256
 
-struct tb_report_instance {
+struct tb_report {
     char path[TB_PATH_BYTES];
     atomic_bool has_failed;
     atomic_uint emulated_offsets[TB_FORMAT_COUNT];
 };
 
-static void warn_of_failure(struct tb_instance *instance, const char *path)
+static void warn(struct tb_reporter *reporter, const char *text);
+
+static void warn_of_failure(struct tb_reporter *reporter, const char *path)
 {
-    tb_message(instance, TB_SEVERITY_WARNING, "texelbridge-report", "vkCreateInstance",
-               "cannot write the report %s: %s", path,
-               errno == EINVAL ? "it is not an ordinary file" : strerror(errno));
+    char text[TB_MESSAGE_BYTES];
+    snprintf(text, sizeof text, "cannot write the report %.1900s: %s", path,
+             errno == EINVAL ? "it is not an ordinary file" : strerror(errno));
+    warn(reporter, text);
 }
 
-static void add_entry(struct tb_instance *instance, const struct tb_report_entry *entry, bool may_warn)
+static void warn_of_displacement(struct tb_reporter *reporter, const char *path)
 {
-    struct tb_report_instance *report = instance->parts.report;
+    char text[TB_MESSAGE_BYTES];
+    snprintf(text, sizeof text,
+             "%.950s was not a report that this version can add to. What it held is now in %.950s.old", path, path);
+    warn(reporter, text);
+}
+
+static void add_entry(struct tb_reporter *reporter, const struct tb_report_entry *entry, bool may_warn)
+{
+    struct tb_report *report = reporter->report;
     const enum tb_report_outcome outcome = tb_report_file_add(report->path, entry);
     if (may_warn && outcome == TB_REPORT_DISPLACED)
-        tb_message(instance, TB_SEVERITY_WARNING, "texelbridge-report", "vkCreateInstance",
-                   "%s was not a report that this version can add to. What it held is now in %s.old", report->path,
-                   report->path);
+        warn_of_displacement(reporter, report->path);
     if (may_warn && outcome == TB_REPORT_FAILED && !atomic_exchange(&report->has_failed, true))
-        warn_of_failure(instance, report->path);
+        warn_of_failure(reporter, report->path);
 }
 
 static void add_member(struct tb_string *members, const char *name, const char *text)
@@ -74,9 +84,9 @@ static void add_finding_identity(struct tb_string *members, const struct tb_find
         tb_string_add(members, ", \"emulable\": %s", finding->is_emulable ? "true" : "false");
 }
 
-void tb_report_finding(struct tb_instance *instance, struct tb_finding *finding, uint64_t count)
+void tb_report_finding(struct tb_reporter *reporter, struct tb_finding *finding, uint64_t count)
 {
-    if (!instance->parts.report)
+    if (!reporter->report)
         return;
     struct tb_string identity = TB_STRING(TB_REPORT_LINE_BYTES / 2);
     struct tb_string details = TB_STRING(2 * TB_MESSAGE_BYTES + 32);
@@ -85,25 +95,36 @@ void tb_report_finding(struct tb_instance *instance, struct tb_finding *finding,
     tb_string_add_json(&details, finding->message);
     const struct tb_report_entry entry = {
         TB_REPORT_FINDINGS, identity.text, {{"count", count}}, details.text, &finding->report_offset};
-    add_entry(instance, &entry, finding->report_offset == 0);
+    add_entry(reporter, &entry, finding->report_offset == 0);
 }
 
 // Only their text tells two of the layer's own messages apart.
-void tb_report_message(struct tb_instance *instance, enum tb_severity severity, const char *id, const char *command,
+void tb_report_message(struct tb_reporter *reporter, enum tb_severity severity, const char *id, const char *command,
                        const char *text)
 {
-    if (!instance->parts.report)
+    if (!reporter->report)
         return;
     const struct tb_finding finding = {.id = id, .kind = "layer", .severity = severity, .command = command};
     struct tb_string identity = TB_STRING(TB_REPORT_LINE_BYTES - 32);
     add_finding_identity(&identity, &finding);
-    add_member(&identity, "message", text);
-    add_entry(instance, &(struct tb_report_entry){TB_REPORT_FINDINGS, identity.text, {{"count", 1}}, ""}, false);
+    struct tb_string printable = TB_STRING(TB_MESSAGE_BYTES);
+    tb_string_add_printable(&printable, text, strlen(text), "");
+    add_member(&identity, "message", printable.text);
+    add_entry(reporter, &(struct tb_report_entry){TB_REPORT_FINDINGS, identity.text, {{"count", 1}}, ""}, false);
 }
 
-void tb_report_emulated_image(struct tb_device *device, VkFormat format, VkFormat substitute, VkDeviceSize size_bytes)
+static void warn(struct tb_reporter *reporter, const char *text)
 {
-    struct tb_report_instance *report = device->instance->parts.report;
+    const char *id = "texelbridge-report";
+    if (!tb_message_is_muted(reporter, id))
+        tb_report_message(reporter, TB_SEVERITY_WARNING, id, "vkCreateInstance", text);
+    tb_message_deliver_text(reporter, TB_SEVERITY_WARNING, id, "vkCreateInstance", text);
+}
+
+void tb_report_emulated_image(struct tb_reporter *reporter, VkFormat format, VkFormat substitute,
+                              VkDeviceSize size_bytes)
+{
+    struct tb_report *report = reporter->report;
     const int index = tb_format_index(format);
     if (!report || index < 0)
         return;
@@ -115,7 +136,7 @@ void tb_report_emulated_image(struct tb_device *device, VkFormat format, VkForma
                                           {{"images", 1}, {"bytes", size_bytes}},
                                           "",
                                           &report->emulated_offsets[index]};
-    add_entry(device->instance, &entry, true);
+    add_entry(reporter, &entry, true);
 }
 
 // The application may change its working directory later, so the path is settled now.
@@ -136,42 +157,32 @@ static bool settle_path(const char *setting, char path[TB_PATH_BYTES])
     return is_resolved;
 }
 
-VkResult tb_report_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info)
+VkResult tb_report_open(struct tb_reporter *reporter, const VkApplicationInfo *application)
 {
-    tb_message_open_log(instance);
-    if (!instance->settings.report)
+    if (!reporter->settings->report)
         return VK_SUCCESS;
-    struct tb_report_instance *report = tb_alloc(instance->allocator, sizeof *report);
+    struct tb_report *report = tb_alloc(reporter->allocator, sizeof *report);
     if (!report)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (!settle_path(instance->settings.report, report->path)) {
-        warn_of_failure(instance, instance->settings.report);
+    if (!settle_path(reporter->settings->report, report->path)) {
+        warn_of_failure(reporter, reporter->settings->report);
         tb_free(report);
         return VK_SUCCESS;
     }
-    instance->parts.report = report;
+    reporter->report = report;
 
     struct tb_string identity = TB_STRING(4 * NAME_BYTES);
-    add_name_member(&identity, info->pApplicationInfo ? info->pApplicationInfo->pApplicationName : NULL);
+    add_name_member(&identity, application ? application->pApplicationName : NULL);
     add_member(&identity, "layer_version", TB_VERSION);
-    add_entry(instance, &(struct tb_report_entry){TB_REPORT_APPLICATIONS, identity.text, {{"instances", 1}}, ""}, true);
+    add_entry(reporter, &(struct tb_report_entry){TB_REPORT_APPLICATIONS, identity.text, {{"instances", 1}}, ""}, true);
     return VK_SUCCESS;
 }
 
-void tb_report_instance_finish(struct tb_instance *instance)
+void tb_report_device(struct tb_reporter *reporter, const char *name)
 {
-    tb_free(instance->parts.report);
-    instance->parts.report = NULL;
-}
-
-VkResult tb_report_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
-{
-    if (!device->instance->parts.report)
-        return VK_SUCCESS;
+    if (!reporter->report)
+        return;
     struct tb_string identity = TB_STRING(4 * NAME_BYTES);
-    add_name_member(&identity, device->physical_device->properties.deviceName);
-    add_entry(device->instance, &(struct tb_report_entry){TB_REPORT_DEVICES, identity.text, {{"count", 1}}, ""}, true);
-    return VK_SUCCESS;
+    add_name_member(&identity, name);
+    add_entry(reporter, &(struct tb_report_entry){TB_REPORT_DEVICES, identity.text, {{"count", 1}}, ""}, true);
 }
-
-void tb_report_device_finish(struct tb_device *device) {}

@@ -3,6 +3,9 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "report/message.h"
+#include "util/alloc.h"
+
 // Applications that number their objects would otherwise be told the same thing without end.
 #define MAX_NAMES 32
 
@@ -56,7 +59,7 @@ static const char *append_string(char **end, const char *text)
 // NULL if there is no memory for it.
 static struct record *add_record(struct tb_tally *tally, struct tb_tally_key key, const struct tb_finding *finding)
 {
-    const VkAllocationCallbacks *allocator = tally->instance->allocator;
+    const VkAllocationCallbacks *allocator = tally->reporter->allocator;
     struct kind *kind = tb_map_get(&tally->by_key, map_key(key));
     if (!kind) {
         kind = tb_alloc(allocator, sizeof *kind);
@@ -74,7 +77,7 @@ static struct record *add_record(struct tb_tally *tally, struct tb_tally_key key
     record->finding.id = append_string(&end, finding->id);
     record->finding.message = append_string(&end, finding->message);
     record->finding.object = is_named ? append_string(&end, key.name) : NULL;
-    record->is_muted = tb_message_is_muted(tally->instance, finding->id);
+    record->is_muted = tb_message_is_muted(tally->reporter, finding->id);
     *(is_named ? &kind->named[kind->name_count++] : &kind->unnamed) = record;
     tb_list_append(&tally->findings, &record->link);
     return record;
@@ -93,7 +96,7 @@ static enum tb_tally_outcome count_and_unlock(struct tb_tally *tally, struct rec
     }
     tb_mutex_unlock(&tally->mutex);
     if (due_count)
-        tb_report_finding(tally->instance, &record->finding, due_count);
+        tb_report_finding(tally->reporter, &record->finding, due_count);
     return record->is_muted ? TB_TALLY_MUTED : is_repeat ? TB_TALLY_REPEAT : TB_TALLY_NEW;
 }
 
@@ -117,10 +120,10 @@ enum tb_tally_outcome tb_tally_add(struct tb_tally *tally, struct tb_tally_key k
         return count_and_unlock(tally, record);
     tb_mutex_unlock(&tally->mutex);
 
-    if (tb_message_is_muted(tally->instance, finding->id))
+    if (tb_message_is_muted(tally->reporter, finding->id))
         return TB_TALLY_MUTED;
     struct tb_finding copy = *finding;
-    tb_report_finding(tally->instance, &copy, 1);
+    tb_report_finding(tally->reporter, &copy, 1);
     return TB_TALLY_NEW;
 }
 
@@ -131,7 +134,7 @@ static void report_the_rest(struct tb_tally *tally)
     tb_list_for_each(link, &tally->findings) {
         struct record *record = tb_list_item(link, struct record, link);
         if (record->unreported_count && record->finding.report_offset)
-            tb_report_finding(tally->instance, &record->finding, record->unreported_count);
+            tb_report_finding(tally->reporter, &record->finding, record->unreported_count);
         record->unreported_count = 0;
     }
     tb_mutex_unlock(&tally->mutex);
@@ -151,14 +154,14 @@ __attribute__((destructor)) static void report_at_exit(void)
     tb_mutex_unlock(&all_mutex);
 }
 
-void tb_tally_init(struct tb_tally *tally, struct tb_instance *instance)
+void tb_tally_init(struct tb_tally *tally, struct tb_reporter *reporter)
 {
-    *tally = (struct tb_tally){.instance = instance, .process_id = tb_os_process_id()};
+    *tally = (struct tb_tally){.reporter = reporter, .process_id = tb_os_process_id()};
     tb_mutex_init(&tally->mutex);
-    tb_map_init(&tally->by_key, instance->allocator);
+    tb_map_init(&tally->by_key, reporter->allocator);
     tb_list_init(&tally->findings);
     tb_list_init(&tally->link);
-    if (!instance->parts.report)
+    if (!reporter->report)
         return;
     tb_mutex_lock(&all_mutex);
     listed_process_id = tally->process_id;
@@ -174,7 +177,7 @@ void tb_tally_finish(struct tb_tally *tally)
     if (tally->process_id == tb_os_process_id())
         report_the_rest(tally);
     if (tally->repeat_count)
-        tb_message(tally->instance, TB_SEVERITY_INFO, "texelbridge-repeats", "vkDestroyInstance",
+        tb_message(tally->reporter, TB_SEVERITY_INFO, "texelbridge-repeats", "vkDestroyInstance",
                    "Repeats of earlier findings that were not shown: %" PRIu64 ". The setting report counts each.",
                    tally->repeat_count);
     tb_list_for_each(link, &tally->findings)

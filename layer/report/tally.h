@@ -3,9 +3,10 @@
 
 #include "report/report.h"
 #include "util/list.h"
+#include "util/map.h"
 
 struct tb_tally {
-    struct tb_instance *instance;
+    struct tb_reporter *reporter;
     uint32_t process_id;
     struct tb_mutex mutex;
     struct tb_map by_key;
@@ -26,7 +27,7 @@ enum tb_tally_outcome {
     TB_TALLY_MUTED,
 };
 
-void tb_tally_init(struct tb_tally *tally, struct tb_instance *instance);
+void tb_tally_init(struct tb_tally *tally, struct tb_reporter *reporter);
 void tb_tally_finish(struct tb_tally *tally);
 
 // Counts the finding if it is known. For a new one, the caller words it and calls tb_tally_add.

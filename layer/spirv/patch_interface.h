@@ -2,7 +2,7 @@
 #pragma once
 
 #include "spirv/constants.h"
-#include "spirv/patch.h"
+#include "spirv/patch_types.h"
 
 #define TB_INPUT_MAX_LEVELS 8
 

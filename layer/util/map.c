@@ -69,6 +69,7 @@ VkResult tb_map_reserve(struct tb_map *map, uint32_t count)
 
 VkResult tb_map_put(struct tb_map *map, uint64_t key, void *value, void (*release)(void *value))
 {
+    assert(value);
     VkResult result = VK_SUCCESS;
     void *dropped = NULL;
     tb_mutex_lock(&map->mutex);
@@ -101,12 +102,13 @@ static void close_hole(struct tb_map_table *table, uint32_t hole)
     fill(&table->slots[hole], 0, NULL);
 }
 
-void *tb_map_remove(struct tb_map *map, uint64_t key)
+// `expected` is NULL for any value.
+static void *remove_entry(struct tb_map *map, uint64_t key, const void *expected)
 {
     tb_mutex_lock(&map->mutex);
     struct tb_map_slot *slot = tb_map_probe(map, key);
-    void *value = slot ? slot->value : NULL;
-    if (slot) {
+    void *value = slot && (!expected || slot->value == expected) ? slot->value : NULL;
+    if (value) {
         struct tb_map_table *table = map->table;
         map->version++;
         close_hole(table, (uint32_t)(slot - table->slots));
@@ -115,6 +117,16 @@ void *tb_map_remove(struct tb_map *map, uint64_t key)
     }
     tb_mutex_unlock(&map->mutex);
     return value;
+}
+
+void *tb_map_remove(struct tb_map *map, uint64_t key)
+{
+    return remove_entry(map, key, NULL);
+}
+
+bool tb_map_remove_value(struct tb_map *map, uint64_t key, const void *value)
+{
+    return remove_entry(map, key, value) != NULL;
 }
 
 void *tb_map_get_locked(struct tb_map *map, uint64_t key)

@@ -39,6 +39,9 @@ VkResult tb_map_reserve(struct tb_map *map, uint32_t count);
 // Returns the value, or NULL.
 void *tb_map_remove(struct tb_map *map, uint64_t key);
 
+// Removes the key only if it has this value.
+bool tb_map_remove_value(struct tb_map *map, uint64_t key, const void *value);
+
 void *tb_map_get_locked(struct tb_map *map, uint64_t key);
 
 static inline uint32_t tb_map_home(const struct tb_map_table *table, uint64_t key)

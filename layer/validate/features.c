@@ -1,6 +1,5 @@
 #include "validate/features.h"
 
-#include "validate/state.h"
 #include "validate/target.h"
 #include "vk/chain.h"
 #include "vk/format_features.h"
@@ -21,8 +20,8 @@ static struct tb_format_features with_implied(const struct tb_device *device, Vk
                       (device->features.shaderStorageImageReadWithoutFormat ? READ_WITHOUT_FORMAT : 0) |
                           (device->features.shaderStorageImageWriteWithoutFormat ? WRITE_WITHOUT_FORMAT : 0));
     // The wide flags count wherever the driver has them, even if this instance is too old to ask for them.
-    if (physical_device->properties.apiVersion >= VK_API_VERSION_1_3 ||
-        tb_extensions_have(&physical_device->extensions, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME)) {
+    if (physical_device->driver.properties.apiVersion >= VK_API_VERSION_1_3 ||
+        tb_extensions_have(&physical_device->driver.extensions, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME)) {
         const VkFormatFeatureFlags2 unknown = READ_WITHOUT_FORMAT | WRITE_WITHOUT_FORMAT;
         features.linear |= features.linear ? unknown : 0;
         features.optimal |= features.optimal ? unknown : 0;
@@ -41,9 +40,8 @@ static VkDrmFormatModifierPropertiesList2EXT list_modifiers(const struct tb_devi
     VkFormatProperties2 properties = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2,
                                       .pNext = is_wide ? (void *)&wide : (void *)&narrow};
     const struct tb_format_plan *entry = tb_plan_format(device->plan, format);
-    if (!entry || entry->emulation == TB_EMULATION_ALWAYS ||
-        !tb_physical_device_has_queries2(device->physical_device) ||
-        !tb_plan_may_ask_for(device->physical_device, format) ||
+    if (!entry || entry->emulation == TB_EMULATION_ALWAYS || !device->physical_device->driver.has_queries2 ||
+        !tb_plan_may_ask_for(&device->physical_device->driver, format) ||
         !tb_device_has(device, 0, VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME))
         return wide;
 
@@ -137,9 +135,8 @@ static struct tb_subject subject_of_tiling(const struct tb_device *device, VkFor
 
 struct tb_subject tb_subject_of_image_as(const struct tb_device *device, const struct tb_image *image, VkFormat format)
 {
-    const uint64_t *modifier = image->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT
-                                   ? tb_validate_record(device, TB_RECORDS_MODIFIERS, TB_KEY(image->handle))
-                                   : NULL;
+    const uint64_t *modifier =
+        image->parts.validate && image->parts.validate->has_modifier ? &image->parts.validate->modifier : NULL;
     struct tb_subject subject = subject_of_tiling(device, format, image->tiling, 1, modifier);
     subject.handle = TB_KEY(image->handle);
     return subject;

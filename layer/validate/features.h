@@ -23,6 +23,12 @@ enum tb_feature_source {
     TB_FEATURE_SOURCE_COUNT,
 };
 
+struct tb_validate_device {
+    VkFormatFeatureFlags2 features[TB_FORMAT_COUNT][TB_TABLED_TILING_COUNT][TB_FEATURE_SOURCE_COUNT];
+    bool has_linear_color_attachment;
+    bool has_shading_rate_attachment;
+};
+
 // What a rule is applied to: a format in a tiling, and the object that has it, if there is one yet.
 struct tb_subject {
     VkFormatFeatureFlags2 features[TB_FEATURE_SOURCE_COUNT]; // with the bits that are only implied
@@ -33,7 +39,23 @@ struct tb_subject {
     uint64_t viewed; // the image or the buffer of a view
 };
 
-// The bits that draw no finding from either judge.
+#define TB_HANDLE_TYPE_COUNT 32
+
+// What the device says about each external handle type that an image or a buffer was created for.
+struct tb_external_resource {
+    struct tb_subject subject;
+    VkExternalMemoryHandleTypeFlags handle_types;
+    VkExternalMemoryProperties properties[TB_HANDLE_TYPE_COUNT];
+};
+
+// Only an image with a DRM format modifier or external memory has one.
+struct tb_validate_image {
+    bool has_modifier;
+    uint64_t modifier;
+    struct tb_external_resource external;
+};
+
+// The bits that draw no finding on either the device or the target.
 static inline VkFormatFeatureFlags2 tb_subject_features(const struct tb_subject *subject)
 {
     return subject->features[TB_FEATURE_SOURCE_DEVICE] & subject->features[TB_FEATURE_SOURCE_TARGET];

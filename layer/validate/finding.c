@@ -3,9 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "validate/names.h"
+#include "objects/names.h"
 #include "validate/target.h"
 #include "validate/wording.h"
+
+#define TB_NAME_BYTES 400
 
 static void add_vuid(enum tb_rule rule, const char *command, struct tb_string *vuid)
 {
@@ -37,7 +39,7 @@ static void deliver(struct tb_instance *instance, const struct tb_finding *findi
         .object_count = (subject->handle != 0) + (subject->viewed != 0),
         .objects = &objects[subject->handle == 0],
     };
-    tb_message_deliver(instance, &message);
+    tb_message_deliver(&instance->reporter, &message);
 }
 
 static enum tb_tally_outcome announce(const struct tb_call *call, struct tb_instance *instance,

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
 #include "report/tally.h"
 #include "validate/target.h"
 #include "vk/chain.h"
@@ -12,7 +12,7 @@ VkResult tb_validate_instance_init(struct tb_instance *instance, const VkInstanc
     struct tb_validate_instance *state = instance->parts.validate = tb_alloc(instance->allocator, sizeof *state);
     if (!state)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    tb_tally_init(&state->tally, instance);
+    tb_tally_init(&state->tally, &instance->reporter);
     return tb_target_load(instance, &state->target);
 }
 
@@ -29,9 +29,6 @@ VkResult tb_validate_device_init(struct tb_device *device, const VkDeviceCreateI
     struct tb_validate_device *state = device->parts.validate = tb_alloc(device->allocator, sizeof *state);
     if (!state)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (size_t i = 0; i < TB_COUNT_OF(state->maps); i++)
-        tb_map_init(&state->maps[i], device->allocator);
-    tb_mutex_init(&state->names_mutex);
 
     const VkPhysicalDeviceLinearColorAttachmentFeaturesNV *linear =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_LINEAR_COLOR_ATTACHMENT_FEATURES_NV);
@@ -45,25 +42,19 @@ VkResult tb_validate_device_init(struct tb_device *device, const VkDeviceCreateI
 
 void tb_validate_device_finish(struct tb_device *device)
 {
-    struct tb_validate_device *state = device->parts.validate;
-    for (size_t i = 0; i < TB_COUNT_OF(state->maps); i++)
-        tb_map_finish(&state->maps[i], tb_free);
-    tb_free(state);
+    tb_free(device->parts.validate);
 }
 
-VkResult tb_validate_keep(struct tb_device *device, const VkAllocationCallbacks *allocator, enum tb_records kind,
-                          uint64_t key, const void *record, size_t size_bytes)
+VkResult tb_validate_fill_slot(struct tb_device *device, const VkAllocationCallbacks *allocator, void *slot,
+                               const void *data, size_t size_bytes)
 {
-    void *copy = tb_alloc(tb_device_allocator(device, allocator), size_bytes);
+    void *copy;
+    memcpy(&copy, slot, sizeof copy);
+    if (!copy)
+        copy = tb_alloc(tb_device_allocator(device, allocator), size_bytes);
     if (!copy)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    memcpy(copy, record, size_bytes);
-    return tb_map_put(&device->parts.validate->maps[kind], key, copy, tb_free);
-}
-
-void tb_validate_forget(struct tb_device *device, enum tb_records kind, uint64_t key)
-{
-    // Most objects have no record, and looking takes no lock.
-    if (tb_validate_record(device, kind, key))
-        tb_free(tb_map_remove(&device->parts.validate->maps[kind], key));
+    memcpy(copy, data, size_bytes);
+    memcpy(slot, &copy, sizeof copy);
+    return VK_SUCCESS;
 }

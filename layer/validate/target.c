@@ -14,7 +14,7 @@ VkResult tb_target_load(struct tb_instance *instance, struct tb_target **target)
     char cause[TB_PROFILE_CAUSE_BYTES];
     if (!tb_profile_read(instance->allocator, settings->target, settings->target_profile, &loaded->profile, cause)) {
         tb_free(loaded);
-        tb_message(instance, TB_SEVERITY_ERROR, "texelbridge-target", "vkCreateInstance",
+        tb_message(&instance->reporter, TB_SEVERITY_ERROR, "texelbridge-target", "vkCreateInstance",
                    "cannot use the target %s: %s", settings->target, cause);
         // A job that asks to stop at errors must not pass because nothing was judged.
         return settings->on_error == TB_ON_ERROR_LOG ? VK_SUCCESS : VK_ERROR_INITIALIZATION_FAILED;

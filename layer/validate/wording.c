@@ -1,5 +1,6 @@
 #include "validate/wording.h"
 
+#include "config/settings_reader.h"
 #include "validate/state.h"
 #include "validate/target.h"
 #include "vk/nearest.h"

@@ -1,7 +1,13 @@
-// Format features that a device has without a bit to say so.
+// A format's features, and those that a device has without a bit to say so.
 #pragma once
 
-#include "plan/plan.h"
+#include "vk/format.h"
+
+struct tb_format_features {
+    VkFormatFeatureFlags2 linear;
+    VkFormatFeatureFlags2 optimal;
+    VkFormatFeatureFlags2 buffer;
+};
 
 // Adds to 32-bit flags the bits of VK_KHR_format_feature_flags2 that follow from them. `without_format` has
 // STORAGE_READ_WITHOUT_FORMAT and STORAGE_WRITE_WITHOUT_FORMAT as far as the device features of those names are on.

@@ -1,4 +1,4 @@
-// What the Vulkan CTS once found, in small. See docs/conformance.md.
+// What the Vulkan CTS once found, in small. See docs/results.md.
 #include "drawing.h"
 
 using namespace tb_test;

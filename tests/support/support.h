@@ -1,4 +1,4 @@
-// Everything that a test needs. Each header below is the manual of its part; docs/testing.md gives the overview.
+// Everything that a test needs. Each header below is the manual of its part; docs/contributing.md gives the overview.
 //
 //   using namespace tb_test;
 //

@@ -1,25 +1,23 @@
-// What a compressed or converted image needs beside the driver's: its blocks, and companion images.
-#include "emulate/image/image.h"
-#include "generated/entry/hooks.h"
+#include "emulate/image/aux_images.h"
+
+#include "generated/emulate/steps.h"
 #include "vk/chain.h"
 
-#define MAX_VIEW_IMAGES (TB_MAX_DECODINGS - 1)
 #define SPARSE_FLAGS (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT)
 
-void tb_image_aux_destroy(struct tb_device *device, struct tb_image_aux *aux)
+static void destroy_aux(struct tb_device *device, struct tb_image_aux *aux)
 {
     struct tb_emulate_device *emulate = device->parts.emulate;
     for (uint32_t i = 0; i < aux->aux_image_count; i++) {
         device->next.DestroyImage(device->handle, aux->images[i].handle, device->allocator);
-        tb_memory_give_back(&emulate->memory, aux->images[i].range);
+        tb_memory_give_back(&device->parts.meta->memory, aux->images[i].range);
     }
     emulate->aux_image_count -= aux->aux_image_count;
-    tb_memory_give_back(&emulate->memory, aux->original_blocks);
-    tb_list_remove(&aux->link);
+    tb_memory_give_back(&device->parts.meta->memory, aux->original_blocks);
     tb_free(aux);
 }
 
-void tb_image_aux_release(struct tb_device *device, struct tb_image_aux *aux)
+static void release_aux(struct tb_device *device, struct tb_image_aux *aux)
 {
     tb_mutex_lock(&device->parts.emulate->images_mutex);
     const bool is_last = --aux->references == 0;
@@ -27,7 +25,22 @@ void tb_image_aux_release(struct tb_device *device, struct tb_image_aux *aux)
         tb_list_remove(&aux->link);
     tb_mutex_unlock(&device->parts.emulate->images_mutex);
     if (is_last)
-        tb_image_aux_destroy(device, aux);
+        destroy_aux(device, aux);
+}
+
+void tb_emulate_image_finish(struct tb_image *image)
+{
+    release_aux(image->base.owner->device, image->parts.emulate);
+}
+
+VkDeviceSize tb_image_original_offset_bytes(const struct tb_image *image, uint32_t level)
+{
+    VkDeviceSize block_count = 0;
+    for (uint32_t i = 0; i < level; i++) {
+        const VkExtent3D extent = tb_image_level_blocks(image, i);
+        block_count += (VkDeviceSize)extent.width * extent.height * extent.depth;
+    }
+    return block_count * tb_format_info(image->format)->block_bytes;
 }
 
 VkDeviceSize tb_image_aux_size_bytes(const struct tb_image_aux *aux)
@@ -38,25 +51,6 @@ VkDeviceSize tb_image_aux_size_bytes(const struct tb_image_aux *aux)
     return size_bytes;
 }
 
-// One view format for each decoding that the image itself cannot serve.
-static uint32_t find_view_images(const struct tb_plan *plan, const struct tb_image_request *request,
-                                 VkFormat *view_formats)
-{
-    uint32_t count = 0;
-    if (!(request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) || !(request->usage & VK_IMAGE_USAGE_SAMPLED_BIT))
-        return 0;
-    for (size_t i = 0; i < TB_SUBSTITUTION_COUNT && count < MAX_VIEW_IMAGES; i++) {
-        const VkFormat format = tb_substitutions[i].format;
-        bool is_new = tb_image_plan_allows_view(request, format) && tb_plan_format(plan, format)->substitute &&
-                      !tb_image_plan_shares_texels(plan, request->format, format);
-        for (uint32_t j = 0; j < count; j++)
-            is_new &= !tb_image_plan_shares_texels(plan, view_formats[j], format);
-        if (is_new)
-            view_formats[count++] = format;
-    }
-    return count;
-}
-
 static VkResult add_aux_image(struct tb_device *device, struct tb_image_aux *aux, const VkImageCreateInfo *info)
 {
     struct tb_aux_image *aux_image = &aux->images[aux->aux_image_count];
@@ -65,42 +59,40 @@ static VkResult add_aux_image(struct tb_device *device, struct tb_image_aux *aux
         return result;
     aux->aux_image_count++;
     device->parts.emulate->aux_image_count++;
-    return tb_memory_bind_image(&device->parts.emulate->memory, aux_image->handle, &aux_image->range);
+    return tb_memory_bind_image(&device->parts.meta->memory, aux_image->handle, &aux_image->range);
 }
 
-static VkResult add_view_image(struct tb_device *device, struct tb_image_aux *aux, const VkImageCreateInfo *info,
-                               struct tb_image_request request, VkFormat format)
+static VkResult add_decoding(struct tb_device *device, const struct tb_image *image, const VkImageCreateInfo *info,
+                             uint32_t decoding)
 {
     struct tb_arena arena;
     tb_arena_init(&arena, device->allocator);
-    tb_image_plan_rewrite(device->plan, &arena, &request, format);
-    request.flags &= ~(SPARSE_FLAGS | VK_IMAGE_CREATE_ALIAS_BIT);
-    const VkImageCreateInfo view_image_info = tb_image_info_for(info, &request);
-    aux->images[aux->view_image_count++].decoded_as = format;
+    VkImageCreateInfo aux_info = tb_image_driver_info(device, info, &image->plan, decoding, &arena);
+    aux_info.flags &= ~(SPARSE_FLAGS | VK_IMAGE_CREATE_ALIAS_BIT);
     const VkResult result =
-        arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : add_aux_image(device, aux, &view_image_info);
+        arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : add_aux_image(device, image->parts.emulate, &aux_info);
     tb_arena_finish(&arena);
     return result;
 }
 
 const VkFormat *tb_block_view_formats(struct tb_arena *arena, VkFormat own, const VkFormat *formats, uint32_t *count)
 {
-    VkFormat *kept = tb_arena_alloc(arena, *count + (size_t)1, sizeof *kept);
-    uint32_t kept_count = 0;
-    for (uint32_t i = 0; kept && i < *count; i++)
+    VkFormat *listed = tb_arena_alloc(arena, *count + (size_t)1, sizeof *listed);
+    uint32_t listed_count = 0;
+    for (uint32_t i = 0; listed && i < *count; i++)
         if (formats[i] != own && tb_format_info(formats[i]) && !tb_format_info(formats[i])->is_compressed)
-            kept[kept_count++] = formats[i];
-    if (kept)
-        kept[kept_count++] = own;
-    *count = kept_count;
-    return kept;
+            listed[listed_count++] = formats[i];
+    if (listed)
+        listed[listed_count++] = own;
+    *count = listed_count;
+    return listed;
 }
 
 // The levels' sizes in blocks are no mip chain, hence an image for each.
-static VkResult add_block_images(struct tb_device *device, const struct tb_image *image, const VkImageCreateInfo *info,
-                                 const struct tb_image_request *request)
+static VkResult add_block_images(struct tb_device *device, const struct tb_image *image, const VkImageCreateInfo *info)
 {
-    const struct tb_image_request blocks = tb_image_plan_blocks(request);
+    const struct tb_image_request request = tb_image_request_of(info, device->image_features);
+    const struct tb_image_request blocks = tb_image_request_for_blocks(&request);
     VkImageCreateInfo level_info = tb_image_info_for(info, &blocks);
     level_info.mipLevels = 1;
 
@@ -117,51 +109,49 @@ static VkResult add_block_images(struct tb_device *device, const struct tb_image
     VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_SUCCESS;
     for (uint32_t level = 0; level < image->level_count && result == VK_SUCCESS; level++) {
         level_info.extent = tb_extent_in_blocks(tb_format_info(image->format), tb_level_extent(image->extent, level));
-        result = add_aux_image(device, image->aux, &level_info);
+        result = add_aux_image(device, image->parts.emulate, &level_info);
     }
     tb_arena_finish(&arena);
     return result;
 }
 
-VkResult tb_image_aux_create(struct tb_device *device, struct tb_image *image, const VkImageCreateInfo *info,
-                             const struct tb_image_request *request)
+// Equal for images that may share their contents ("Memory Aliasing" in the specification).
+static uint64_t alias_hash(const struct tb_image *image)
 {
-    const bool is_compressed = tb_format_info(image->format)->is_compressed;
-    const bool has_block_images = tb_image_plan_has_block_images(device->plan, request, image->substitute);
-    if (!is_compressed && !has_block_images)
-        return VK_SUCCESS;
-    VkFormat view_formats[MAX_VIEW_IMAGES];
-    const uint32_t view_image_count = is_compressed ? find_view_images(device->plan, request, view_formats) : 0;
-    const bool is_for_host = image->usage & VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
-    const bool keeps_blocks = !has_block_images && (image->usage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT || is_for_host ||
-                                                    image->substitute->decoder->shader->reads_whole_level);
-    if (!view_image_count && !has_block_images && !keeps_blocks)
+    const uint32_t description[] = {image->flags,        image->type,          image->format,
+                                    image->extent.width, image->extent.height, image->extent.depth,
+                                    image->level_count,  image->layer_count,   image->usage};
+    return tb_hash_bytes(tb_hash_bytes(TB_HASH_SEED, description, sizeof description), image->plan.decodings,
+                         sizeof image->plan.decodings);
+}
+
+VkResult tb_image_aux_create(struct tb_device *device, struct tb_image *image, const VkImageCreateInfo *info)
+{
+    const struct tb_image_plan *plan = &image->plan;
+    if (!tb_image_has_aux_images(image) && !plan->has_original_blocks)
         return VK_SUCCESS;
 
     struct tb_emulate_device *emulate = device->parts.emulate;
-    const size_t aux_image_count = view_image_count + (has_block_images ? (size_t)image->level_count : 0);
-    struct tb_image_aux *aux = image->aux =
-        tb_alloc(device->allocator, sizeof *aux + aux_image_count * sizeof aux->images[0]);
+    const size_t count = plan->decoding_count - 1 + (plan->has_block_images ? (size_t)image->level_count : 0);
+    struct tb_image_aux *aux = image->parts.emulate =
+        tb_alloc(device->allocator, sizeof *aux + count * sizeof aux->images[0]);
     if (!aux)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    const uint32_t description[] = {info->flags,        info->imageType,     info->format,
-                                    info->extent.width, info->extent.height, info->extent.depth,
-                                    info->mipLevels,    info->arrayLayers,   info->usage};
-    aux->alias_hash = tb_hash_bytes(tb_hash_bytes(TB_HASH_SEED, description, sizeof description), view_formats,
-                                    view_image_count * sizeof *view_formats);
+    aux->alias_hash = alias_hash(image);
     aux->references = 1;
     tb_mutex_lock(&emulate->images_mutex);
     tb_list_append(&emulate->aux, &aux->link);
     tb_mutex_unlock(&emulate->images_mutex);
 
     VkResult result = VK_SUCCESS;
-    for (uint32_t i = 0; i < view_image_count && result == VK_SUCCESS; i++)
-        result = add_view_image(device, aux, info, *request, view_formats[i]);
-    if (result == VK_SUCCESS && has_block_images)
-        result = add_block_images(device, image, info, request);
-    if (result == VK_SUCCESS && keeps_blocks)
-        result = tb_memory_take_buffer(&emulate->memory, tb_image_original_offset_bytes(image, image->level_count),
-                                       is_for_host, &aux->original_blocks);
+    for (uint32_t decoding = 1; decoding < plan->decoding_count && result == VK_SUCCESS; decoding++)
+        result = add_decoding(device, image, info, decoding);
+    if (result == VK_SUCCESS && plan->has_block_images)
+        result = add_block_images(device, image, info);
+    if (result == VK_SUCCESS && plan->has_original_blocks)
+        result = tb_memory_take_buffer(&device->parts.meta->memory,
+                                       tb_image_original_offset_bytes(image, image->level_count),
+                                       image->usage & VK_IMAGE_USAGE_HOST_TRANSFER_BIT, &aux->original_blocks);
     return result;
 }
 
@@ -169,25 +159,25 @@ VkResult tb_image_aux_create(struct tb_device *device, struct tb_image *image, c
 static void share_with_alias(struct tb_device *device, VkImage handle, VkDeviceMemory memory, VkDeviceSize offset_bytes)
 {
     struct tb_image *image = tb_image_of(device, handle);
-    if (!image || !image->aux || !(image->flags & VK_IMAGE_CREATE_ALIAS_BIT))
+    if (!image || !image->parts.emulate || !(image->flags & VK_IMAGE_CREATE_ALIAS_BIT))
         return;
     struct tb_emulate_device *emulate = device->parts.emulate;
-    struct tb_image_aux *own = image->aux;
+    struct tb_image_aux *own = image->parts.emulate;
     tb_mutex_lock(&emulate->images_mutex);
     tb_list_for_each(link, &emulate->aux) {
         struct tb_image_aux *other = tb_list_item(link, struct tb_image_aux, link);
         if (other->alias_memory == memory && other->alias_offset_bytes == offset_bytes &&
             other->alias_hash == own->alias_hash) {
             other->references++;
-            image->aux = other;
+            image->parts.emulate = other;
             break;
         }
     }
-    image->aux->alias_memory = memory;
-    image->aux->alias_offset_bytes = offset_bytes;
+    image->parts.emulate->alias_memory = memory;
+    image->parts.emulate->alias_offset_bytes = offset_bytes;
     tb_mutex_unlock(&emulate->images_mutex);
-    if (image->aux != own)
-        tb_image_aux_release(device, own);
+    if (image->parts.emulate != own)
+        release_aux(device, own);
 }
 
 VkResult tb_emulate_after_BindImageMemory(struct tb_device *device, VkImage image, VkDeviceMemory memory,

@@ -1,8 +1,8 @@
-// Takes an image's companions through every barrier and layout transition that names the image.
+// Takes an image's aux images through every barrier and layout transition that names the image.
 #include <string.h>
 
 #include "emulate/views/block_views.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 
 #define SHADER_WRITES                                                                                                  \
     (VK_ACCESS_2_SHADER_WRITE_BIT | VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT | VK_ACCESS_2_MEMORY_WRITE_BIT)
@@ -27,7 +27,7 @@ static const struct form old_form = FORM(VkImageMemoryBarrier);
 static const struct form new_form = FORM(VkImageMemoryBarrier2);
 static const struct form host_form = FORM(VkHostImageLayoutTransitionInfo);
 
-static const struct tb_image *accompanied(const struct tb_device *device, VkImage handle)
+static const struct tb_image *image_with_aux_images(const struct tb_device *device, VkImage handle)
 {
     const struct tb_image *image = tb_image_of(device, handle);
     return image && tb_image_has_aux_images(image) ? image : NULL;
@@ -38,18 +38,18 @@ static uint32_t end_level(const struct tb_image *image, const VkImageSubresource
     return (uint32_t)TB_MIN((uint64_t)range->baseMipLevel + range->levelCount, image->level_count);
 }
 
-// Writes the item, then its like for each companion that it reaches. Returns the place after the last.
+// Writes the item, then a copy for each aux image that it reaches. Returns the end of the output.
 static char *expand(const struct form *form, const struct tb_image *image, const char *item, char *output)
 {
     const char *decoded = memcpy(output, item, form->size_bytes);
     FIELD(VkImageLayout, output, form->old_layout) = tb_decoded_layout(FIELD(VkImageLayout, item, form->old_layout));
     FIELD(VkImageLayout, output, form->new_layout) = tb_decoded_layout(FIELD(VkImageLayout, item, form->new_layout));
     output += form->size_bytes;
-    for (uint32_t i = 0; i < image->aux->view_image_count; i++, output += form->size_bytes) {
+    for (uint32_t i = 1; i < image->plan.decoding_count; i++, output += form->size_bytes) {
         memcpy(output, decoded, form->size_bytes);
-        FIELD(VkImage, output, form->image) = image->aux->images[i].handle;
+        FIELD(VkImage, output, form->image) = tb_image_decoding(image, i);
     }
-    if (!tb_image_has_block_images(image))
+    if (!image->plan.has_block_images)
         return output;
 
     const VkImageSubresourceRange *range = &FIELD(VkImageSubresourceRange, item, form->range);
@@ -62,14 +62,15 @@ static char *expand(const struct form *form, const struct tb_image *image, const
     return output;
 }
 
-// The items with those of the companions among them; the same items if there are none, or if the arena fails.
+// The items with those of the aux images among them; the same items if there are none, or if the arena fails.
 static const void *mirror(const struct tb_device *device, struct tb_arena *arena, const struct form *form,
                           const void *items, uint32_t *count)
 {
     size_t added = 0;
     for (uint32_t i = 0; i < *count; i++) {
-        const struct tb_image *image = accompanied(device, FIELD(VkImage, items, i * form->size_bytes + form->image));
-        added += image ? image->aux->aux_image_count : 0;
+        const struct tb_image *image =
+            image_with_aux_images(device, FIELD(VkImage, items, i * form->size_bytes + form->image));
+        added += image ? image->parts.emulate->aux_image_count : 0;
     }
     char *mirrored = added ? tb_arena_alloc(arena, *count + added, form->size_bytes) : NULL;
     if (!mirrored)
@@ -78,7 +79,7 @@ static const void *mirror(const struct tb_device *device, struct tb_arena *arena
     char *output = mirrored;
     for (uint32_t i = 0; i < *count; i++) {
         const char *item = (const char *)items + i * form->size_bytes;
-        const struct tb_image *image = accompanied(device, FIELD(VkImage, item, form->image));
+        const struct tb_image *image = image_with_aux_images(device, FIELD(VkImage, item, form->image));
         output = image ? expand(form, image, item, output)
                        : (char *)memcpy(output, item, form->size_bytes) + form->size_bytes;
     }
@@ -88,9 +89,9 @@ static const void *mirror(const struct tb_device *device, struct tb_arena *arena
 
 static void note(struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarrier2 *barrier)
 {
-    const struct tb_image *image = accompanied(cmd_buffer->device, barrier->image);
+    const struct tb_image *image = image_with_aux_images(cmd_buffer->device, barrier->image);
     const VkImageSubresourceRange *range = &barrier->subresourceRange;
-    if (!image || !tb_image_has_block_images(image) || range->baseArrayLayer >= image->layer_count)
+    if (!image || !image->plan.has_block_images || range->baseArrayLayer >= image->layer_count)
         return;
     const bool is_acquired = barrier->srcQueueFamilyIndex != barrier->dstQueueFamilyIndex &&
                              barrier->dstQueueFamilyIndex == cmd_buffer->family;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "vk/chain.h"
 
 // A run of formats, and a feature or an extension that stands for them.
@@ -62,7 +62,7 @@ static bool is_emulated(struct tb_physical_device *physical_device, const struct
 static bool adds_extension(struct tb_physical_device *physical_device, const struct emulated_feature *feature)
 {
     return feature->extension.specVersion && is_emulated(physical_device, feature) &&
-           !tb_extensions_have(&physical_device->extensions, feature->extension.extensionName);
+           !tb_extensions_have(&physical_device->driver.extensions, feature->extension.extensionName);
 }
 
 static VkBool32 *feature_in(void *structure, const struct emulated_feature *feature)
@@ -84,7 +84,7 @@ static void hide_features(void *next)
         per_stage->dynamicPipelineLayout = VK_FALSE;
 }
 
-void tb_formats_after_GetPhysicalDeviceFeatures2(struct tb_physical_device *physical_device,
+void tb_queries_after_GetPhysicalDeviceFeatures2(struct tb_physical_device *physical_device,
                                                  VkPhysicalDeviceFeatures2 *features)
 {
     for (const struct emulated_feature *feature = emulated_features;
@@ -97,22 +97,22 @@ void tb_formats_after_GetPhysicalDeviceFeatures2(struct tb_physical_device *phys
         hide_features(features->pNext);
 }
 
-void tb_formats_after_GetPhysicalDeviceFeatures(struct tb_physical_device *physical_device,
+void tb_queries_after_GetPhysicalDeviceFeatures(struct tb_physical_device *physical_device,
                                                 VkPhysicalDeviceFeatures *features)
 {
     VkPhysicalDeviceFeatures2 features2 = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, NULL, *features};
-    tb_formats_after_GetPhysicalDeviceFeatures2(physical_device, &features2);
+    tb_queries_after_GetPhysicalDeviceFeatures2(physical_device, &features2);
     *features = features2.features;
 }
 
-VkResult tb_formats_EnumerateDeviceExtensionProperties(struct tb_physical_device *physical_device, const char *layer,
+VkResult tb_queries_EnumerateDeviceExtensionProperties(struct tb_physical_device *physical_device, const char *layer,
                                                        uint32_t *count, VkExtensionProperties *properties)
 {
     if (layer && layer[0])
         return physical_device->instance->next.EnumerateDeviceExtensionProperties(physical_device->handle, layer, count,
                                                                                   properties);
 
-    const struct tb_extensions *native = &physical_device->extensions;
+    const struct tb_extensions *native = &physical_device->driver.extensions;
     struct tb_extensions all = {.items =
                                     tb_alloc_array(physical_device->instance->allocator,
                                                    native->count + TB_COUNT_OF(emulated_features), sizeof *all.items)};
@@ -141,7 +141,7 @@ static bool driver_has_feature(const struct tb_physical_device *physical_device,
         physical_device->instance->next.GetPhysicalDeviceFeatures(physical_device->handle, &features.features);
         return *feature_in(&features, feature);
     }
-    if (!tb_physical_device_has_queries2(physical_device))
+    if (!physical_device->driver.has_queries2)
         return false;
     // The largest of the structs stands in for each.
     VkPhysicalDeviceVulkan13Features structure = {.sType = feature->type};

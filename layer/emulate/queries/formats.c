@@ -1,6 +1,8 @@
 // Format queries, answered from the plan.
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
+#include "objects/physical_device.h"
 #include "plan/image_plan.h"
+#include "plan/image_properties.h"
 #include "vk/chain.h"
 
 // The last of the 32 bits is not a feature there.
@@ -10,7 +12,7 @@ static bool is_substituted(struct tb_physical_device *physical_device, VkFormat 
                            VkImageTiling tiling, VkImageUsageFlags usage)
 {
     const struct tb_image_request request = {.format = format, .type = type, .tiling = tiling, .usage = usage};
-    return tb_image_plan_substitute(tb_plan_of(physical_device), &request) != NULL;
+    return tb_image_plan_make(tb_plan_of(physical_device), &request).substitute != NULL;
 }
 
 // NULL if the driver's answer stands.
@@ -27,7 +29,7 @@ static VkFormatProperties narrow(const struct tb_format_features *features)
                                 features->buffer & NARROW_FEATURES};
 }
 
-void tb_formats_GetPhysicalDeviceFormatProperties(struct tb_physical_device *physical_device, VkFormat format,
+void tb_queries_GetPhysicalDeviceFormatProperties(struct tb_physical_device *physical_device, VkFormat format,
                                                   VkFormatProperties *properties)
 {
     const struct tb_format_plan *entry = changed_format(physical_device, format);
@@ -49,7 +51,7 @@ static void clear_modifiers(void *next)
         list2->drmFormatModifierCount = 0;
 }
 
-void tb_formats_GetPhysicalDeviceFormatProperties2(struct tb_physical_device *physical_device, VkFormat format,
+void tb_queries_GetPhysicalDeviceFormatProperties2(struct tb_physical_device *physical_device, VkFormat format,
                                                    VkFormatProperties2 *properties)
 {
     const struct tb_format_plan *entry = changed_format(physical_device, format);
@@ -70,7 +72,7 @@ void tb_formats_GetPhysicalDeviceFormatProperties2(struct tb_physical_device *ph
         clear_modifiers(properties->pNext);
 }
 
-VkResult tb_formats_GetPhysicalDeviceImageFormatProperties(struct tb_physical_device *physical_device, VkFormat format,
+VkResult tb_queries_GetPhysicalDeviceImageFormatProperties(struct tb_physical_device *physical_device, VkFormat format,
                                                            VkImageType type, VkImageTiling tiling,
                                                            VkImageUsageFlags usage, VkImageCreateFlags flags,
                                                            VkImageFormatProperties *properties)
@@ -81,19 +83,19 @@ VkResult tb_formats_GetPhysicalDeviceImageFormatProperties(struct tb_physical_de
     const VkPhysicalDeviceImageFormatInfo2 info = {
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2, NULL, format, type, tiling, usage, flags};
     VkImageFormatProperties2 answer = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
-    const VkResult result = tb_image_plan_properties(physical_device, &info, &answer);
+    const VkResult result = tb_image_properties(tb_plan_of(physical_device), &info, &answer);
     *properties = answer.imageFormatProperties;
     return result;
 }
 
-VkResult tb_formats_GetPhysicalDeviceImageFormatProperties2(struct tb_physical_device *physical_device,
+VkResult tb_queries_GetPhysicalDeviceImageFormatProperties2(struct tb_physical_device *physical_device,
                                                             const VkPhysicalDeviceImageFormatInfo2 *info,
                                                             VkImageFormatProperties2 *properties)
 {
-    return tb_image_plan_properties(physical_device, info, properties);
+    return tb_image_properties(tb_plan_of(physical_device), info, properties);
 }
 
-VkResult tb_formats_GetPhysicalDeviceExternalImageFormatPropertiesNV(struct tb_physical_device *physical_device,
+VkResult tb_queries_GetPhysicalDeviceExternalImageFormatPropertiesNV(struct tb_physical_device *physical_device,
                                                                      VkFormat format, VkImageType type,
                                                                      VkImageTiling tiling, VkImageUsageFlags usage,
                                                                      VkImageCreateFlags flags,
@@ -105,11 +107,11 @@ VkResult tb_formats_GetPhysicalDeviceExternalImageFormatPropertiesNV(struct tb_p
             physical_device->handle, format, type, tiling, usage, flags, handle_type, properties);
     *properties = (VkExternalImageFormatPropertiesNV){0};
     return handle_type ? VK_ERROR_FORMAT_NOT_SUPPORTED
-                       : tb_formats_GetPhysicalDeviceImageFormatProperties(physical_device, format, type, tiling, usage,
+                       : tb_queries_GetPhysicalDeviceImageFormatProperties(physical_device, format, type, tiling, usage,
                                                                            flags, &properties->imageFormatProperties);
 }
 
-void tb_formats_GetPhysicalDeviceSparseImageFormatProperties(struct tb_physical_device *physical_device,
+void tb_queries_GetPhysicalDeviceSparseImageFormatProperties(struct tb_physical_device *physical_device,
                                                              VkFormat format, VkImageType type,
                                                              VkSampleCountFlagBits samples, VkImageUsageFlags usage,
                                                              VkImageTiling tiling, uint32_t *count,
@@ -122,7 +124,7 @@ void tb_formats_GetPhysicalDeviceSparseImageFormatProperties(struct tb_physical_
             physical_device->handle, format, type, samples, usage, tiling, count, properties);
 }
 
-void tb_formats_GetPhysicalDeviceSparseImageFormatProperties2(struct tb_physical_device *physical_device,
+void tb_queries_GetPhysicalDeviceSparseImageFormatProperties2(struct tb_physical_device *physical_device,
                                                               const VkPhysicalDeviceSparseImageFormatInfo2 *info,
                                                               uint32_t *count,
                                                               VkSparseImageFormatProperties2 *properties)
@@ -142,14 +144,14 @@ static void steer(struct tb_physical_device *physical_device, VkQueueFamilyPrope
         family->queueFlags &= ~VK_QUEUE_TRANSFER_BIT;
 }
 
-void tb_formats_after_GetPhysicalDeviceQueueFamilyProperties(struct tb_physical_device *physical_device,
+void tb_queries_after_GetPhysicalDeviceQueueFamilyProperties(struct tb_physical_device *physical_device,
                                                              uint32_t *count, VkQueueFamilyProperties *families)
 {
     for (uint32_t i = 0; families && i < *count; i++)
         steer(physical_device, &families[i]);
 }
 
-void tb_formats_after_GetPhysicalDeviceQueueFamilyProperties2(struct tb_physical_device *physical_device,
+void tb_queries_after_GetPhysicalDeviceQueueFamilyProperties2(struct tb_physical_device *physical_device,
                                                               uint32_t *count, VkQueueFamilyProperties2 *families)
 {
     for (uint32_t i = 0; families && i < *count; i++)

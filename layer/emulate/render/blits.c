@@ -6,7 +6,7 @@
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
 #include "emulate/transfer/recorder.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "plan/uncompressed.h"
 
 struct temp_image {
@@ -26,20 +26,42 @@ struct end {
     struct tb_block_copy copy; // from the image to the stand-in
 };
 
-void tb_render_release_temp_images(struct tb_cmd_buffer *cmd_buffer)
+static void release_temp_images(struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_device *device = cmd_buffer->device;
     tb_list_for_each(link, &cmd_buffer->parts.render->temp_images) {
         struct temp_image *temp_image = tb_list_item(link, struct temp_image, link);
         device->next.DestroyImage(device->handle, temp_image->image.handle, device->allocator);
-        tb_memory_give_back(&device->parts.emulate->memory, temp_image->range);
+        tb_memory_give_back(&device->parts.meta->memory, temp_image->range);
         tb_free(temp_image);
     }
 }
 
+VkResult tb_render_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
+{
+    cmd_buffer->parts.render = tb_alloc(cmd_buffer->allocator, sizeof *cmd_buffer->parts.render);
+    if (!cmd_buffer->parts.render)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    tb_list_init(&cmd_buffer->parts.render->temp_images);
+    return VK_SUCCESS;
+}
+
+void tb_render_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer)
+{
+    release_temp_images(cmd_buffer);
+    *cmd_buffer->parts.render = (struct tb_render_cmd_buffer){0};
+    tb_list_init(&cmd_buffer->parts.render->temp_images);
+}
+
+void tb_render_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer)
+{
+    release_temp_images(cmd_buffer);
+    tb_free(cmd_buffer->parts.render);
+}
+
 static VkFormat driver_format(const struct tb_image *image)
 {
-    return image->substitute ? image->substitute->format : image->format;
+    return image->plan.substitute ? image->plan.substitute->format : image->format;
 }
 
 static VkResult create_temp_image(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *original,
@@ -66,11 +88,11 @@ static VkResult create_temp_image(struct tb_cmd_buffer *cmd_buffer, const struct
     const VkResult result = device->next.CreateImage(device->handle, &info, device->allocator, &handle);
     if (result != VK_SUCCESS)
         return result;
-    temp_image->image = tb_image_describe(&info);
+    const struct tb_image_plan plan = tb_image_plan_plain(substitute);
+    tb_image_describe(&temp_image->image, &info, &plan);
     temp_image->image.handle = handle;
     temp_image->image.format = original->format;
-    temp_image->image.substitute = substitute;
-    return tb_memory_bind_image(&device->parts.emulate->memory, handle, &temp_image->range);
+    return tb_memory_bind_image(&device->parts.meta->memory, handle, &temp_image->range);
 }
 
 // The command buffer keeps its stand-ins, and uses one again if it has the same size and is not `busy`.
@@ -85,9 +107,9 @@ static const struct tb_image *take_temp_image(struct tb_cmd_buffer *cmd_buffer, 
     tb_list_for_each(link, &cmd_buffer->parts.render->temp_images) {
         struct temp_image *item = tb_list_item(link, struct temp_image, link);
         const VkExtent3D size = item->range ? tb_image_level_blocks(&item->image, 0) : (VkExtent3D){0};
-        if (&item->image != busy && item->image.format == original->format && item->image.substitute == substitute &&
-            item->image.type == original->type && size.width == extent.width && size.height == extent.height &&
-            size.depth == extent.depth)
+        if (&item->image != busy && item->image.format == original->format &&
+            item->image.plan.substitute == substitute && item->image.type == original->type &&
+            size.width == extent.width && size.height == extent.height && size.depth == extent.depth)
             found = item;
     }
     if (!found)
@@ -163,7 +185,7 @@ static VkImageLayout layout_of(const struct end *end)
 
 static bool moves_channels(const struct tb_image *image)
 {
-    return image->substitute && image->substitute->moves_channels;
+    return image->plan.substitute && image->plan.substitute->moves_channels;
 }
 
 // The application's, and not the padding.
@@ -180,7 +202,7 @@ static VkColorComponentFlags channels_of(const struct tb_image *image)
 // Whether the image is one that the layer may have to step in for.
 static bool is_concerned(const struct tb_plan *plan, const struct tb_image *image)
 {
-    return (image->substitute || tb_plan_emulates(plan, image->format)) &&
+    return (image->plan.substitute || tb_plan_emulates(plan, image->format)) &&
            !tb_format_info(image->format)->is_compressed && image->tiling == VK_IMAGE_TILING_OPTIMAL;
 }
 
@@ -199,21 +221,23 @@ static bool plan_blit(const struct tb_device *device, struct end *from, struct e
     const struct tb_image *destination = to->image = tb_image_of(device, to->handle);
     if (!source || !destination)
         return false;
-    const bool is_alike = source->format == destination->format && source->substitute == destination->substitute;
+    const bool is_alike =
+        source->format == destination->format && source->plan.substitute == destination->plan.substitute;
     const bool is_depth = !channels_of(source);
     // The padding of this one holds a part of the exponent. Every device can blit from the format itself.
-    from->is_temp_image_native = source->substitute && source->format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32 && !is_alike;
+    from->is_temp_image_native =
+        source->plan.substitute && source->format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32 && !is_alike;
     if (is_concerned(plan, source))
-        from->needs_temp_image =
-            from->is_temp_image_native || lacks(plan, source, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT) ||
-            (!is_alike && (moves_channels(source) || (is_depth && !source->substitute))) ||
-            // What is rendered to may never have had its padding set.
-            (source->usage & TB_ATTACHMENT_USAGE && tb_adapt_padding(source->substitute) & channels_of(destination));
+        from->needs_temp_image = from->is_temp_image_native || lacks(plan, source, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT) ||
+                                 (!is_alike && (moves_channels(source) || (is_depth && !source->plan.substitute))) ||
+                                 // What is rendered to may never have had its padding set.
+                                 (source->usage & TB_ATTACHMENT_USAGE &&
+                                  tb_adapt_padding(source->plan.substitute) & channels_of(destination));
     if (is_concerned(plan, destination))
-        to->needs_temp_image = tb_image_has_block_images(destination) ||
-                               lacks(plan, destination, VK_FORMAT_FEATURE_2_BLIT_DST_BIT) ||
-                               (!is_alike && (moves_channels(destination) || (is_depth && !destination->substitute))) ||
-                               tb_adapt_padding(destination->substitute) & channels_of(source);
+        to->needs_temp_image =
+            destination->plan.has_block_images || lacks(plan, destination, VK_FORMAT_FEATURE_2_BLIT_DST_BIT) ||
+            (!is_alike && (moves_channels(destination) || (is_depth && !destination->plan.substitute))) ||
+            tb_adapt_padding(destination->plan.substitute) & channels_of(source);
     // Two sides that must agree in their driver's format change it together.
     if (is_alike && (moves_channels(source) || is_depth))
         from->needs_temp_image = to->needs_temp_image = from->needs_temp_image || to->needs_temp_image;
@@ -288,9 +312,9 @@ void tb_render_CmdBlitImage2(struct tb_cmd_buffer *cmd_buffer, const VkBlitImage
 static bool plan_resolve(const struct tb_device *device, VkImage source_handle, struct end *to)
 {
     const struct tb_image *source = tb_image_of(device, source_handle);
-    to->image = source && source->substitute ? tb_image_of(device, to->handle) : NULL;
+    to->image = source && source->plan.substitute ? tb_image_of(device, to->handle) : NULL;
     to->needs_temp_image = to->image && to->image->format == source->format &&
-                           (to->image->substitute != source->substitute || tb_image_has_block_images(to->image));
+                           (to->image->plan.substitute != source->plan.substitute || to->image->plan.has_block_images);
     return to->needs_temp_image;
 }
 
@@ -356,8 +380,8 @@ void tb_render_CmdClearColorImage(struct tb_cmd_buffer *cmd_buffer, VkImage hand
 {
     const struct tb_image *image = tb_image_of(cmd_buffer->device, handle);
     const VkClearColorValue adapted =
-        image && image->substitute ? tb_adapt_color(image->format, image->substitute, *color) : *color;
-    if (!image || !tb_image_has_block_images(image) || tb_format_info(image->format)->is_compressed) {
+        image && image->plan.substitute ? tb_adapt_color(image->format, image->plan.substitute, *color) : *color;
+    if (!image || !image->plan.has_block_images || tb_format_info(image->format)->is_compressed) {
         down(cmd_buffer->handle, handle, layout, &adapted, count, ranges);
         return;
     }

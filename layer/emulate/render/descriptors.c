@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "emulate/render/render.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "objects/descriptors.h"
 
 static bool has_second_views(const struct tb_device *device)

@@ -3,7 +3,7 @@
 
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "plan/uncompressed.h"
 #include "vk/chain.h"
 
@@ -43,25 +43,6 @@ static void adapt_description(const struct tb_plan *plan, VkAttachmentDescriptio
                 if (info->pSubpasses[i].pColorAttachments[j].attachment == attachment)                                 \
                     return true;                                                                                       \
         return false;                                                                                                  \
-    }                                                                                                                  \
-    static void describe##suffix(const struct tb_plan *plan, const VkRenderPassCreateInfo##suffix *info,               \
-                                 struct tb_render_pass *pass)                                                          \
-    {                                                                                                                  \
-        for (uint32_t i = 0; i < info->attachmentCount; i++) {                                                         \
-            pass->formats[i] = info->pAttachments[i].format;                                                           \
-            if (info->pAttachments[i].loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR ||                                         \
-                info->pAttachments[i].stencilLoadOp == VK_ATTACHMENT_LOAD_OP_CLEAR)                                    \
-                pass->cleared_count = i + 1;                                                                           \
-        }                                                                                                              \
-        for (uint32_t i = 0; i < info->subpassCount; i++) {                                                            \
-            const VkSubpassDescription##suffix *subpass = &info->pSubpasses[i];                                        \
-            for (uint32_t j = 0; j < subpass->colorAttachmentCount; j++)                                               \
-                tb_targets_set_color(&pass->subpasses[i], plan, j,                                                     \
-                                     FORMAT_AT(info, subpass->pColorAttachments[j].attachment));                       \
-            if (subpass->pDepthStencilAttachment)                                                                      \
-                tb_targets_set_depth_stencil(&pass->subpasses[i], plan,                                                \
-                                             FORMAT_AT(info, subpass->pDepthStencilAttachment->attachment));           \
-        }                                                                                                              \
     }
 
 DEFINE_READERS()
@@ -184,48 +165,6 @@ VkResult tb_render_CreateRenderPass2(struct tb_device *device, const VkRenderPas
     return result;
 }
 
-static struct tb_render_pass *add_pass(struct tb_device *device, const VkAllocationCallbacks *allocator,
-                                       VkRenderPass handle, uint32_t attachment_count, uint32_t subpass_count)
-{
-    struct tb_render_pass *pass =
-        tb_alloc(tb_device_allocator(device, allocator),
-                 sizeof *pass + subpass_count * sizeof pass->subpasses[0] + attachment_count * sizeof *pass->formats);
-    if (!pass)
-        return NULL;
-    pass->attachment_count = attachment_count;
-    pass->subpass_count = subpass_count;
-    pass->formats = (VkFormat *)&pass->subpasses[subpass_count];
-    return tb_map_put(&device->parts.render->passes, TB_KEY(handle), pass, tb_free) == VK_SUCCESS ? pass : NULL;
-}
-
-VkResult tb_render_after_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo *info,
-                                          const VkAllocationCallbacks *allocator, VkRenderPass *handle)
-{
-    if (!has_emulated(device->plan, info))
-        return VK_SUCCESS;
-    struct tb_render_pass *pass = add_pass(device, allocator, *handle, info->attachmentCount, info->subpassCount);
-    if (pass)
-        describe(device->plan, info, pass);
-    return pass ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
-}
-
-VkResult tb_render_after_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2 *info,
-                                           const VkAllocationCallbacks *allocator, VkRenderPass *handle)
-{
-    if (!has_emulated2(device->plan, info))
-        return VK_SUCCESS;
-    struct tb_render_pass *pass = add_pass(device, allocator, *handle, info->attachmentCount, info->subpassCount);
-    if (pass)
-        describe2(device->plan, info, pass);
-    return pass ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
-}
-
-void tb_render_before_DestroyRenderPass(struct tb_device *device, VkRenderPass handle,
-                                        const VkAllocationCallbacks *allocator)
-{
-    tb_free(tb_map_remove(&device->parts.render->passes, TB_KEY(handle)));
-}
-
 // The list must be that of the image to come, whose own format is taken to be the attachment's.
 static void adapt_image_info(const struct tb_plan *plan, struct tb_arena *arena, VkFramebufferAttachmentImageInfo *info,
                              VkFormat format)
@@ -248,7 +187,7 @@ static void adapt_imageless(const struct tb_device *device, struct tb_arena *are
         tb_arena_copy(arena, listed->pAttachmentImageInfos, listed->attachmentImageInfoCount, sizeof *images);
     for (uint32_t i = 0; images && i < listed->attachmentImageInfoCount; i++)
         adapt_image_info(device->plan, arena, &images[i],
-                         pass && i < pass->attachment_count ? pass->formats[i] : VK_FORMAT_UNDEFINED);
+                         pass && i < pass->attachment_count ? pass->attachments[i].format : VK_FORMAT_UNDEFINED);
     listed->pAttachmentImageInfos = images;
 }
 

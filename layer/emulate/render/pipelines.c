@@ -1,9 +1,7 @@
 // Graphics pipelines and their libraries: attachment formats, and the static state that depends on them.
-#include <string.h>
-
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "vk/graphics_info.h"
 
 #define PRE_RASTERIZATION VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT
@@ -23,8 +21,8 @@ static struct tb_targets own_targets(const struct tb_device *device, const VkGra
 {
     const VkGraphicsPipelineLibraryFlagsEXT subsets = live_subsets(info);
     const struct tb_render_pass *pass = tb_render_pass_of(device, info->renderPass);
-    if (subsets && pass && info->subpass < pass->subpass_count)
-        return pass->subpasses[info->subpass];
+    if (subsets && pass)
+        return tb_targets_of_subpass(device->plan, pass, info->subpass);
     const VkPipelineRenderingCreateInfo *rendering =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
     if (!subsets || info->renderPass || !rendering)
@@ -110,33 +108,25 @@ static struct tb_targets all_targets(const struct tb_device *device, const VkGra
     const VkPipelineLibraryCreateInfoKHR *libraries =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
     for (uint32_t i = 0; libraries && i < libraries->libraryCount; i++) {
-        const struct tb_targets *linked =
-            tb_map_get(&device->parts.render->pipelines, TB_KEY(libraries->pLibraries[i]));
-        if (linked)
-            targets = *linked;
+        const struct tb_pipeline *library = tb_pipeline_of(device, libraries->pLibraries[i]);
+        if (library && library->parts.render)
+            targets = *library->parts.render;
     }
     return targets;
 }
 
-static VkResult remember(struct tb_device *device, const VkGraphicsPipelineCreateInfo *info,
-                         const VkAllocationCallbacks *allocator, VkPipeline handle)
+static VkResult remember(struct tb_device *device, const VkGraphicsPipelineCreateInfo *info, VkPipeline handle)
 {
     const struct tb_targets targets = all_targets(device, info);
     if (!targets.is_emulated)
         return VK_SUCCESS;
-    struct tb_targets *record = tb_alloc(tb_device_allocator(device, allocator), sizeof *record);
-    if (!record)
+    struct tb_pipeline *pipeline = tb_pipeline_ensure(device, handle, NULL);
+    if (pipeline && !pipeline->parts.render)
+        pipeline->parts.render = tb_alloc(device->allocator, sizeof targets);
+    if (!pipeline || !pipeline->parts.render)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    *record = targets;
-    return tb_map_put(&device->parts.render->pipelines, TB_KEY(handle), record, tb_free);
-}
-
-// The parts below may have records of their own by now.
-static void destroy_through_hooks(struct tb_device *device, VkPipeline handle, const VkAllocationCallbacks *allocator)
-{
-    for (size_t i = 0; i < TB_HOOK_COUNT; i++)
-        if (strcmp(tb_hooks[i].name, "vkDestroyPipeline") == 0)
-            ((PFN_vkDestroyPipeline)tb_hooks[i].function)(device->handle, handle, allocator);
+    *pipeline->parts.render = targets;
+    return VK_SUCCESS;
 }
 
 VkResult tb_render_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache cache, uint32_t count,
@@ -157,18 +147,11 @@ VkResult tb_render_CreateGraphicsPipelines(struct tb_device *device, VkPipelineC
     tb_arena_finish(&arena);
 
     for (uint32_t i = 0; i < count; i++) {
-        if (handles[i] && remember(device, &infos[i], allocator, handles[i]) != VK_SUCCESS) {
-            destroy_through_hooks(device, handles[i], allocator);
+        if (handles[i] && remember(device, &infos[i], handles[i]) != VK_SUCCESS) {
+            tb_object_destroy(&device->objects, TB_OBJECT_PIPELINE, TB_KEY(handles[i]), allocator);
             handles[i] = VK_NULL_HANDLE;
             result = VK_ERROR_OUT_OF_HOST_MEMORY;
         }
     }
     return result;
-}
-
-void tb_render_before_DestroyPipeline(struct tb_device *device, VkPipeline handle,
-                                      const VkAllocationCallbacks *allocator)
-{
-    if (tb_map_get(&device->parts.render->pipelines, TB_KEY(handle)))
-        tb_free(tb_map_remove(&device->parts.render->pipelines, TB_KEY(handle)));
 }

@@ -1,51 +1,45 @@
 // The commands that begin rendering, and clears of attachments.
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "vk/chain.h"
 
-static void enter_subpass(struct tb_cmd_buffer *cmd_buffer, const struct tb_render_pass *pass, uint32_t subpass)
+static bool has_emulated_attachment(const struct tb_plan *plan, const struct tb_render_pass *pass)
 {
-    struct tb_render_cmd_buffer *render = cmd_buffer->parts.render;
-    render->pass = pass;
-    render->subpass = subpass;
-    if (pass && subpass < pass->subpass_count)
-        render->current = pass->subpasses[subpass];
-    else
-        render->current.is_emulated = false;
+    for (uint32_t i = 0; pass && i < pass->attachment_count; i++)
+        if (tb_plan_attachment(plan, pass->attachments[i].format))
+            return true;
+    return false;
 }
 
-void tb_render_next_subpass(struct tb_cmd_buffer *cmd_buffer)
-{
-    enter_subpass(cmd_buffer, cmd_buffer->parts.render->pass, cmd_buffer->parts.render->subpass + 1);
-}
-
-// Attachments whose padding is cleared may lie beyond the application's clear values.
+// An attachment whose padding is cleared may have no value from the application
+// (VUID-VkRenderPassBeginInfo-clearValueCount-00902).
 static void adapt_clear_values(const struct tb_plan *plan, struct tb_arena *arena, const struct tb_render_pass *pass,
                                VkRenderPassBeginInfo *info)
 {
     VkClearValue *values = tb_arena_alloc(arena, pass->attachment_count, sizeof *values);
-    for (uint32_t i = 0; values && i < pass->attachment_count; i++)
-        values[i] = tb_adapt_clear_value(plan, pass->formats[i],
-                                         i < pass->cleared_count && i < info->clearValueCount ? info->pClearValues[i]
-                                                                                              : (VkClearValue){0});
+    for (uint32_t i = 0; values && i < pass->attachment_count; i++) {
+        const bool is_given = pass->attachments[i].is_cleared && i < info->clearValueCount;
+        values[i] = tb_adapt_clear_value(plan, pass->attachments[i].format,
+                                         is_given ? info->pClearValues[i] : (VkClearValue){0});
+    }
     info->clearValueCount = pass->attachment_count;
     info->pClearValues = values;
 }
 
-// The info for the driver. If memory runs out, the recording fails and that is the application's.
+// The info for the driver. If memory runs out, the recording fails and the info stays unchanged.
 static const VkRenderPassBeginInfo *begin_pass(struct tb_cmd_buffer *cmd_buffer, const char *command,
                                                struct tb_arena *arena, const VkRenderPassBeginInfo *info)
 {
     struct tb_device *device = cmd_buffer->device;
     const struct tb_render_pass *pass = tb_render_pass_of(device, info->renderPass);
-    enter_subpass(cmd_buffer, pass, 0);
+    const bool is_emulated = has_emulated_attachment(device->plan, pass);
     tb_arena_init(arena, cmd_buffer->allocator);
-    if (!pass && !device->parts.render->view_count)
+    if (!is_emulated && !device->parts.render->view_count)
         return info;
 
     VkRenderPassBeginInfo *changed = tb_arena_copy(arena, info, 1, sizeof *info);
-    if (changed && pass)
+    if (changed && is_emulated)
         adapt_clear_values(device->plan, arena, pass, changed);
     VkRenderPassAttachmentBeginInfo *views =
         changed ? tb_chain_edit(arena, changed, VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO) : NULL;
@@ -70,14 +64,13 @@ void tb_render_CmdBeginRenderPass2(struct tb_cmd_buffer *cmd_buffer, const VkRen
     tb_arena_finish(&arena);
 }
 
-// Returns the view's format, if it is one of the layer's concern.
-static VkFormat adapt_attachment(struct tb_device *device, VkRenderingAttachmentInfo *attachment)
+static void adapt_attachment(struct tb_device *device, VkRenderingAttachmentInfo *attachment)
 {
     const struct tb_render_view *view = tb_render_view_of(device, attachment->imageView);
     if (attachment->imageView && attachment->resolveMode != VK_RESOLVE_MODE_NONE)
         attachment->resolveImageView = tb_render_attach(device, "vkCmdBeginRendering", attachment->resolveImageView);
     if (!view)
-        return VK_FORMAT_UNDEFINED;
+        return;
     attachment->imageView = tb_render_attach(device, "vkCmdBeginRendering", attachment->imageView);
     attachment->loadOp = tb_adapt_load(device->plan, view->format, attachment->loadOp);
     attachment->clearValue = tb_adapt_clear_value(device->plan, view->format, attachment->clearValue);
@@ -85,57 +78,34 @@ static VkFormat adapt_attachment(struct tb_device *device, VkRenderingAttachment
         attachment->imageLayout = tb_adapt_stencil_layout(attachment->imageLayout);
         attachment->resolveImageLayout = tb_adapt_stencil_layout(attachment->resolveImageLayout);
     }
-    return view->format;
 }
 
-static void adapt_rendering(struct tb_device *device, struct tb_arena *arena, VkRenderingInfo *info,
-                            struct tb_targets *targets)
+static const VkRenderingAttachmentInfo *adapt_attachments(struct tb_device *device, struct tb_arena *arena,
+                                                          const VkRenderingAttachmentInfo *attachments, uint32_t count)
 {
-    VkRenderingAttachmentInfo *colors =
-        info->colorAttachmentCount
-            ? tb_arena_copy(arena, info->pColorAttachments, info->colorAttachmentCount, sizeof *colors)
-            : NULL;
-    for (uint32_t i = 0; colors && i < info->colorAttachmentCount; i++)
-        tb_targets_set_color(targets, device->plan, i, adapt_attachment(device, &colors[i]));
-    info->pColorAttachments = colors;
-
-    // The views of depth and stencil stay the application's, and only S8_UINT has anything to change.
-    const struct tb_render_view *depth =
-        info->pDepthAttachment ? tb_render_view_of(device, info->pDepthAttachment->imageView) : NULL;
-    if (depth)
-        tb_targets_set_depth_stencil(targets, device->plan, depth->format);
-    VkRenderingAttachmentInfo *stencil =
-        info->pStencilAttachment ? tb_arena_copy(arena, info->pStencilAttachment, 1, sizeof *stencil) : NULL;
-    if (stencil)
-        tb_targets_set_depth_stencil(targets, device->plan, adapt_attachment(device, stencil));
-    info->pStencilAttachment = stencil;
+    VkRenderingAttachmentInfo *copies =
+        attachments && count ? tb_arena_copy(arena, attachments, count, sizeof *copies) : NULL;
+    for (uint32_t i = 0; copies && i < count; i++)
+        adapt_attachment(device, &copies[i]);
+    return copies;
 }
 
 void tb_render_CmdBeginRendering(struct tb_cmd_buffer *cmd_buffer, const VkRenderingInfo *info,
                                  PFN_vkCmdBeginRendering down)
 {
-    struct tb_render_cmd_buffer *render = cmd_buffer->parts.render;
-    if (!cmd_buffer->device->parts.render->view_count && !render->current.is_emulated && !render->drawn.is_emulated) {
+    struct tb_device *device = cmd_buffer->device;
+    if (!device->parts.render->view_count) {
         down(cmd_buffer->handle, info);
         return;
     }
     struct tb_arena arena;
     tb_arena_init(&arena, cmd_buffer->allocator);
     VkRenderingInfo changed = *info;
-    render->current = (struct tb_targets){0};
-    adapt_rendering(cmd_buffer->device, &arena, &changed, &render->current);
+    changed.pColorAttachments = adapt_attachments(device, &arena, info->pColorAttachments, info->colorAttachmentCount);
+    // Of depth and stencil, only S8_UINT has anything to change.
+    changed.pStencilAttachment = adapt_attachments(device, &arena, info->pStencilAttachment, 1);
     down(cmd_buffer->handle, tb_render_has_room(cmd_buffer, &arena) ? &changed : info);
     tb_arena_finish(&arena);
-    tb_render_enter(cmd_buffer);
-}
-
-// NULL unless the command buffer continues a render pass: the pointer is ignored otherwise.
-static const VkCommandBufferInheritanceInfo *inheritance_of(const struct tb_cmd_buffer *cmd_buffer,
-                                                            const VkCommandBufferBeginInfo *info)
-{
-    const bool continues = cmd_buffer->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY &&
-                           info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT;
-    return continues ? info->pInheritanceInfo : NULL;
 }
 
 static struct tb_targets inherited_targets(const struct tb_plan *plan,
@@ -152,7 +122,7 @@ VkResult tb_render_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const Vk
                                       PFN_vkBeginCommandBuffer down)
 {
     const struct tb_plan *plan = cmd_buffer->device->plan;
-    if (!inherited_targets(plan, inheritance_of(cmd_buffer, info)).is_emulated)
+    if (!inherited_targets(plan, tb_cmd_buffer_inheritance(cmd_buffer, info)).is_emulated)
         return down(cmd_buffer->handle, info);
 
     struct tb_arena arena;
@@ -169,21 +139,11 @@ VkResult tb_render_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const Vk
     return result;
 }
 
-VkResult tb_render_after_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo *info)
-{
-    const VkCommandBufferInheritanceInfo *inheritance = inheritance_of(cmd_buffer, info);
-    if (inheritance && inheritance->renderPass)
-        enter_subpass(cmd_buffer, tb_render_pass_of(cmd_buffer->device, inheritance->renderPass), inheritance->subpass);
-    else if (inheritance)
-        cmd_buffer->parts.render->current = inherited_targets(cmd_buffer->device->plan, inheritance);
-    return VK_SUCCESS;
-}
-
 void tb_render_CmdClearAttachments(struct tb_cmd_buffer *cmd_buffer, uint32_t count,
                                    const VkClearAttachment *attachments, uint32_t rect_count, const VkClearRect *rects,
                                    PFN_vkCmdClearAttachments down)
 {
-    const struct tb_targets *targets = &cmd_buffer->parts.render->current;
+    const struct tb_targets *targets = tb_render_current_targets(cmd_buffer);
     if (!targets->is_emulated) {
         down(cmd_buffer->handle, count, attachments, rect_count, rects);
         return;

@@ -1,7 +1,7 @@
 // The records for rendering, and the views that are attached.
 #include "emulate/render/render.h"
 
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "plan/uncompressed.h"
 #include "report/message.h"
 
@@ -10,9 +10,6 @@ VkResult tb_render_device_init(struct tb_device *device, const VkDeviceCreateInf
     struct tb_render_device *render = device->parts.render = tb_alloc(device->allocator, sizeof *render);
     if (!render)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    tb_map_init(&render->views, device->allocator);
-    tb_map_init(&render->passes, device->allocator);
-    tb_map_init(&render->pipelines, device->allocator);
     if (tb_plan_emulates(device->plan, VK_FORMAT_S8_UINT))
         device->needs |= TB_NEED_STENCIL;
     return VK_SUCCESS;
@@ -20,33 +17,8 @@ VkResult tb_render_device_init(struct tb_device *device, const VkDeviceCreateInf
 
 void tb_render_device_finish(struct tb_device *device)
 {
-    struct tb_render_device *render = device->parts.render;
-    tb_map_finish(&render->views, tb_free);
-    tb_map_finish(&render->passes, tb_free);
-    tb_map_finish(&render->pipelines, tb_free);
-    tb_free(render);
-}
-
-VkResult tb_render_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
-{
-    cmd_buffer->parts.render = tb_alloc(cmd_buffer->allocator, sizeof *cmd_buffer->parts.render);
-    if (!cmd_buffer->parts.render)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    tb_list_init(&cmd_buffer->parts.render->temp_images);
-    return VK_SUCCESS;
-}
-
-void tb_render_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer)
-{
-    tb_render_release_temp_images(cmd_buffer);
-    *cmd_buffer->parts.render = (struct tb_render_cmd_buffer){0};
-    tb_list_init(&cmd_buffer->parts.render->temp_images);
-}
-
-void tb_render_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer)
-{
-    tb_render_release_temp_images(cmd_buffer);
-    tb_free(cmd_buffer->parts.render);
+    assert(device->parts.render->view_count == 0);
+    tb_free(device->parts.render);
 }
 
 VkFormat tb_render_format(const struct tb_plan *plan, VkFormat format)
@@ -55,7 +27,7 @@ VkFormat tb_render_format(const struct tb_plan *plan, VkFormat format)
     return substitute ? substitute->format : format;
 }
 
-void tb_targets_set_color(struct tb_targets *targets, const struct tb_plan *plan, uint32_t index, VkFormat format)
+static void set_color(struct tb_targets *targets, const struct tb_plan *plan, uint32_t index, VkFormat format)
 {
     if (index < TB_MAX_COLOR_ATTACHMENTS && tb_plan_attachment(plan, format)) {
         targets->colors[index] = format;
@@ -63,7 +35,7 @@ void tb_targets_set_color(struct tb_targets *targets, const struct tb_plan *plan
     }
 }
 
-void tb_targets_set_depth_stencil(struct tb_targets *targets, const struct tb_plan *plan, VkFormat format)
+static void set_depth_stencil(struct tb_targets *targets, const struct tb_plan *plan, VkFormat format)
 {
     if (tb_plan_attachment(plan, format)) {
         targets->depth_stencil = format;
@@ -75,10 +47,48 @@ struct tb_targets tb_targets_of(const struct tb_plan *plan, struct tb_rendering_
 {
     struct tb_targets targets = {0};
     for (uint32_t i = 0; formats.colors && i < formats.color_count; i++)
-        tb_targets_set_color(&targets, plan, i, formats.colors[i]);
-    tb_targets_set_depth_stencil(&targets, plan, formats.stencil);
-    tb_targets_set_depth_stencil(&targets, plan, formats.depth);
+        set_color(&targets, plan, i, formats.colors[i]);
+    set_depth_stencil(&targets, plan, formats.stencil);
+    set_depth_stencil(&targets, plan, formats.depth);
     return targets;
+}
+
+struct tb_targets tb_targets_of_subpass(const struct tb_plan *plan, const struct tb_render_pass *pass, uint32_t subpass)
+{
+    struct tb_targets targets = {0};
+    for (const struct tb_attachment_use *use = pass->uses; use < pass->uses + pass->use_count; use++) {
+        if (use->subpass == subpass && use->role == TB_ROLE_COLOR)
+            set_color(&targets, plan, use->slot, use->format);
+        if (use->subpass == subpass && use->role == TB_ROLE_DEPTH_STENCIL)
+            set_depth_stencil(&targets, plan, use->format);
+    }
+    return targets;
+}
+
+static VkFormat attached_format(const struct tb_cmd_buffer *cmd_buffer, uint32_t index)
+{
+    const struct tb_bound_attachment *attachment = tb_bound_attachment(&cmd_buffer->bound.rendering, index);
+    if (!attachment || attachment->format)
+        return attachment ? attachment->format : VK_FORMAT_UNDEFINED;
+    const struct tb_image_view *view = tb_image_view_of(cmd_buffer->device, attachment->view);
+    return view ? view->format : VK_FORMAT_UNDEFINED;
+}
+
+const struct tb_targets *tb_render_current_targets(struct tb_cmd_buffer *cmd_buffer)
+{
+    struct tb_render_cmd_buffer *render = cmd_buffer->parts.render;
+    const struct tb_rendering_state *rendering = &cmd_buffer->bound.rendering;
+    if (render->rendering_serial != rendering->serial) {
+        VkFormat colors[TB_MAX_COLOR_ATTACHMENTS];
+        for (uint32_t i = 0; i < rendering->color_count; i++)
+            colors[i] = attached_format(cmd_buffer, rendering->colors[i]);
+        render->current = tb_targets_of(cmd_buffer->device->plan,
+                                        (struct tb_rendering_formats){rendering->color_count, colors,
+                                                                      attached_format(cmd_buffer, rendering->depth),
+                                                                      attached_format(cmd_buffer, rendering->stencil)});
+        render->rendering_serial = rendering->serial;
+    }
+    return &render->current;
 }
 
 void tb_render_map_formats(const struct tb_plan *plan, struct tb_arena *arena, uint32_t color_count,
@@ -117,16 +127,15 @@ VkResult tb_render_after_CreateImageView(struct tb_device *device, const VkImage
     if (!view)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     *view = (struct tb_render_view){*handle, info->format, substitute == attached};
-    VkResult result = tb_map_put(&render->views, TB_KEY(*handle), view, tb_free);
-    render->view_count += result == VK_SUCCESS;
-    if (result != VK_SUCCESS || !substitute || is_identity(&substitute->swizzle) ||
-        !(tb_view_usage(image, info) & VK_IMAGE_USAGE_SAMPLED_BIT))
-        return result;
+    tb_image_view_of(device, *handle)->parts.render = view;
+    render->view_count++;
+    if (!substitute || is_identity(&substitute->swizzle) || !(tb_view_usage(image, info) & VK_IMAGE_USAGE_SAMPLED_BIT))
+        return VK_SUCCESS;
 
     VkImageViewCreateInfo second_info = *info;
     second_info.format = substitute->format;
     VkImageView second;
-    result = device->next.CreateImageView(device->handle, &second_info, allocator, &second);
+    const VkResult result = device->next.CreateImageView(device->handle, &second_info, device->allocator, &second);
     if (result == VK_SUCCESS) {
         view->unswizzled = second;
         render->second_view_count++;
@@ -134,18 +143,14 @@ VkResult tb_render_after_CreateImageView(struct tb_device *device, const VkImage
     return result;
 }
 
-void tb_render_before_DestroyImageView(struct tb_device *device, VkImageView handle,
-                                       const VkAllocationCallbacks *allocator)
+void tb_render_image_view_finish(struct tb_image_view *record)
 {
-    struct tb_render_device *render = device->parts.render;
-    struct tb_render_view *view = tb_render_view_of(device, handle);
-    if (!view)
-        return;
-    tb_map_remove(&render->views, TB_KEY(handle));
-    render->view_count--;
-    if (view->unswizzled != handle) {
-        device->next.DestroyImageView(device->handle, view->unswizzled, allocator);
-        render->second_view_count--;
+    struct tb_device *device = record->base.owner->device;
+    struct tb_render_view *view = record->parts.render;
+    device->parts.render->view_count--;
+    if (TB_KEY(view->unswizzled) != record->base.key) {
+        device->next.DestroyImageView(device->handle, view->unswizzled, device->allocator);
+        device->parts.render->second_view_count--;
     }
     tb_free(view);
 }
@@ -154,7 +159,7 @@ VkImageView tb_render_attach(struct tb_device *device, const char *command, VkIm
 {
     const struct tb_render_view *view = tb_render_view_of(device, handle);
     if (view && !view->fits)
-        tb_message(device->instance, TB_SEVERITY_WARNING, "texelbridge-unsupported-attachment", command,
+        tb_message(&device->instance->reporter, TB_SEVERITY_WARNING, "texelbridge-unsupported-attachment", command,
                    "A %s view is attached, but its image is not stored in the format that attachments of that kind "
                    "have on this device, so what is rendered is undefined. Render to an image that was created in "
                    "the view's format, without VK_IMAGE_CREATE_EXTENDED_USAGE_BIT.",
@@ -176,7 +181,8 @@ VkResult tb_render_after_CreateSwapchainKHR(struct tb_device *device, const VkSw
                                             const VkAllocationCallbacks *allocator, VkSwapchainKHR *handle)
 {
     if (tb_plan_attachment(device->plan, info->imageFormat))
-        tb_message(device->instance, TB_SEVERITY_WARNING, "texelbridge-unsupported-attachment", "vkCreateSwapchainKHR",
+        tb_message(&device->instance->reporter, TB_SEVERITY_WARNING, "texelbridge-unsupported-attachment",
+                   "vkCreateSwapchainKHR",
                    "%s is emulated, but the images of a swapchain cannot be, so what is rendered to them is "
                    "undefined. Take its family out of the setting force.",
                    tb_format_name(info->imageFormat));

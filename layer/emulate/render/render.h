@@ -6,10 +6,7 @@
 
 #include "emulate/views/view.h"
 #include "objects/cmd_buffer.h"
-#include "plan/plan.h"
-
-// Twice what any device offers.
-#define TB_MAX_COLOR_ATTACHMENTS 16
+#include "objects/render_pass.h"
 
 // The emulated formats among the attachments of a subpass or a pipeline. All others are UNDEFINED.
 struct tb_targets {
@@ -25,55 +22,22 @@ struct tb_render_view {
     bool fits; // it has the format that render passes and pipelines are given
 };
 
-// A render pass with an emulated attachment.
-struct tb_render_pass {
-    uint32_t attachment_count;
-    uint32_t cleared_count; // up to the last attachment that the application clears; later values may not be read
-    uint32_t subpass_count;
-    VkFormat *formats; // the application's, for each attachment
-    struct tb_targets subpasses[];
-};
-
 struct tb_render_device {
-    struct tb_map views;
-    struct tb_map passes;
-    struct tb_map pipelines;       // to struct tb_targets, if that is emulated
     atomic_uint view_count;        // while it is 0, attachments need no look
     atomic_uint second_view_count; // and likewise descriptors
 };
 
-// The dynamic state that depends on the attachments, as the application set it.
-struct tb_render_state {
-    uint32_t masks_set; // a bit for each attachment
-    uint32_t equations_set;
-    bool has_bias;
-    bool has_bias_representation;
-    bool tests_depth;
-    bool tests_depth_bounds;
-    VkDepthBiasInfoEXT bias;
-    VkDepthBiasRepresentationInfoEXT bias_representation;
-    VkColorComponentFlags masks[TB_MAX_COLOR_ATTACHMENTS];
-    VkColorBlendEquationEXT equations[TB_MAX_COLOR_ATTACHMENTS];
-};
-
 struct tb_render_cmd_buffer {
-    bool uses_shader_objects;
-    const struct tb_render_pass *pass;
-    uint32_t subpass;
     struct tb_targets drawn;   // the attachments that the driver's dynamic state is adapted to
-    struct tb_targets current; // those of the subpass or the dynamic rendering
-    struct tb_render_state state;
+    struct tb_targets current; // through tb_render_current_targets
+    uint32_t rendering_serial;
     struct tb_list temp_images;
 };
 
 static inline struct tb_render_view *tb_render_view_of(const struct tb_device *device, VkImageView handle)
 {
-    return tb_map_get(&device->parts.render->views, TB_KEY(handle));
-}
-
-static inline struct tb_render_pass *tb_render_pass_of(const struct tb_device *device, VkRenderPass handle)
-{
-    return tb_map_get(&device->parts.render->passes, TB_KEY(handle));
+    const struct tb_image_view *view = tb_image_view_of(device, handle);
+    return view ? view->parts.render : NULL;
 }
 
 // False, and the recording fails, if the arena has run out of memory.
@@ -92,10 +56,6 @@ const VkImageView *tb_render_attach_all(struct tb_device *device, const char *co
 // The format that the driver sees for an attachment.
 VkFormat tb_render_format(const struct tb_plan *plan, VkFormat format);
 
-// These take any format, and keep it if attachments of it are substituted.
-void tb_targets_set_color(struct tb_targets *targets, const struct tb_plan *plan, uint32_t index, VkFormat format);
-void tb_targets_set_depth_stencil(struct tb_targets *targets, const struct tb_plan *plan, VkFormat format);
-
 // The formats of dynamic rendering, which several structs list alike.
 struct tb_rendering_formats {
     uint32_t color_count;
@@ -110,6 +70,12 @@ struct tb_rendering_formats {
 
 struct tb_targets tb_targets_of(const struct tb_plan *plan, struct tb_rendering_formats formats);
 
+struct tb_targets tb_targets_of_subpass(const struct tb_plan *plan, const struct tb_render_pass *pass,
+                                        uint32_t subpass);
+
+// Those of the subpass or the dynamic rendering that is being recorded.
+const struct tb_targets *tb_render_current_targets(struct tb_cmd_buffer *cmd_buffer);
+
 // Maps the formats of a copy of such a struct. Check the arena afterwards.
 void tb_render_map_formats(const struct tb_plan *plan, struct tb_arena *arena, uint32_t color_count,
                            const VkFormat **colors, VkFormat *depth, VkFormat *stencil);
@@ -117,8 +83,3 @@ void tb_render_map_formats(const struct tb_plan *plan, struct tb_arena *arena, u
 #define TB_RENDER_MAP_FORMATS(plan, arena, info)                                                                       \
     tb_render_map_formats(plan, arena, (info)->colorAttachmentCount, &(info)->pColorAttachmentFormats,                 \
                           &(info)->depthAttachmentFormat, &(info)->stencilAttachmentFormat)
-
-// Tells of new attachments, in `current`.
-void tb_render_enter(struct tb_cmd_buffer *cmd_buffer);
-
-void tb_render_release_temp_images(struct tb_cmd_buffer *cmd_buffer);

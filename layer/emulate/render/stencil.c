@@ -1,13 +1,13 @@
 // The depth aspect of an S8_UINT image's substitute follows the stencil aspect through every barrier.
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 
 static void widen(const struct tb_device *device, VkImage handle, VkImageSubresourceRange *range,
                   VkImageLayout *old_layout, VkImageLayout *new_layout)
 {
     const struct tb_image *image = tb_image_of(device, handle);
-    if (!image || !image->substitute || image->format != VK_FORMAT_S8_UINT)
+    if (!image || !image->plan.substitute || image->format != VK_FORMAT_S8_UINT)
         return;
     range->aspectMask |= VK_IMAGE_ASPECT_DEPTH_BIT;
     *old_layout = tb_adapt_stencil_layout(*old_layout);

@@ -143,7 +143,7 @@ static void copy_block_images(const struct tb_batch *batch, enum tb_copy_directi
 static void copy_original(const struct tb_batch *batch, enum tb_copy_direction direction)
 {
     const struct tb_copy_location *end = outer_end(batch, direction, 0);
-    if (end->resource.image && tb_image_has_block_images(end->resource.image))
+    if (end->resource.image && end->resource.image->plan.has_block_images)
         copy_block_images(batch, direction);
     else if (end->resource.image && !tb_location_is_converted(end))
         copy_texels(batch, direction, 0, &batch->scratch->original, batch->block_bytes);

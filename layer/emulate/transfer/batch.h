@@ -1,7 +1,7 @@
 // One slice of a transfer: as many of its blocks as the scratch and one dispatch can take.
 #pragma once
 
-#include "emulate/transfer/transfer.h"
+#include "emulate/transfer/ops.h"
 
 // The part of a move that is one job of the batch.
 struct tb_job_region {
@@ -32,8 +32,9 @@ static inline bool tb_location_is_converted(const struct tb_copy_location *locat
 
 static inline const struct tb_memory_range *tb_location_original_blocks(const struct tb_copy_location *location)
 {
-    return location->resource.image && location->resource.image->aux ? location->resource.image->aux->original_blocks
-                                                                     : NULL;
+    return location->resource.image && location->resource.image->parts.emulate
+               ? location->resource.image->parts.emulate->original_blocks
+               : NULL;
 }
 
 // The size of a block of the place's image as the substitute's texels.

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "emulate/transfer/recorder.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 
 // The regions of a command in either form: a `2` struct is the old one after an sType and a pNext.
 struct regions {

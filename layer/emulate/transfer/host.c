@@ -1,9 +1,8 @@
 // Host image copies: the steps of a transfer, carried out at once in mapped scratch.
 #include <string.h>
 
-#include "emulate/transfer/host_device.h"
 #include "emulate/transfer/transfer.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 
 struct host_copy {
     struct tb_transfer transfer;
@@ -61,7 +60,7 @@ static void dispatch(struct tb_transfer *transfer, const struct tb_scratch *scra
 {
     if (transfer->status == VK_SUCCESS)
         transfer->status =
-            tb_host_device_run(transfer->device->parts.emulate->host, kernel, scratch->sets[direction], block_count);
+            tb_private_device_run(transfer->device->parts.emulate->host, kernel, scratch->sets[direction], block_count);
 }
 
 // Host copies of converted images take turns.
@@ -70,7 +69,7 @@ static void begin(struct host_copy *copy, struct tb_device *device, const char *
     static const struct tb_transfer_ops ops = {write_uniforms, copy_runs, copy_regions, barrier, dispatch};
     struct tb_emulate_device *emulate = device->parts.emulate;
     tb_mutex_lock(&emulate->host_mutex);
-    const VkResult result = emulate->host ? VK_SUCCESS : tb_host_device_create(device, &emulate->host);
+    const VkResult result = emulate->host ? VK_SUCCESS : tb_private_device_create(device, &emulate->host);
     tb_list_init(&copy->scratch);
     copy->transfer = (struct tb_transfer){
         .ops = &ops,
@@ -86,7 +85,7 @@ static void begin(struct host_copy *copy, struct tb_device *device, const char *
 static VkResult end(struct host_copy *copy)
 {
     if (copy->transfer.worker)
-        tb_scratch_give_back(&copy->transfer.worker->parts.emulate->scratch, &copy->scratch);
+        tb_scratch_give_back(&copy->transfer.worker->parts.meta->scratch, &copy->scratch);
     tb_mutex_unlock(&copy->transfer.device->parts.emulate->host_mutex);
     return copy->transfer.status;
 }

@@ -1,6 +1,6 @@
 #include "emulate/transfer/recorder.h"
 
-#include "meta/state.h"
+#include "meta/restore.h"
 
 static struct tb_recorder *recorder_of(struct tb_transfer *transfer)
 {
@@ -34,29 +34,6 @@ static void copy_regions(struct tb_transfer *transfer, enum tb_copy_direction di
         transfer->device->next.CmdCopyBufferToImage(handle_of(transfer), scratch.buffer, image, layout, count, regions);
 }
 
-static VkAccessFlags writes_of(VkPipelineStageFlags stages)
-{
-    return (stages & VK_PIPELINE_STAGE_TRANSFER_BIT ? VK_ACCESS_TRANSFER_WRITE_BIT : 0) |
-           (stages & VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT ? VK_ACCESS_SHADER_WRITE_BIT : 0) |
-           (stages & VK_PIPELINE_STAGE_HOST_BIT ? VK_ACCESS_HOST_WRITE_BIT : 0);
-}
-
-static VkAccessFlags reads_of(VkPipelineStageFlags stages)
-{
-    return (stages & VK_PIPELINE_STAGE_TRANSFER_BIT ? VK_ACCESS_TRANSFER_READ_BIT : 0) |
-           (stages & VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT ? VK_ACCESS_UNIFORM_READ_BIT | VK_ACCESS_SHADER_READ_BIT
-                                                          : 0) |
-           (stages & VK_PIPELINE_STAGE_HOST_BIT ? VK_ACCESS_HOST_READ_BIT : 0);
-}
-
-void tb_record_barrier(const struct tb_device *device, VkCommandBuffer cmd_buffer, VkPipelineStageFlags before,
-                       VkPipelineStageFlags after)
-{
-    const VkMemoryBarrier barrier = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, writes_of(before),
-                                     reads_of(after) | writes_of(after)};
-    device->next.CmdPipelineBarrier(cmd_buffer, before, after, 0, 1, &barrier, 0, NULL, 0, NULL);
-}
-
 static void barrier(struct tb_transfer *transfer, VkPipelineStageFlags before, VkPipelineStageFlags after)
 {
     tb_record_barrier(transfer->device, handle_of(transfer), before, after);
@@ -67,9 +44,9 @@ static void dispatch(struct tb_transfer *transfer, const struct tb_scratch *scra
 {
     struct tb_recorder *recorder = recorder_of(transfer);
     if (!recorder->has_dispatched)
-        tb_state_suspend(recorder->cmd_buffer);
+        tb_meta_suspend(recorder->cmd_buffer);
     recorder->has_dispatched = true;
-    tb_meta_pipelines_dispatch(&transfer->device->parts.emulate->pipelines, handle_of(transfer), kernel,
+    tb_meta_pipelines_dispatch(&transfer->device->parts.meta->pipelines, handle_of(transfer), kernel,
                                scratch->sets[direction], block_count);
 }
 
@@ -82,7 +59,7 @@ struct tb_recorder tb_recorder_begin(struct tb_cmd_buffer *cmd_buffer, const cha
         .command = command,
         .device = device,
         .worker = device,
-        .scratch = &cmd_buffer->parts.emulate->scratch,
+        .scratch = &cmd_buffer->parts.meta->scratch,
         .can_dispatch = tb_cmd_buffer_can(cmd_buffer, VK_QUEUE_COMPUTE_BIT),
         .status = cmd_buffer->status,
     };
@@ -93,5 +70,5 @@ void tb_recorder_end(struct tb_recorder *recorder)
 {
     tb_cmd_buffer_fail(recorder->cmd_buffer, recorder->transfer.status);
     if (recorder->has_dispatched)
-        tb_state_resume(recorder->cmd_buffer);
+        tb_meta_resume(recorder->cmd_buffer);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emulate/transfer/transfer.h"
+#include "meta/barrier.h"
 
 struct tb_recorder {
     struct tb_transfer transfer;
@@ -11,7 +12,3 @@ struct tb_recorder {
 
 struct tb_recorder tb_recorder_begin(struct tb_cmd_buffer *cmd_buffer, const char *command);
 void tb_recorder_end(struct tb_recorder *recorder);
-
-// A memory barrier between the transfer, compute and host stages.
-void tb_record_barrier(const struct tb_device *device, VkCommandBuffer cmd_buffer, VkPipelineStageFlags before,
-                       VkPipelineStageFlags after);

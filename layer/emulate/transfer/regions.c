@@ -1,6 +1,6 @@
 #include "emulate/transfer/regions.h"
 
-#include "emulate/image/image.h"
+#include "emulate/image/aux_images.h"
 #include "report/message.h"
 
 struct tb_copy_location tb_location_packed(VkDeviceSize offset_bytes, VkExtent3D extent_blocks, uint32_t block_bytes)
@@ -15,9 +15,9 @@ struct tb_copy_location tb_location_in_original_blocks(const struct tb_copy_loca
 {
     const struct tb_image *image = location->resource.image;
     struct tb_copy_location level = tb_location_packed(
-        image->aux->original_blocks->offset_bytes + tb_image_original_offset_bytes(image, location->level),
+        image->parts.emulate->original_blocks->offset_bytes + tb_image_original_offset_bytes(image, location->level),
         tb_image_level_blocks(image, location->level), tb_format_info(image->format)->block_bytes);
-    level.resource.linear = tb_range_linear(image->aux->original_blocks);
+    level.resource.linear = tb_range_linear(image->parts.emulate->original_blocks);
     return tb_location_shifted(level, location->x_blocks, location->y_blocks, location->slice);
 }
 
@@ -59,7 +59,7 @@ static bool check_inside(struct tb_device *device, const char *command, const st
     if (location->level < image->level_count && fits(location->x_blocks, extent.width, level.width) &&
         fits(location->y_blocks, extent.height, level.height) && fits(location->slice, extent.depth, level.depth))
         return true;
-    tb_message(device->instance, TB_SEVERITY_ERROR, "texelbridge-region-outside-image", command,
+    tb_message(&device->instance->reporter, TB_SEVERITY_ERROR, "texelbridge-region-outside-image", command,
                "A region of %ux%ux%u blocks at (%u, %u, %u) of level %u is empty or reaches outside its %s image, "
                "which has %u levels and %ux%ux%u blocks there. The region is skipped.",
                extent.width, extent.height, extent.depth, location->x_blocks, location->y_blocks, location->slice,

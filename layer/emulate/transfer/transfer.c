@@ -13,21 +13,21 @@ bool tb_transfer_is_needed(const struct tb_image *source, const struct tb_image 
         return false;
     // Stencil needs no converting, but a driver copies it only within one format.
     if (source->format == VK_FORMAT_S8_UINT && destination->format == VK_FORMAT_S8_UINT)
-        return source->substitute != destination->substitute;
-    if (tb_image_has_block_images(destination))
+        return source->plan.substitute != destination->plan.substitute;
+    if (destination->plan.has_block_images)
         return true;
     // Samples cannot pass through scratch, so they may keep the padding of another numeric type.
-    if (tb_image_is_converted(source) && tb_image_is_converted(destination) && source->substitute->encoder)
+    if (tb_image_is_converted(source) && tb_image_is_converted(destination) && source->plan.substitute->encoder)
         return source->samples == VK_SAMPLE_COUNT_1_BIT
-                   ? source->substitute->decoder != destination->substitute->decoder
-                   : source->substitute->conversion != destination->substitute->conversion;
+                   ? source->plan.substitute->decoder != destination->plan.substitute->decoder
+                   : source->plan.substitute->conversion != destination->plan.substitute->conversion;
     return tb_image_is_converted(source) || tb_image_is_converted(destination);
 }
 
 static bool decodes_whole_levels(const struct tb_copy_location *location)
 {
     return tb_location_is_converted(location) &&
-           location->resource.image->substitute->decoder->shader->reads_whole_level;
+           location->resource.image->plan.substitute->decoder->shader->reads_whole_level;
 }
 
 static uint32_t block_bytes_at(const struct tb_copy_location *location)
@@ -46,14 +46,12 @@ static void choose_substitutes(struct tb_batch *batch, const struct tb_block_cop
     const struct tb_image *source = copy->from.resource.image;
     const struct tb_image *destination = copy->to.resource.image;
     batch->block_bytes = block_bytes_at(source ? &copy->from : &copy->to);
-    if (tb_location_is_converted(&copy->from) && source->substitute->encoder && !tb_image_has_block_images(source))
-        batch->encoded = source->substitute;
+    if (tb_location_is_converted(&copy->from) && source->plan.substitute->encoder && !source->plan.has_block_images)
+        batch->encoded = source->plan.substitute;
     if (!tb_location_is_converted(&copy->to) || (decodes_whole_levels(&copy->to) && !batch->is_refresh))
         return;
-    batch->decoded[batch->decoded_count++] = destination->substitute;
-    for (uint32_t i = 0; destination->aux && i < destination->aux->view_image_count; i++)
-        batch->decoded[batch->decoded_count++] =
-            tb_plan_format(batch->transfer->device->plan, destination->aux->images[i].decoded_as)->substitute;
+    for (uint32_t i = 0; i < destination->plan.decoding_count; i++)
+        batch->decoded[batch->decoded_count++] = destination->plan.decodings[i];
 }
 
 static bool is_possible(const struct tb_batch *batch, const struct tb_block_copy *copy)
@@ -66,7 +64,7 @@ static bool is_possible(const struct tb_batch *batch, const struct tb_block_copy
         fault = "is recorded for a queue family without compute, which it needs. Use a family that reports "
                 "VK_QUEUE_COMPUTE_BIT";
     else if (tb_location_is_converted(&copy->from) && !batch->encoded && !tb_location_original_blocks(&copy->from) &&
-             !tb_image_has_block_images(source))
+             !source->plan.has_block_images)
         fault = "reads an image that lacks VK_IMAGE_USAGE_TRANSFER_SRC_BIT, so its blocks were not kept";
     else if (destination && batch->block_bytes != block_bytes_at(&copy->to))
         fault = "is between formats whose blocks differ in size";
@@ -75,9 +73,10 @@ static bool is_possible(const struct tb_batch *batch, const struct tb_block_copy
         fault = "is of a multisampled image whose texels would need converting. Copy between images of one format";
     if (!fault)
         return true;
-    const struct tb_image *image = source && source->substitute ? source : destination;
-    tb_message(transfer->device->instance, TB_SEVERITY_ERROR, "texelbridge-unsupported-copy", transfer->command,
-               "A copy with an emulated %s image %s.", image ? tb_format_name(image->format) : "", fault);
+    const struct tb_image *image = source && source->plan.substitute ? source : destination;
+    tb_message(&transfer->device->instance->reporter, TB_SEVERITY_ERROR, "texelbridge-unsupported-copy",
+               transfer->command, "A copy with an emulated %s image %s.", image ? tb_format_name(image->format) : "",
+               fault);
     transfer->status = VK_ERROR_FORMAT_NOT_SUPPORTED;
     return false;
 }
@@ -86,7 +85,7 @@ static bool is_possible(const struct tb_batch *batch, const struct tb_block_copy
 static uint32_t prepare(struct tb_batch *batch, const struct tb_block_copy *copy, VkDeviceSize block_count)
 {
     struct tb_transfer *transfer = batch->transfer;
-    struct tb_emulate_device *worker = transfer->worker->parts.emulate;
+    struct tb_meta_device *worker = transfer->worker->parts.meta;
     uint32_t limit_blocks = UINT32_MAX;
     uint32_t substituted_bytes = 0;
     for (uint32_t i = 0; i < batch->decoded_count + (batch->encoded != NULL) && transfer->status == VK_SUCCESS; i++) {
@@ -178,7 +177,7 @@ static bool are_alike(const struct tb_block_copy *a, const struct tb_block_copy 
     return a->from.resource.image == b->from.resource.image && a->from.aspect == b->from.aspect &&
            a->to.aspect == b->to.aspect &&
            (first == second ||
-            (first && second && first->format == second->format && first->substitute == second->substitute &&
+            (first && second && first->format == second->format && first->plan.substitute == second->plan.substitute &&
              !tb_image_has_aux_images(first) && !tb_image_has_aux_images(second)));
 }
 

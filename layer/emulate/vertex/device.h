@@ -1,23 +1,10 @@
 // What the family `vertex` knows of a device.
 #pragma once
 
-#include "objects/device.h"
-
-enum tb_held_type {
-    TB_HELD_MODULE,
-    TB_HELD_RENDER_PASS,
-    TB_HELD_PIPELINE_LAYOUT,
-    TB_HELD_SET_LAYOUT,
-    TB_HELD_PIPELINE,
-    TB_HELD_SHADER,
-    TB_HELD_TYPE_COUNT,
-};
+#include "generated/objects/records.h"
 
 struct tb_vertex_device {
     bool is_emulated[VK_FORMAT_R16G16B16A16_SFLOAT + 1];
-    bool keeps_sources; // a shader may meet its attributes after it was compiled
-    struct tb_map held[TB_HELD_TYPE_COUNT];
-    struct tb_mutex held_mutex; // taken to add the record of an object that already exists
 };
 
 static inline bool tb_vertex_is_emulated(const struct tb_device *device, VkFormat format)

@@ -1,16 +1,14 @@
 // Vertex input that is set while recording. State with an emulated format is held back until a draw, which binds the
 // variant of the application's pipeline or shaders that suits it.
 #include "emulate/vertex/source.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "objects/cmd_buffer.h"
 
 struct tb_vertex_dynamic_cmd_buffer {
-    bool is_stale;          // the next draw has work to do
-    bool is_capturing;      // transform feedback forbids binding
-    VkFormat emulated;      // the first such format of the input that is held back, if any
-    VkFormat last_emulated; // the same, but it outlasts native input; for messages
-    VkPipeline pipeline;
-    VkShaderEXT shader;                      // the vertex shader, if it was bound after the pipeline
+    bool is_stale;                           // the next draw has work to do
+    bool is_capturing;                       // transform feedback forbids binding
+    VkFormat emulated;                       // the first such format of the input that is held back, if any
+    VkFormat last_emulated;                  // the same, but it outlasts native input; for messages
     bool has_variant;                        // some stage is not the application's own
     const struct tb_vertex_program *variant; // what is bound, if it is still whole
 
@@ -53,8 +51,6 @@ void tb_vertex_dynamic_before_CmdBindPipeline(struct tb_cmd_buffer *cmd_buffer, 
     struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     if (bind_point != VK_PIPELINE_BIND_POINT_GRAPHICS)
         return;
-    state->pipeline = pipeline;
-    state->shader = VK_NULL_HANDLE;
     state->has_variant = false;
     state->variant = NULL;
     note_change(state);
@@ -67,9 +63,6 @@ void tb_vertex_dynamic_before_CmdBindShadersEXT(struct tb_cmd_buffer *cmd_buffer
     for (uint32_t i = 0; i < count; i++) {
         if (stages[i] == VK_SHADER_STAGE_COMPUTE_BIT)
             continue;
-        if (stages[i] == VK_SHADER_STAGE_VERTEX_BIT)
-            state->shader = shaders ? shaders[i] : VK_NULL_HANDLE;
-        state->pipeline = VK_NULL_HANDLE;
         state->variant = NULL;
         note_change(state);
     }
@@ -116,7 +109,6 @@ void tb_vertex_dynamic_before_CmdBindVertexBuffers2(struct tb_cmd_buffer *cmd_bu
                                                     const VkBuffer *buffers, const VkDeviceSize *offsets,
                                                     const VkDeviceSize *sizes, const VkDeviceSize *strides)
 {
-    (void)buffers, (void)offsets, (void)sizes;
     struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     for (uint32_t i = 0; strides && i < state->binding_count; i++)
         if (state->bindings[i].binding - first < count)
@@ -126,9 +118,10 @@ void tb_vertex_dynamic_before_CmdBindVertexBuffers2(struct tb_cmd_buffer *cmd_bu
 // NULL unless what is bound takes dynamic vertex input.
 static struct tb_vertex_source *bound_source(const struct tb_cmd_buffer *cmd_buffer)
 {
-    const struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
-    return state->pipeline ? tb_held_source(cmd_buffer->device, TB_HELD_PIPELINE, TB_KEY(state->pipeline))
-                           : tb_held_source(cmd_buffer->device, TB_HELD_SHADER, TB_KEY(state->shader));
+    const struct tb_bind_point_state *point = &cmd_buffer->bound.points[TB_BIND_POINT_GRAPHICS];
+    return point->pipeline
+               ? tb_vertex_source_of_pipeline(cmd_buffer->device, point->pipeline)
+               : tb_vertex_source_of_shader(cmd_buffer->device, tb_bound_shader(point, VK_SHADER_STAGE_VERTEX_BIT));
 }
 
 static void bind_program(struct tb_cmd_buffer *cmd_buffer, const struct tb_vertex_source *source,
@@ -238,7 +231,6 @@ void tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(struct tb_cmd_buffer 
                                                            uint32_t count, const VkBuffer *buffers,
                                                            const VkDeviceSize *offsets)
 {
-    (void)first, (void)count, (void)buffers, (void)offsets;
     struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     if (state->is_stale)
         (void)catch_up(cmd_buffer, &(struct tb_vertex_job){.device = cmd_buffer->device}); // a draw reports any failure
@@ -249,6 +241,5 @@ void tb_vertex_dynamic_before_CmdEndTransformFeedbackEXT(struct tb_cmd_buffer *c
                                                          uint32_t count, const VkBuffer *buffers,
                                                          const VkDeviceSize *offsets)
 {
-    (void)first, (void)count, (void)buffers, (void)offsets;
     cmd_buffer->parts.vertex_dynamic->is_capturing = false;
 }

@@ -81,7 +81,7 @@ static void split(struct tb_fetch_plan *plan, uint32_t index, const struct tb_ve
 static bool complete(struct tb_fetch_plan *plan, const struct tb_device *device, uint64_t incomplete,
                      const struct tb_vertex_format *formats)
 {
-    const uint32_t limit = device->physical_device->properties.limits.maxVertexInputAttributes;
+    const uint32_t limit = device->physical_device->driver.properties.limits.maxVertexInputAttributes;
     uint64_t spare = (bit_of(limit) - 1) & ~plan->patch.locations;
     for (uint64_t left = incomplete; left; left &= left - 1) {
         const uint32_t index = (uint32_t)__builtin_ctzll(left);

@@ -1,6 +1,8 @@
 #include "emulate/vertex/pipeline_info.h"
 
 #include "generated/vk/deep_copy.h"
+#include "objects/render_pass.h"
+#include "objects/shader_module.h"
 #include "vk/graphics_info.h"
 
 #define VERTEX_INPUT VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT
@@ -77,15 +79,7 @@ const VkPipelineShaderStageCreateInfo *tb_pipeline_info_vertex_stage(const VkGra
 static struct tb_vertex_shader shader_of(const struct tb_device *device, const VkPipelineShaderStageCreateInfo *stage)
 {
     struct tb_vertex_shader shader = {.entry_name = stage->pName, .specialization = stage->pSpecializationInfo};
-    const struct tb_held *module = tb_held_of(device, TB_HELD_MODULE, TB_KEY(stage->module));
-    const VkShaderModuleCreateInfo *inlined = tb_chain_find(stage->pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
-    if (module && module->code_bytes) {
-        shader.code = module->code;
-        shader.code_bytes = module->code_bytes;
-    } else if (inlined && !stage->module) {
-        shader.code = inlined->pCode;
-        shader.code_bytes = inlined->codeSize;
-    }
+    shader.code = tb_shader_stage_code(device, stage, TB_NEED_VERTEX, &shader.code_bytes);
     return shader;
 }
 
@@ -113,8 +107,7 @@ struct tb_vertex_halves tb_pipeline_info_halves(const struct tb_device *device,
     struct tb_vertex_halves halves = tb_pipeline_info_own_halves(device, info);
     const VkPipelineLibraryCreateInfoKHR *libraries = libraries_of(info);
     for (uint32_t i = 0; i < libraries->libraryCount; i++) {
-        const struct tb_vertex_source *library =
-            tb_held_source(device, TB_HELD_PIPELINE, TB_KEY(libraries->pLibraries[i]));
+        const struct tb_vertex_source *library = tb_vertex_source_of_pipeline(device, libraries->pLibraries[i]);
         if (!library)
             continue;
         if (library->halves.has_shader) {
@@ -131,14 +124,14 @@ struct tb_vertex_halves tb_pipeline_info_halves(const struct tb_device *device,
 static void ignore_unused_attachment_state(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info,
                                            bool has_output, bool *is_ignored)
 {
-    const struct tb_held *pass = tb_held_of(device, TB_HELD_RENDER_PASS, TB_KEY(info->renderPass));
+    const struct tb_render_pass *pass = tb_render_pass_of(device, info->renderPass);
     const VkPipelineRenderingCreateInfo *rendering =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
     bool lacks_color = false;
     bool lacks_depth = false;
-    if (pass && info->subpass < TB_TRACKED_SUBPASS_COUNT) {
-        lacks_color = pass->colorless_subpasses >> info->subpass & 1;
-        lacks_depth = pass->depthless_subpasses >> info->subpass & 1;
+    if (pass) {
+        lacks_color = !tb_subpass_has(pass, info->subpass, TB_ROLE_COLOR);
+        lacks_depth = !tb_subpass_has(pass, info->subpass, TB_ROLE_DEPTH_STENCIL);
     } else if (!info->renderPass && has_output) {
         lacks_color = !rendering || !rendering->colorAttachmentCount;
         lacks_depth = !rendering || (!rendering->depthAttachmentFormat && !rendering->stencilAttachmentFormat);
@@ -183,12 +176,12 @@ static void hold_objects(struct tb_vertex_source *source)
 {
     const VkGraphicsPipelineCreateInfo *info = &source->pipeline_info;
     const VkPipelineLibraryCreateInfoKHR *libraries = libraries_of(info);
-    tb_vertex_source_hold(source, TB_HELD_PIPELINE_LAYOUT, (union tb_held_handle){.pipeline_layout = info->layout});
-    tb_vertex_source_hold(source, TB_HELD_RENDER_PASS, (union tb_held_handle){.render_pass = info->renderPass});
+    tb_vertex_source_hold(source, TB_OBJECT_PIPELINE_LAYOUT, TB_KEY(info->layout));
+    tb_vertex_source_hold(source, TB_OBJECT_RENDER_PASS, TB_KEY(info->renderPass));
     for (uint32_t i = 0; i < info->stageCount; i++)
-        tb_vertex_source_hold(source, TB_HELD_MODULE, (union tb_held_handle){.module = info->pStages[i].module});
+        tb_vertex_source_hold(source, TB_OBJECT_SHADER_MODULE, TB_KEY(info->pStages[i].module));
     for (uint32_t i = 0; i < libraries->libraryCount; i++)
-        tb_vertex_source_hold(source, TB_HELD_PIPELINE, (union tb_held_handle){.pipeline = libraries->pLibraries[i]});
+        tb_vertex_source_hold(source, TB_OBJECT_PIPELINE, TB_KEY(libraries->pLibraries[i]));
 }
 
 // Makes the copy stand alone, and leaves no count without its array and no handle that may be stale.

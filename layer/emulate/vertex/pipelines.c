@@ -1,7 +1,7 @@
 // Creates graphics pipelines. The shader is patched where it meets emulated attributes: at once, when libraries are
 // linked, or at a draw.
 #include "emulate/vertex/pipeline_info.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "vk/chain.h"
 
 // A create info on its way to the driver.
@@ -61,19 +61,7 @@ static VkResult replace_shader(struct edit *edit, struct tb_vertex_job *job, con
     return VK_SUCCESS;
 }
 
-// The record of a library that the edited pipeline links. The application may have destroyed those of a `source`.
-static struct tb_vertex_source *library_source(const struct tb_device *device, const struct tb_vertex_source *source,
-                                               VkPipeline library)
-{
-    if (!source)
-        return tb_held_source(device, TB_HELD_PIPELINE, TB_KEY(library));
-    for (uint32_t i = 0; i < source->held_count; i++)
-        if (source->held[i]->type == TB_HELD_PIPELINE && source->held[i]->handle.pipeline == library)
-            return source->held[i]->source;
-    return NULL;
-}
-
-static VkResult replace_libraries(struct edit *edit, struct tb_vertex_job *job, const struct tb_vertex_source *source)
+static VkResult replace_libraries(struct edit *edit, struct tb_vertex_job *job)
 {
     VkPipelineLibraryCreateInfoKHR *info =
         tb_chain_edit(&edit->arena, &edit->info, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
@@ -83,7 +71,7 @@ static VkResult replace_libraries(struct edit *edit, struct tb_vertex_job *job, 
     info->pLibraries = libraries;
     VkResult result = VK_SUCCESS;
     for (uint32_t i = 0; libraries && result == VK_SUCCESS && i < info->libraryCount; i++) {
-        struct tb_vertex_source *library = library_source(job->device, source, libraries[i]);
+        struct tb_vertex_source *library = tb_vertex_source_of_pipeline(job->device, libraries[i]);
         const struct tb_vertex_program *program = NULL;
         if (library) {
             result = tb_vertex_source_program(library, job, &program);
@@ -97,7 +85,7 @@ static VkResult replace_libraries(struct edit *edit, struct tb_vertex_job *job, 
 static VkResult apply_plan(struct edit *edit, struct tb_vertex_job *job, const struct tb_vertex_source *source)
 {
     const struct tb_vertex_halves own = tb_pipeline_info_own_halves(job->device, &edit->info);
-    VkResult result = replace_libraries(edit, job, source);
+    VkResult result = replace_libraries(edit, job);
     if (own.emulated)
         replace_attributes(edit, job->plan.attributes, job->plan.attribute_count);
     if (result == VK_SUCCESS && own.has_shader && job->plan.patch.converted)
@@ -187,7 +175,7 @@ static VkResult create_pipeline(struct edit *edit, struct tb_device *device, VkP
     if (halves.emulated && halves.has_shader)
         result = join_halves(edit, device, cache, &halves);
     else if (halves.emulated && halves.emulated == edit->info.pVertexInputState)
-        replace_attributes(edit, NULL, 0); // a stand-in, which a variant replaces in every link with a shader
+        replace_attributes(edit, NULL, 0); // a placeholder, which a variant replaces in every link with a shader
 
     if (edit->arena.has_failed)
         result = VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -199,7 +187,7 @@ static VkResult create_pipeline(struct edit *edit, struct tb_device *device, VkP
     }
 
     source->original.pipeline = *pipeline;
-    result = tb_held_add_source(device, TB_HELD_PIPELINE, (union tb_held_handle){.pipeline = *pipeline}, source);
+    result = tb_vertex_source_attach(source);
     if (result != VK_SUCCESS) {
         device->next.DestroyPipeline(device->handle, *pipeline, allocator);
         *pipeline = VK_NULL_HANDLE;

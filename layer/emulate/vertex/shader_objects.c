@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "emulate/vertex/source.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "generated/vk/deep_copy.h"
 
 static void keep_shader(struct tb_vertex_source *source, const VkShaderCreateInfoEXT *info, VkShaderEXT shader)
@@ -15,7 +15,7 @@ static void keep_shader(struct tb_vertex_source *source, const VkShaderCreateInf
     source->has_unknown_struct |= copier.has_unknown_struct;
     source->original.shaders[source->shader_count++] = shader;
     for (uint32_t i = 0; i < info->setLayoutCount; i++)
-        tb_vertex_source_hold(source, TB_HELD_SET_LAYOUT, (union tb_held_handle){.set_layout = info->pSetLayouts[i]});
+        tb_vertex_source_hold(source, TB_OBJECT_SET_LAYOUT, TB_KEY(info->pSetLayouts[i]));
 }
 
 // Linked shaders can only be bound together, so they are kept together, the vertex shader first.
@@ -45,7 +45,7 @@ static VkResult keep_vertex_shader(struct tb_device *device, uint32_t count, con
         .shader = {kept->pCode, kept->codeSize, kept->pName, kept->pSpecializationInfo},
         .is_dynamic = true,
     };
-    return tb_held_add_source(device, TB_HELD_SHADER, (union tb_held_handle){.shader = shaders[vertex]}, source);
+    return tb_vertex_source_attach(source);
 }
 
 VkResult tb_vertex_CreateShadersEXT(struct tb_device *device, uint32_t count, const VkShaderCreateInfoEXT *infos,

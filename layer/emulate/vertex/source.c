@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "generated/emulate/steps.h"
+
 struct tb_vertex_source *tb_vertex_source_create(struct tb_device *device)
 {
     struct tb_vertex_source *source = tb_alloc(device->allocator, sizeof *source);
@@ -34,24 +36,60 @@ void tb_vertex_source_destroy(struct tb_vertex_source *source)
         destroy_variant(source, variant);
     }
     for (uint32_t i = 0; i < source->held_count; i++)
-        tb_held_release(source->held[i]);
+        tb_object_drop_hold(source->held[i]);
     tb_free(source->held);
     tb_arena_finish(&source->arena);
     tb_free(source);
 }
 
-void tb_vertex_source_hold(struct tb_vertex_source *source, enum tb_held_type type, union tb_held_handle handle)
+void tb_vertex_source_hold(struct tb_vertex_source *source, enum tb_object_type type, uint64_t key)
 {
-    if (!handle.module)
+    if (!key)
         return;
-    struct tb_held *held = NULL;
-    if (tb_reserve(source->device->allocator, &source->held, &source->held_capacity, source->held_count + 1,
-                   sizeof(struct tb_held *)))
-        held = tb_held_retain(source->device, type, handle);
-    if (held)
-        source->held[source->held_count++] = held;
-    else
+    struct tb_object *object = tb_object_ensure(&source->device->objects, type, key, NULL);
+    if (!object || !tb_reserve(source->device->allocator, &source->held, &source->held_capacity, source->held_count + 1,
+                               sizeof object)) {
         source->arena.has_failed = true;
+        return;
+    }
+    tb_object_hold(object);
+    source->held[source->held_count++] = object;
+}
+
+VkResult tb_vertex_source_attach(struct tb_vertex_source *source)
+{
+    struct tb_pipeline *pipeline = tb_pipeline_ensure(source->device, source->original.pipeline, NULL);
+    struct tb_shader *shader = tb_shader_ensure(source->device, source->original.shaders[0], NULL);
+    if (!pipeline && !shader) {
+        tb_vertex_source_destroy(source);
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    struct tb_vertex_source **slot = pipeline ? &pipeline->parts.vertex : &shader->parts.vertex;
+    tb_vertex_source_destroy(*slot);
+    *slot = source;
+    return VK_SUCCESS;
+}
+
+struct tb_vertex_source *tb_vertex_source_of_pipeline(const struct tb_device *device, VkPipeline handle)
+{
+    const struct tb_pipeline *pipeline = tb_pipeline_of(device, handle);
+    return pipeline ? pipeline->parts.vertex : NULL;
+}
+
+struct tb_vertex_source *tb_vertex_source_of_shader(const struct tb_device *device, VkShaderEXT handle)
+{
+    const struct tb_shader *shader = tb_shader_of(device, handle);
+    return shader ? shader->parts.vertex : NULL;
+}
+
+void tb_vertex_pipeline_finish(struct tb_pipeline *pipeline)
+{
+    tb_vertex_source_destroy(pipeline->parts.vertex);
+}
+
+void tb_vertex_shader_finish(struct tb_shader *shader)
+{
+    tb_vertex_source_destroy(shader->parts.vertex);
 }
 
 VkResult tb_vertex_job_read_inputs(struct tb_vertex_job *job, const struct tb_vertex_shader *shader,

@@ -1,9 +1,8 @@
-// The kept description of a pipeline or a shader object whose vertex shader has yet to meet its attributes, and the
+// The copied description of a pipeline or a shader object whose vertex shader has yet to meet its attributes, and the
 // variants that were made of it since.
 #pragma once
 
 #include "emulate/vertex/fetch.h"
-#include "emulate/vertex/held.h"
 #include "util/alloc.h"
 
 // Vertex and fragment, and the three stages between them.
@@ -38,7 +37,8 @@ struct tb_vertex_source {
     uint32_t shader_count; // 0 for a pipeline
     VkShaderCreateInfoEXT *shader_infos;
 
-    struct tb_held **held;
+    // The objects that the description names, which outlive the application's destroy commands.
+    struct tb_object **held;
     uint32_t held_count;
     uint32_t held_capacity;
 
@@ -63,7 +63,14 @@ struct tb_vertex_source *tb_vertex_source_create(struct tb_device *device);
 void tb_vertex_source_destroy(struct tb_vertex_source *source); // takes NULL
 
 // Keeps an object alive as long as the source. A null handle is skipped, and a failure shows in the arena.
-void tb_vertex_source_hold(struct tb_vertex_source *source, enum tb_held_type type, union tb_held_handle handle);
+void tb_vertex_source_hold(struct tb_vertex_source *source, enum tb_object_type type, uint64_t key);
+
+// Gives a new pipeline or shader object its source, which is destroyed if this fails.
+VkResult tb_vertex_source_attach(struct tb_vertex_source *source);
+
+// NULL for an object without one.
+struct tb_vertex_source *tb_vertex_source_of_pipeline(const struct tb_device *device, VkPipeline handle);
+struct tb_vertex_source *tb_vertex_source_of_shader(const struct tb_device *device, VkShaderEXT handle);
 
 // Both fail like tb_vertex_inputs_read. A source reads its shader only once.
 VkResult tb_vertex_job_read_inputs(struct tb_vertex_job *job, const struct tb_vertex_shader *shader,

@@ -2,11 +2,11 @@
 #include <string.h>
 
 #include "emulate/views/block_views.h"
-#include "generated/entry/hooks.h"
-#include "objects/descriptors.h"
+#include "generated/emulate/steps.h"
+#include "objects/descriptor_set.h"
 
-// Only sets that have held such a view have a record.
-struct set {
+// Only sets that have held such a view have one.
+struct tb_views_descriptor_set {
     uint32_t count;
     uint32_t capacity;
     struct entry {
@@ -16,15 +16,19 @@ struct set {
     } * entries;
 };
 
-void tb_block_views_release_set(void *record)
+void tb_views_descriptor_set_finish(struct tb_descriptor_set *set)
 {
-    struct set *set = record;
-    if (set)
-        tb_free(set->entries);
-    tb_free(set);
+    tb_free(set->parts.views->entries);
+    tb_free(set->parts.views);
 }
 
-static struct entry *find_entry(const struct set *set, uint32_t binding, uint32_t element)
+static struct tb_views_descriptor_set *entries_of(const struct tb_device *device, VkDescriptorSet handle)
+{
+    const struct tb_descriptor_set *set = tb_descriptor_set_of(device, handle);
+    return set ? set->parts.views : NULL;
+}
+
+static struct entry *find_entry(const struct tb_views_descriptor_set *set, uint32_t binding, uint32_t element)
 {
     for (uint32_t i = 0; set && i < set->count; i++)
         if (set->entries[i].binding == binding && set->entries[i].element == element)
@@ -35,27 +39,26 @@ static struct entry *find_entry(const struct set *set, uint32_t binding, uint32_
 // Updates cannot fail. Without memory for the entry, the write is noticed only at a barrier that names the image.
 static void write_entry(struct tb_device *device, VkDescriptorSet handle, struct entry written)
 {
-    struct tb_map *sets = &device->parts.views->sets;
-    struct set *set = tb_map_get(sets, TB_KEY(handle));
+    struct tb_views_descriptor_set *set = entries_of(device, handle);
     struct entry *entry = find_entry(set, written.binding, written.element);
     if (entry)
         *entry = set->entries[--set->count];
     if (!tb_block_view_of(device, written.view))
         return;
     if (!set) {
-        set = tb_alloc(device->allocator, sizeof *set);
-        if (!set || tb_map_put(sets, TB_KEY(handle), set, tb_block_views_release_set) != VK_SUCCESS)
-            return;
+        struct tb_descriptor_set *record =
+            tb_object_ensure(&device->objects, TB_OBJECT_DESCRIPTOR_SET, TB_KEY(handle), NULL);
+        set = record ? record->parts.views = tb_alloc(device->allocator, sizeof *set) : NULL;
     }
-    if (tb_reserve(device->allocator, &set->entries, &set->capacity, set->count + 1, sizeof written))
+    if (set && tb_reserve(device->allocator, &set->entries, &set->capacity, set->count + 1, sizeof written))
         set->entries[set->count++] = written;
 }
 
 static void copy_entries(struct tb_device *device, const VkCopyDescriptorSet *copy)
 {
     for (uint32_t i = 0; i < copy->descriptorCount; i++) {
-        const struct entry *source = find_entry(tb_map_get(&device->parts.views->sets, TB_KEY(copy->srcSet)),
-                                                copy->srcBinding, copy->srcArrayElement + i);
+        const struct entry *source =
+            find_entry(entries_of(device, copy->srcSet), copy->srcBinding, copy->srcArrayElement + i);
         write_entry(
             device, copy->dstSet,
             (struct entry){copy->dstBinding, copy->dstArrayElement + i, source ? source->view : VK_NULL_HANDLE});
@@ -99,140 +102,47 @@ void tb_views_before_UpdateDescriptorSetWithTemplate(struct tb_device *device, V
     tb_mutex_unlock(&device->parts.views->sets_mutex);
 }
 
-// A record outlives its set, and is dropped when the driver gives out the handle again.
-VkResult tb_views_after_AllocateDescriptorSets(struct tb_device *device, const VkDescriptorSetAllocateInfo *info,
-                                               VkDescriptorSet *handles)
+static void note_set(struct tb_cmd_buffer *cmd_buffer, VkDescriptorSet handle)
 {
-    struct tb_map *sets = &device->parts.views->sets;
-    for (uint32_t i = 0; i < info->descriptorSetCount; i++)
-        if (tb_map_get(sets, TB_KEY(handles[i])))
-            tb_block_views_release_set(tb_map_remove(sets, TB_KEY(handles[i])));
-    return VK_SUCCESS;
-}
-
-struct binder {
-    struct tb_cmd_buffer *cmd_buffer;
-    bool is_graphics;
-    uint32_t set;
-};
-
-static void bind_view(const struct binder *binder, VkImageView view)
-{
-    struct tb_cmd_buffer *cmd_buffer = binder->cmd_buffer;
-    struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
-    const struct tb_layers *layers = tb_block_view_of(cmd_buffer->device, view);
-    if (!layers)
+    struct tb_device *device = cmd_buffer->device;
+    if (!tb_descriptor_set_of(device, handle))
         return;
-    for (uint32_t i = 0; i < views->bound_count; i++)
-        if (views->bound[i].is_graphics == binder->is_graphics && views->bound[i].set == binder->set &&
-            memcmp(&views->bound[i].layers, layers, sizeof *layers) == 0)
-            return;
-    if (!tb_reserve(cmd_buffer->allocator, &views->bound, &views->bound_capacity, views->bound_count + 1,
-                    sizeof *views->bound)) {
-        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_OUT_OF_HOST_MEMORY);
-        return;
-    }
-    views->bound[views->bound_count++] = (struct tb_bound_view){binder->is_graphics, binder->set, *layers};
-    if (binder->is_graphics && views->is_rendering)
-        tb_block_views_note_bound(cmd_buffer, true);
+    // With update-after-bind, another thread may be writing to it.
+    tb_mutex_lock(&device->parts.views->sets_mutex);
+    const struct tb_views_descriptor_set *set = entries_of(device, handle);
+    for (uint32_t i = 0; set && i < set->count; i++)
+        tb_block_views_note_storage(cmd_buffer, set->entries[i].view);
+    tb_mutex_unlock(&device->parts.views->sets_mutex);
 }
 
-static void unbind(const struct binder *binder)
+static void note_pushed(struct tb_cmd_buffer *cmd_buffer, const struct tb_pushed_set *pushed)
 {
-    struct tb_views_cmd_buffer *views = binder->cmd_buffer->parts.views;
-    for (uint32_t i = views->bound_count; i-- > 0;)
-        if (views->bound[i].is_graphics == binder->is_graphics && views->bound[i].set == binder->set)
-            views->bound[i] = views->bound[--views->bound_count];
+    for (uint32_t i = 0; i < pushed->count; i++)
+        if (pushed->items[i].is_written && pushed->items[i].type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE)
+            tb_block_views_note_storage(cmd_buffer, pushed->items[i].descriptor.image.imageView);
 }
 
-static void bind_sets(struct tb_cmd_buffer *cmd_buffer, bool is_graphics, uint32_t first, uint32_t count,
-                      const VkDescriptorSet *handles)
+static void note_bound(struct tb_cmd_buffer *cmd_buffer, enum tb_bind_point index)
 {
-    struct tb_views_device *views = cmd_buffer->device->parts.views;
-    for (uint32_t i = 0; i < count; i++) {
-        const struct binder binder = {cmd_buffer, is_graphics, first + i};
-        const struct set *set = tb_map_get(&views->sets, TB_KEY(handles[i]));
-        unbind(&binder);
-        if (!set)
-            continue;
-        // With update-after-bind, another thread may be writing to it.
-        tb_mutex_lock(&views->sets_mutex);
-        for (uint32_t j = 0; j < set->count; j++)
-            bind_view(&binder, set->entries[j].view);
-        tb_mutex_unlock(&views->sets_mutex);
+    const struct tb_bind_point_state *point = &cmd_buffer->bound.points[index];
+    for (uint32_t i = 0; i < point->set_count; i++) {
+        if (point->sets[i].kind == TB_BOUND_SET)
+            note_set(cmd_buffer, point->sets[i].set);
+        else if (point->sets[i].kind == TB_BOUND_PUSHED)
+            note_pushed(cmd_buffer, &point->pushed);
     }
 }
 
-void tb_views_before_CmdBindDescriptorSets(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint bind_point,
-                                           VkPipelineLayout layout, uint32_t first, uint32_t count,
-                                           const VkDescriptorSet *sets, uint32_t offset_count, const uint32_t *offsets)
+// Draws are not hooked: whatever is bound for graphics during a render pass counts as written.
+void tb_views_bind_sets(struct tb_cmd_buffer *cmd_buffer)
 {
-    if (cmd_buffer->device->parts.views->view_count)
-        bind_sets(cmd_buffer, bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS, first, count, sets);
+    if (!tb_views_are_absent(cmd_buffer) && cmd_buffer->bound.rendering.is_active)
+        note_bound(cmd_buffer, TB_BIND_POINT_GRAPHICS);
 }
 
-static bool has_point(const struct tb_cmd_buffer *cmd_buffer, VkShaderStageFlags stages, bool is_graphics)
+void tb_views_dispatch(struct tb_cmd_buffer *cmd_buffer)
 {
-    return cmd_buffer->device->parts.views->view_count &&
-           stages & (is_graphics ? TB_GRAPHICS_STAGES : ~(VkShaderStageFlags)TB_GRAPHICS_STAGES);
-}
-
-void tb_views_before_CmdBindDescriptorSets2(struct tb_cmd_buffer *cmd_buffer, const VkBindDescriptorSetsInfo *info)
-{
-    for (int is_graphics = 0; is_graphics < 2; is_graphics++)
-        if (has_point(cmd_buffer, info->stageFlags, is_graphics))
-            bind_sets(cmd_buffer, is_graphics, info->firstSet, info->descriptorSetCount, info->pDescriptorSets);
-}
-
-// Pushes add up, so what was pushed stays bound until a set takes its place.
-static void bind_pushed(void *binder, const struct tb_binding *binding, uint32_t element, VkDescriptorType type,
-                        const union tb_descriptor *descriptor)
-{
-    if (type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE)
-        bind_view(binder, descriptor->image.imageView);
-}
-
-static const struct tb_set_layout *pushed_layout(const struct tb_cmd_buffer *cmd_buffer, VkPipelineLayout layout,
-                                                 uint32_t set)
-{
-    const struct tb_device *device = cmd_buffer->device;
-    return device->parts.views->view_count ? tb_pipeline_layout_set(tb_pipeline_layout_of(device, layout), set) : NULL;
-}
-
-void tb_views_before_CmdPushDescriptorSet(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint bind_point,
-                                          VkPipelineLayout layout, uint32_t set, uint32_t count,
-                                          const VkWriteDescriptorSet *writes)
-{
-    const struct tb_set_layout *set_layout = pushed_layout(cmd_buffer, layout, set);
-    struct binder binder = {cmd_buffer, bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS, set};
-    for (uint32_t i = 0; set_layout && i < count; i++)
-        tb_descriptors_visit_write(set_layout, &writes[i], bind_pushed, &binder);
-}
-
-void tb_views_before_CmdPushDescriptorSet2(struct tb_cmd_buffer *cmd_buffer, const VkPushDescriptorSetInfo *info)
-{
-    for (int is_graphics = 0; is_graphics < 2; is_graphics++)
-        if (has_point(cmd_buffer, info->stageFlags, is_graphics))
-            tb_views_before_CmdPushDescriptorSet(
-                cmd_buffer, is_graphics ? VK_PIPELINE_BIND_POINT_GRAPHICS : VK_PIPELINE_BIND_POINT_COMPUTE,
-                info->layout, info->set, info->descriptorWriteCount, info->pDescriptorWrites);
-}
-
-void tb_views_before_CmdPushDescriptorSetWithTemplate(struct tb_cmd_buffer *cmd_buffer,
-                                                      VkDescriptorUpdateTemplate handle, VkPipelineLayout layout,
-                                                      uint32_t set, const void *data)
-{
-    const struct tb_set_layout *set_layout = pushed_layout(cmd_buffer, layout, set);
-    const struct tb_update_template *update = set_layout ? tb_update_template_of(cmd_buffer->device, handle) : NULL;
-    if (update)
-        tb_descriptors_visit_template(
-            set_layout, update, data, bind_pushed,
-            &(struct binder){cmd_buffer, update->bind_point == VK_PIPELINE_BIND_POINT_GRAPHICS, set});
-}
-
-void tb_views_before_CmdPushDescriptorSetWithTemplate2(struct tb_cmd_buffer *cmd_buffer,
-                                                       const VkPushDescriptorSetWithTemplateInfo *info)
-{
-    tb_views_before_CmdPushDescriptorSetWithTemplate(cmd_buffer, info->descriptorUpdateTemplate, info->layout,
-                                                     info->set, info->pData);
+    for (enum tb_bind_point index = 0; !tb_views_are_absent(cmd_buffer) && index < TB_BIND_POINT_COUNT; index++)
+        if (index != TB_BIND_POINT_GRAPHICS)
+            note_bound(cmd_buffer, index);
 }

@@ -2,29 +2,21 @@
 
 #include "emulate/transfer/recorder.h"
 #include "emulate/views/view.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 
 VkResult tb_views_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
 {
     struct tb_views_device *views = device->parts.views = tb_alloc(device->allocator, sizeof *views);
     if (!views)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    tb_map_init(&views->views, device->allocator);
-    tb_map_init(&views->render_passes, device->allocator);
-    tb_map_init(&views->framebuffers, device->allocator);
-    tb_map_init(&views->sets, device->allocator);
     tb_mutex_init(&views->sets_mutex);
     return VK_SUCCESS;
 }
 
 void tb_views_device_finish(struct tb_device *device)
 {
-    struct tb_views_device *views = device->parts.views;
-    tb_map_finish(&views->views, tb_free);
-    tb_map_finish(&views->render_passes, tb_free);
-    tb_map_finish(&views->framebuffers, tb_free);
-    tb_map_finish(&views->sets, tb_block_views_release_set);
-    tb_free(views);
+    assert(device->parts.views->view_count == 0);
+    tb_free(device->parts.views);
 }
 
 VkResult tb_views_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
@@ -36,14 +28,12 @@ VkResult tb_views_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
 void tb_views_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
-    views->bound_count = views->written.count = views->transitions.count = 0;
-    views->is_rendering = views->is_suspending = false;
+    views->written.count = views->transitions.count = 0;
 }
 
 void tb_views_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
-    tb_free(views->bound);
     tb_free(views->written.items);
     tb_free(views->transitions.items);
     tb_free(views);
@@ -62,18 +52,18 @@ VkResult tb_views_after_CreateImageView(struct tb_device *device, const VkImageV
     const uint32_t first = image->type == VK_IMAGE_TYPE_3D ? 0 : range->baseArrayLayer;
     *layers = (struct tb_layers){info->image, range->baseMipLevel, first,
                                  TB_MIN(range->layerCount, image->layer_count - first), VK_IMAGE_LAYOUT_GENERAL};
-    const VkResult result = tb_map_put(&device->parts.views->views, TB_KEY(*handle), layers, tb_free);
-    device->parts.views->view_count += result == VK_SUCCESS;
-    return result;
+    tb_image_view_of(device, *handle)->parts.views = layers;
+    device->parts.views->view_count++;
+    device->graphics_set_readers++;
+    return VK_SUCCESS;
 }
 
-void tb_views_before_DestroyImageView(struct tb_device *device, VkImageView handle,
-                                      const VkAllocationCallbacks *allocator)
+void tb_views_image_view_finish(struct tb_image_view *view)
 {
-    if (!tb_block_view_of(device, handle))
-        return;
-    tb_free(tb_map_remove(&device->parts.views->views, TB_KEY(handle)));
+    struct tb_device *device = view->base.owner->device;
+    tb_free(view->parts.views);
     device->parts.views->view_count--;
+    device->graphics_set_readers--;
 }
 
 static bool covers(const struct tb_layers *a, const struct tb_layers *b)
@@ -115,17 +105,11 @@ static bool may_be_written(const struct tb_views_cmd_buffer *views, const struct
     return true;
 }
 
-void tb_block_views_note_bound(struct tb_cmd_buffer *cmd_buffer, bool is_graphics)
+void tb_block_views_note_storage(struct tb_cmd_buffer *cmd_buffer, VkImageView view)
 {
-    const struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
-    for (uint32_t i = 0; i < views->bound_count; i++)
-        if (views->bound[i].is_graphics == is_graphics && may_be_written(views, &views->bound[i].layers))
-            tb_block_views_note_write(cmd_buffer, &views->bound[i].layers);
-}
-
-void tb_views_dispatch(struct tb_cmd_buffer *cmd_buffer)
-{
-    tb_block_views_note_bound(cmd_buffer, false);
+    const struct tb_layers *layers = tb_block_view_of(cmd_buffer->device, view);
+    if (layers && may_be_written(cmd_buffer->parts.views, layers))
+        tb_block_views_note_write(cmd_buffer, layers);
 }
 
 VkImageLayout tb_decoded_layout(VkImageLayout layout)
@@ -143,7 +127,7 @@ static void fence_off(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *i
                       bool is_before)
 {
     VkImageMemoryBarrier barriers[TB_MAX_DECODINGS + 1];
-    const uint32_t decoded_count = image->aux->view_image_count + 1;
+    const uint32_t decoded_count = image->plan.decoding_count;
     for (uint32_t i = 0; i <= decoded_count; i++) {
         const bool is_decoded = i < decoded_count;
         const VkImageLayout before = is_decoded ? VK_IMAGE_LAYOUT_UNDEFINED : layers->layout;
@@ -170,14 +154,14 @@ static void fence_off(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *i
 void tb_block_views_refresh(struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
-    if (!views->written.count || views->is_rendering || views->is_suspending)
+    if (!views->written.count || cmd_buffer->bound.rendering.is_active || cmd_buffer->bound.rendering.is_suspending)
         return;
     struct tb_recorder recorder = tb_recorder_begin(cmd_buffer, "a write to a block-texel view");
     for (uint32_t i = 0; i < views->written.count; i++) {
         const struct tb_layers *layers = &views->written.items[i];
         const struct tb_copy_resource resource =
             tb_image_resource(tb_image_of(cmd_buffer->device, layers->image), VK_IMAGE_LAYOUT_GENERAL);
-        if (!resource.image || !tb_image_has_block_images(resource.image))
+        if (!resource.image || !resource.image->plan.has_block_images)
             continue;
         const uint32_t slices_per_layer = tb_level_extent(resource.image->extent, layers->level).depth;
         fence_off(cmd_buffer, resource.image, layers, true);
@@ -189,13 +173,6 @@ void tb_block_views_refresh(struct tb_cmd_buffer *cmd_buffer)
     views->written.count = 0;
 }
 
-VkResult tb_views_after_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo *info)
-{
-    cmd_buffer->parts.views->is_rendering = cmd_buffer->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY &&
-                                            info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT;
-    return VK_SUCCESS;
-}
-
 // What a secondary command buffer wrote within a render pass is left to the primary.
 void tb_views_before_CmdExecuteCommands(struct tb_cmd_buffer *cmd_buffer, uint32_t count,
                                         const VkCommandBuffer *handles)
@@ -203,7 +180,6 @@ void tb_views_before_CmdExecuteCommands(struct tb_cmd_buffer *cmd_buffer, uint32
     if (!cmd_buffer->device->parts.views->view_count)
         return;
     tb_block_views_refresh(cmd_buffer);
-    cmd_buffer->parts.views->bound_count = 0;
     for (uint32_t i = 0; i < count; i++) {
         const struct tb_views_cmd_buffer *secondary = tb_cmd_buffer_of(handles[i])->parts.views;
         for (uint32_t j = 0; j < secondary->written.count; j++)

@@ -4,7 +4,7 @@
 // wrote to the image. The noted levels are decoded again before the next barrier, event or end of the recording.
 #pragma once
 
-#include "emulate/image/image.h"
+#include "emulate/image/aux_images.h"
 
 // Layers of one level. A 3D image has one.
 struct tb_layers {
@@ -21,34 +21,20 @@ struct tb_layers_list {
     struct tb_layers *items;
 };
 
-struct tb_bound_view {
-    bool is_graphics;
-    uint32_t set;
-    struct tb_layers layers;
-};
-
 struct tb_views_device {
     atomic_uint view_count; // while it is 0, descriptors and attachments need no look
-    struct tb_map views;    // of struct tb_layers
-    struct tb_map render_passes;
-    struct tb_map framebuffers;
     struct tb_mutex sets_mutex;
-    struct tb_map sets;
 };
 
 struct tb_views_cmd_buffer {
-    uint32_t bound_count;
-    uint32_t bound_capacity;
-    struct tb_bound_view *bound;
-    bool is_rendering;
-    bool is_suspending;
     struct tb_layers_list written;
     struct tb_layers_list transitions; // of images with block images, in the order of recording
 };
 
 static inline const struct tb_layers *tb_block_view_of(const struct tb_device *device, VkImageView view)
 {
-    return tb_map_get(&device->parts.views->views, TB_KEY(view));
+    const struct tb_image_view *record = tb_image_view_of(device, view);
+    return record ? record->parts.views : NULL;
 }
 
 static inline bool tb_views_are_absent(const struct tb_cmd_buffer *cmd_buffer)
@@ -56,18 +42,11 @@ static inline bool tb_views_are_absent(const struct tb_cmd_buffer *cmd_buffer)
     return !atomic_load_explicit(&cmd_buffer->device->parts.views->view_count, memory_order_relaxed);
 }
 
-static inline bool tb_views_are_unbound(const struct tb_cmd_buffer *cmd_buffer)
-{
-    return !cmd_buffer->parts.views->bound_count;
-}
-
 void tb_block_views_note_write(struct tb_cmd_buffer *cmd_buffer, const struct tb_layers *layers);
 void tb_block_views_note_transition(struct tb_cmd_buffer *cmd_buffer, const struct tb_layers *layers);
 
-// Notes the views that are bound for graphics, or those bound for the other pipelines.
-void tb_block_views_note_bound(struct tb_cmd_buffer *cmd_buffer, bool is_graphics);
+// Notes a write through a view that a shader can reach, unless its image has left the layout that shaders write in.
+void tb_block_views_note_storage(struct tb_cmd_buffer *cmd_buffer, VkImageView view);
 
 // The layout of the decoded images while the application's is `layout`: they are never attachments.
 VkImageLayout tb_decoded_layout(VkImageLayout layout);
-
-void tb_block_views_release_set(void *set);

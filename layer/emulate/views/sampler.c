@@ -1,7 +1,7 @@
 // A custom border colour names the format of the views that it is for, and may name their swizzle.
 #include "emulate/adapt.h"
 #include "emulate/views/view.h"
-#include "generated/entry/hooks.h"
+#include "generated/emulate/steps.h"
 #include "vk/chain.h"
 
 VkResult tb_samplers_CreateSampler(struct tb_device *device, const VkSamplerCreateInfo *info,

@@ -1,8 +1,8 @@
 // Views of emulated images: the format is mapped, and the swizzle composed with the substitute's.
 #include "emulate/views/view.h"
 
-#include "emulate/image/image.h"
-#include "generated/entry/hooks.h"
+#include "emulate/image/aux_images.h"
+#include "generated/emulate/steps.h"
 #include "plan/uncompressed.h"
 #include "report/message.h"
 #include "vk/chain.h"
@@ -24,28 +24,15 @@ VkComponentMapping tb_view_compose(const VkComponentMapping *wanted, const VkCom
         compose(wanted->b, VK_COMPONENT_SWIZZLE_B, found), compose(wanted->a, VK_COMPONENT_SWIZZLE_A, found)};
 }
 
-// The image whose texels were decoded for a view format, or null.
-static VkImage image_for(const struct tb_plan *plan, const struct tb_image *image, VkFormat format)
-{
-    if (tb_format_info(format)->compatibility_class != tb_format_info(image->format)->compatibility_class)
-        return VK_NULL_HANDLE;
-    if (tb_image_plan_shares_texels(plan, image->format, format))
-        return image->handle;
-    for (uint32_t i = 0; image->aux && i < image->aux->view_image_count; i++)
-        if (tb_image_plan_shares_texels(plan, image->aux->images[i].decoded_as, format))
-            return image->aux->images[i].handle;
-    return VK_NULL_HANDLE;
-}
-
 const struct tb_substitute *tb_view_substitute(const struct tb_plan *plan, const struct tb_image *image,
                                                VkFormat format)
 {
     const struct tb_format_plan *entry = tb_plan_format(plan, format);
-    if (!image || !entry || (!image->substitute && (!entry->row || image->tiling != VK_IMAGE_TILING_OPTIMAL)) ||
+    if (!image || !entry || (!image->plan.substitute && (!entry->row || image->tiling != VK_IMAGE_TILING_OPTIMAL)) ||
         tb_format_info(format)->is_compressed || !tb_format_info(image->format) ||
         tb_format_info(image->format)->is_compressed)
         return NULL;
-    return tb_uncompressed_view(plan, image->format, image->substitute, format);
+    return tb_uncompressed_view(plan, image->format, image->plan.substitute, format);
 }
 
 VkImageUsageFlags tb_view_usage(const struct tb_image *image, const VkImageViewCreateInfo *info)
@@ -58,7 +45,7 @@ VkImageUsageFlags tb_view_usage(const struct tb_image *image, const VkImageViewC
 bool tb_view_is_of_blocks(const struct tb_plan *plan, const struct tb_image *image, const VkImageViewCreateInfo *info)
 {
     const struct tb_format_info *format = tb_format_info(info->format);
-    if (!tb_image_has_block_images(image) || !format || format->is_compressed)
+    if (!image->plan.has_block_images || !format || format->is_compressed)
         return false;
     if (tb_format_info(image->format)->is_compressed)
         return true;
@@ -85,7 +72,7 @@ static bool rewrite_uncompressed(const struct tb_plan *plan, const struct tb_ima
     const struct tb_substitute *substitute = tb_view_substitute(plan, image, info->format);
     if (!substitute)
         return image->tiling != VK_IMAGE_TILING_OPTIMAL ||
-               tb_uncompressed_is_native_view(plan, image->substitute, info->format);
+               tb_uncompressed_is_native_view(plan, image->plan.substitute, info->format);
     info->format = substitute->format;
     // Attachments must have no swizzle. A view that is sampled as well gets a second one in render.c.
     if (tb_view_usage(image, info) & VK_IMAGE_USAGE_SAMPLED_BIT)
@@ -102,18 +89,18 @@ static bool rewrite(const struct tb_plan *plan, const struct tb_image *image, Vk
     if (!tb_format_info(image->format)->is_compressed)
         return rewrite_uncompressed(plan, image, info);
 
-    info->image = image_for(plan, image, info->format);
-    if (!info->image)
+    const struct tb_compressed_view *view = tb_image_plan_view(&image->plan, info->format);
+    if (!view)
         return false;
-    const struct tb_substitute *substitute = tb_plan_format(plan, info->format)->substitute;
-    info->format = substitute->format;
-    info->components = tb_view_compose(&info->components, &substitute->swizzle);
+    info->image = tb_image_decoding(image, view->decoding);
+    info->format = view->substitute->format;
+    info->components = tb_view_compose(&info->components, &view->substitute->swizzle);
     return true;
 }
 
 static bool concerns_layer(const struct tb_plan *plan, const struct tb_image *image, VkFormat format)
 {
-    if (!image || image->substitute)
+    if (!image || image->plan.substitute)
         return image != NULL;
     const struct tb_format_info *info = tb_format_info(image->format);
     return format != image->format && info && !info->is_compressed && tb_plan_emulates(plan, format);
@@ -129,7 +116,7 @@ VkResult tb_emulate_CreateImageView(struct tb_device *device, const VkImageViewC
     VkImageViewCreateInfo changed = *info;
     if (!rewrite(device->plan, image, &changed)) {
         tb_message(
-            device->instance, TB_SEVERITY_ERROR, "texelbridge-unsupported-view", "vkCreateImageView",
+            &device->instance->reporter, TB_SEVERITY_ERROR, "texelbridge-unsupported-view", "vkCreateImageView",
             "A %s image cannot have a view of level %u as %s, as one of these formats is emulated. Check its levels "
             "and flags, name the view's format in its VkImageFormatListCreateInfo, and enable that format's feature.",
             tb_format_name(image->format), info->subresourceRange.baseMipLevel, tb_format_name(info->format));

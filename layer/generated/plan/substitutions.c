@@ -14,21 +14,21 @@
 #include "repack.comp.h"
 #include "small_floats.comp.h"
 
-static const struct tb_shader shader_astc = {
+static const struct tb_kernel_shader shader_astc = {
     .name = "astc",
     .code = tb_spirv_astc_comp,
     .code_bytes = sizeof tb_spirv_astc_comp,
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_astc_half = {
+static const struct tb_kernel_shader shader_astc_half = {
     .name = "astc_half",
     .code = tb_spirv_astc_half_comp,
     .code_bytes = sizeof tb_spirv_astc_half_comp,
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_bc6h = {
+static const struct tb_kernel_shader shader_bc6h = {
     .name = "bc6h",
     .code = tb_spirv_bc6h_comp,
     .code_bytes = sizeof tb_spirv_bc6h_comp,
@@ -37,7 +37,7 @@ static const struct tb_shader shader_bc6h = {
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_bc7 = {
+static const struct tb_kernel_shader shader_bc7 = {
     .name = "bc7",
     .code = tb_spirv_bc7_comp,
     .code_bytes = sizeof tb_spirv_bc7_comp,
@@ -46,56 +46,56 @@ static const struct tb_shader shader_bc7 = {
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_bc_rgtc = {
+static const struct tb_kernel_shader shader_bc_rgtc = {
     .name = "bc_rgtc",
     .code = tb_spirv_bc_rgtc_comp,
     .code_bytes = sizeof tb_spirv_bc_rgtc_comp,
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_bc_s3tc = {
+static const struct tb_kernel_shader shader_bc_s3tc = {
     .name = "bc_s3tc",
     .code = tb_spirv_bc_s3tc_comp,
     .code_bytes = sizeof tb_spirv_bc_s3tc_comp,
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_depth = {
+static const struct tb_kernel_shader shader_depth = {
     .name = "depth",
     .code = tb_spirv_depth_comp,
     .code_bytes = sizeof tb_spirv_depth_comp,
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_eac = {
+static const struct tb_kernel_shader shader_eac = {
     .name = "eac",
     .code = tb_spirv_eac_comp,
     .code_bytes = sizeof tb_spirv_eac_comp,
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_etc2 = {
+static const struct tb_kernel_shader shader_etc2 = {
     .name = "etc2",
     .code = tb_spirv_etc2_comp,
     .code_bytes = sizeof tb_spirv_etc2_comp,
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_pvrtc = {
+static const struct tb_kernel_shader shader_pvrtc = {
     .name = "pvrtc",
     .code = tb_spirv_pvrtc_comp,
     .code_bytes = sizeof tb_spirv_pvrtc_comp,
     .reads_whole_level = true,
 };
 
-static const struct tb_shader shader_repack = {
+static const struct tb_kernel_shader shader_repack = {
     .name = "repack",
     .code = tb_spirv_repack_comp,
     .code_bytes = sizeof tb_spirv_repack_comp,
     .reads_whole_level = false,
 };
 
-static const struct tb_shader shader_small_floats = {
+static const struct tb_kernel_shader shader_small_floats = {
     .name = "small_floats",
     .code = tb_spirv_small_floats_comp,
     .code_bytes = sizeof tb_spirv_small_floats_comp,

@@ -12,6 +12,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkBindImageMemory2",
     "vkBuildAccelerationStructuresKHR",
     "vkCmdBeginConditionalRenderingEXT",
+    "vkCmdBeginDebugUtilsLabelEXT",
     "vkCmdBeginQuery",
     "vkCmdBeginQueryIndexedEXT",
     "vkCmdBeginRenderPass",
@@ -64,6 +65,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdDrawMultiEXT",
     "vkCmdDrawMultiIndexedEXT",
     "vkCmdEndConditionalRenderingEXT",
+    "vkCmdEndDebugUtilsLabelEXT",
     "vkCmdEndQuery",
     "vkCmdEndQueryIndexedEXT",
     "vkCmdEndRenderPass",
@@ -302,6 +304,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->BindImageMemory2 = (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2");
     dispatch->BuildAccelerationStructuresKHR = (PFN_vkBuildAccelerationStructuresKHR)get(handle, "vkBuildAccelerationStructuresKHR");
     dispatch->CmdBeginConditionalRenderingEXT = (PFN_vkCmdBeginConditionalRenderingEXT)get(handle, "vkCmdBeginConditionalRenderingEXT");
+    dispatch->CmdBeginDebugUtilsLabelEXT = (PFN_vkCmdBeginDebugUtilsLabelEXT)get(handle, "vkCmdBeginDebugUtilsLabelEXT");
     dispatch->CmdBeginQuery = (PFN_vkCmdBeginQuery)get(handle, "vkCmdBeginQuery");
     dispatch->CmdBeginQueryIndexedEXT = (PFN_vkCmdBeginQueryIndexedEXT)get(handle, "vkCmdBeginQueryIndexedEXT");
     dispatch->CmdBeginRenderPass = (PFN_vkCmdBeginRenderPass)get(handle, "vkCmdBeginRenderPass");
@@ -402,6 +405,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CmdDrawMultiEXT = (PFN_vkCmdDrawMultiEXT)get(handle, "vkCmdDrawMultiEXT");
     dispatch->CmdDrawMultiIndexedEXT = (PFN_vkCmdDrawMultiIndexedEXT)get(handle, "vkCmdDrawMultiIndexedEXT");
     dispatch->CmdEndConditionalRenderingEXT = (PFN_vkCmdEndConditionalRenderingEXT)get(handle, "vkCmdEndConditionalRenderingEXT");
+    dispatch->CmdEndDebugUtilsLabelEXT = (PFN_vkCmdEndDebugUtilsLabelEXT)get(handle, "vkCmdEndDebugUtilsLabelEXT");
     dispatch->CmdEndQuery = (PFN_vkCmdEndQuery)get(handle, "vkCmdEndQuery");
     dispatch->CmdEndQueryIndexedEXT = (PFN_vkCmdEndQueryIndexedEXT)get(handle, "vkCmdEndQueryIndexedEXT");
     dispatch->CmdEndRenderPass = (PFN_vkCmdEndRenderPass)get(handle, "vkCmdEndRenderPass");

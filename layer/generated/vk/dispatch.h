@@ -14,6 +14,7 @@ enum tb_command {
     TB_COMMAND_BindImageMemory2,
     TB_COMMAND_BuildAccelerationStructuresKHR,
     TB_COMMAND_CmdBeginConditionalRenderingEXT,
+    TB_COMMAND_CmdBeginDebugUtilsLabelEXT,
     TB_COMMAND_CmdBeginQuery,
     TB_COMMAND_CmdBeginQueryIndexedEXT,
     TB_COMMAND_CmdBeginRenderPass,
@@ -66,6 +67,7 @@ enum tb_command {
     TB_COMMAND_CmdDrawMultiEXT,
     TB_COMMAND_CmdDrawMultiIndexedEXT,
     TB_COMMAND_CmdEndConditionalRenderingEXT,
+    TB_COMMAND_CmdEndDebugUtilsLabelEXT,
     TB_COMMAND_CmdEndQuery,
     TB_COMMAND_CmdEndQueryIndexedEXT,
     TB_COMMAND_CmdEndRenderPass,
@@ -263,6 +265,7 @@ struct tb_device_dispatch {
     PFN_vkBindImageMemory2 BindImageMemory2;
     PFN_vkBuildAccelerationStructuresKHR BuildAccelerationStructuresKHR;
     PFN_vkCmdBeginConditionalRenderingEXT CmdBeginConditionalRenderingEXT;
+    PFN_vkCmdBeginDebugUtilsLabelEXT CmdBeginDebugUtilsLabelEXT;
     PFN_vkCmdBeginQuery CmdBeginQuery;
     PFN_vkCmdBeginQueryIndexedEXT CmdBeginQueryIndexedEXT;
     PFN_vkCmdBeginRenderPass CmdBeginRenderPass;
@@ -315,6 +318,7 @@ struct tb_device_dispatch {
     PFN_vkCmdDrawMultiEXT CmdDrawMultiEXT;
     PFN_vkCmdDrawMultiIndexedEXT CmdDrawMultiIndexedEXT;
     PFN_vkCmdEndConditionalRenderingEXT CmdEndConditionalRenderingEXT;
+    PFN_vkCmdEndDebugUtilsLabelEXT CmdEndDebugUtilsLabelEXT;
     PFN_vkCmdEndQuery CmdEndQuery;
     PFN_vkCmdEndQueryIndexedEXT CmdEndQueryIndexedEXT;
     PFN_vkCmdEndRenderPass CmdEndRenderPass;
@@ -444,36 +448,3 @@ struct tb_device_dispatch {
 };
 
 void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDeviceProcAddr get, VkDevice handle, uint32_t api_version);
-
-// Each part's own state, which is NULL while the part is not needed.
-struct tb_instance_parts {
-    struct tb_messages_instance *messages;
-    struct tb_settings_instance *settings;
-    struct tb_report_instance *report;
-    struct tb_tool_instance *tool;
-    struct tb_validate_instance *validate;
-    struct tb_formats_instance *formats;
-};
-
-// Each part's own state, which is NULL while the part is not needed.
-struct tb_device_parts {
-    struct tb_report_device *report;
-    struct tb_objects_device *objects;
-    struct tb_validate_device *validate;
-    struct tb_draw_device *draw;
-    struct tb_state_device *state;
-    struct tb_emulate_device *emulate;
-    struct tb_views_device *views;
-    struct tb_render_device *render;
-    struct tb_vertex_device *vertex;
-};
-
-// Each part's own state, which is NULL while the part is not needed.
-struct tb_cmd_buffer_parts {
-    struct tb_draw_cmd_buffer *draw;
-    struct tb_state_cmd_buffer *state;
-    struct tb_emulate_cmd_buffer *emulate;
-    struct tb_views_cmd_buffer *views;
-    struct tb_render_cmd_buffer *render;
-    struct tb_vertex_dynamic_cmd_buffer *vertex_dynamic;
-};

@@ -1,6 +1,6 @@
 #include "validate/draw/descriptors.h"
 
-#include "validate/draw/requirements.h"
+#include "objects/image.h"
 
 // A descriptor that is updated after binding may still change, and a partially bound one may never be touched.
 static bool is_tracked(const struct tb_set_layout *layout, const struct tb_binding *binding)
@@ -46,6 +46,12 @@ static struct tb_draw_descriptor *item_at(const struct tb_draw_writer *writer, c
     return index < descriptors->count ? &descriptors->items[index] : NULL;
 }
 
+static uint32_t requirements_of(const struct tb_device *device, VkSampler handle)
+{
+    const struct tb_sampler *sampler = tb_sampler_of(device, handle);
+    return sampler ? sampler->parts.draw : 0;
+}
+
 void tb_draw_write_immutable_samplers(const struct tb_draw_writer *writer)
 {
     for (uint32_t i = 0; i < writer->layout->binding_count; i++) {
@@ -53,10 +59,27 @@ void tb_draw_write_immutable_samplers(const struct tb_draw_writer *writer)
         for (uint32_t element = 0; binding->immutable_samplers && element < binding->count; element++) {
             struct tb_draw_descriptor *item = item_at(writer, binding, element);
             if (item)
-                item->requirements =
-                    tb_requirements_in(&writer->draw->samplers, TB_KEY(binding->immutable_samplers[element]));
+                item->requirements = requirements_of(writer->device, binding->immutable_samplers[element]);
         }
     }
+}
+
+struct tb_draw_descriptor tb_draw_describe(const struct tb_device *device, VkDescriptorType type,
+                                           const union tb_descriptor *descriptor)
+{
+    struct tb_draw_descriptor item = {0};
+    if (type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER)
+        item.requirements = requirements_of(device, descriptor->image.sampler);
+    if (type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER) {
+        const struct tb_buffer_view *view = tb_buffer_view_of(device, descriptor->buffer_view);
+        item.buffer_view = descriptor->buffer_view;
+        item.unmet = view ? view->parts.draw : 0;
+    } else if (type != VK_DESCRIPTOR_TYPE_SAMPLER && tb_draw_tracks_type(type)) {
+        const struct tb_image_view *view = tb_image_view_of(device, descriptor->image.imageView);
+        item.image_view = descriptor->image.imageView;
+        item.unmet = view ? view->parts.draw : 0;
+    }
+    return item;
 }
 
 void tb_draw_write_descriptor(void *context, const struct tb_binding *binding, uint32_t element, VkDescriptorType type,
@@ -66,19 +89,10 @@ void tb_draw_write_descriptor(void *context, const struct tb_binding *binding, u
     struct tb_draw_descriptor *item = item_at(writer, binding, element);
     if (!item)
         return;
-    *item = (struct tb_draw_descriptor){0};
-    if (type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER) {
-        const VkSampler *samplers = binding->immutable_samplers;
-        item->requirements = tb_requirements_in(&writer->draw->samplers,
-                                                TB_KEY(samplers ? samplers[element] : descriptor->image.sampler));
-    }
-    if (type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER) {
-        item->buffer_view = descriptor->buffer_view;
-        item->unmet = tb_requirements_in(&writer->draw->buffer_views, TB_KEY(item->buffer_view));
-    } else if (type != VK_DESCRIPTOR_TYPE_SAMPLER && tb_draw_tracks_type(type)) {
-        item->image_view = descriptor->image.imageView;
-        item->unmet = tb_requirements_in(&writer->draw->image_views, TB_KEY(item->image_view));
-    }
+    union tb_descriptor effective = *descriptor;
+    if (binding->immutable_samplers)
+        effective.image.sampler = binding->immutable_samplers[element];
+    *item = tb_draw_describe(writer->device, type, &effective);
 }
 
 struct cursor {

@@ -23,15 +23,9 @@ struct tb_draw_descriptors {
     uint32_t *firsts; // for each binding of the layout, the index of its first item, or TB_DRAW_UNTRACKED
 };
 
-struct tb_draw_pushed {
-    struct tb_draw_descriptors descriptors;
-    uint32_t item_capacity;
-    uint32_t first_capacity;
-};
-
 // A set that is being written.
 struct tb_draw_writer {
-    struct tb_draw_device *draw;
+    const struct tb_device *device;
     const struct tb_set_layout *layout;
     const struct tb_draw_descriptors *descriptors;
 };
@@ -49,6 +43,10 @@ uint32_t tb_draw_lay_out(const struct tb_set_layout *layout, uint32_t variable_c
 
 // The item for an element of a binding, or TB_DRAW_UNTRACKED. `layout` may be NULL.
 uint32_t tb_draw_item_index(const struct tb_set_layout *layout, uint32_t binding_number, uint32_t element);
+
+// The sampler of the descriptor is the one that applies, whether immutable or not.
+struct tb_draw_descriptor tb_draw_describe(const struct tb_device *device, VkDescriptorType type,
+                                           const union tb_descriptor *descriptor);
 
 void tb_draw_write_immutable_samplers(const struct tb_draw_writer *writer);
 

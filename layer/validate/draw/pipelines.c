@@ -1,12 +1,12 @@
-#include "validate/draw/pipelines.h"
-
-#include "generated/entry/hooks.h"
+// Pipelines and shader objects. Only those that give the checks something to do get a slot.
+#include "generated/validate/steps.h"
+#include "objects/render_pass.h"
 #include "report/message.h"
-#include "validate/passes/render_pass.h"
+#include "validate/draw/program.h"
 #include "vk/graphics_info.h"
 
 // The programs of one call. They are built before it goes down, as the driver may give the handles much later.
-struct batch {
+struct tb_draw_batch {
     const char *command;
     VkPipeline *pipelines; // the application's array
     uint32_t count;
@@ -19,9 +19,8 @@ struct kind {
     void (*build)(struct tb_draw_builder *builder, const void *info);
 };
 
-void tb_draw_batch_release(void *record)
+static void release_batch(struct tb_draw_batch *batch)
 {
-    struct batch *batch = record;
     for (uint32_t i = 0; batch && i < batch->count; i++)
         tb_draw_program_release(batch->programs[i]);
     tb_free(batch);
@@ -34,11 +33,11 @@ static bool matters(const struct tb_draw_program *program)
 }
 
 // NULL if out of memory.
-static struct batch *build_batch(struct tb_device *device, const VkAllocationCallbacks *allocator,
-                                 const struct kind *kind, uint32_t count, const void *infos)
+static struct tb_draw_batch *build_batch(struct tb_device *device, const struct kind *kind, uint32_t count,
+                                         const void *infos)
 {
-    allocator = tb_device_allocator(device, allocator);
-    struct batch *batch = tb_alloc(allocator, sizeof *batch + count * sizeof batch->programs[0]);
+    const VkAllocationCallbacks *allocator = device->allocator; // a held pipeline outlives its own
+    struct tb_draw_batch *batch = tb_alloc(allocator, sizeof *batch + count * sizeof batch->programs[0]);
     for (uint32_t i = 0; batch && i < count; i++) {
         struct tb_draw_builder builder = {device, allocator, kind->command,
                                           tb_alloc(allocator, sizeof *builder.program)};
@@ -46,7 +45,7 @@ static struct batch *build_batch(struct tb_device *device, const VkAllocationCal
             kind->build(&builder, (const char *)infos + i * kind->info_bytes);
         batch->programs[batch->count++] = builder.program;
         if (!builder.program || builder.is_out_of_memory) {
-            tb_draw_batch_release(batch);
+            release_batch(batch);
             return NULL;
         }
         tb_draw_program_settle(builder.program);
@@ -56,34 +55,68 @@ static struct batch *build_batch(struct tb_device *device, const VkAllocationCal
     return batch;
 }
 
-static void publish(struct tb_device *device, struct batch *batch, uint32_t index, struct tb_map *map, uint64_t key)
+// `slot` is NULL if there was no memory for the object's record.
+static void publish(struct tb_device *device, struct tb_draw_batch *batch, uint32_t index,
+                    struct tb_draw_program **slot)
 {
-    struct tb_draw_program *program = batch->programs[index];
-    if (!key || !matters(program))
-        return;
-    batch->programs[index] = NULL;
-    if (tb_map_put(map, key, program, tb_draw_program_release) != VK_SUCCESS)
+    if (!slot) {
         tb_draw_explain(device, batch->command, TB_SPIRV_OUT_OF_MEMORY);
+        return;
+    }
+    tb_draw_program_release(*slot);
+    *slot = batch->programs[index];
+    batch->programs[index] = NULL;
+}
+
+static void publish_pipeline(struct tb_device *device, struct tb_draw_batch *batch, uint32_t index)
+{
+    if (!batch->pipelines[index] || !matters(batch->programs[index]))
+        return;
+    struct tb_pipeline *pipeline = tb_pipeline_ensure(device, batch->pipelines[index], NULL);
+    publish(device, batch, index, pipeline ? &pipeline->parts.draw : NULL);
+}
+
+static void publish_shader(struct tb_device *device, struct tb_draw_batch *batch, uint32_t index, VkShaderEXT handle)
+{
+    if (!handle || !matters(batch->programs[index]))
+        return;
+    struct tb_shader *shader = tb_shader_ensure(device, handle, NULL);
+    publish(device, batch, index, shader ? &shader->parts.draw : NULL);
+}
+
+void tb_draw_pipeline_finish(struct tb_pipeline *pipeline)
+{
+    tb_draw_program_release(pipeline->parts.draw);
+}
+
+void tb_draw_shader_finish(struct tb_shader *shader)
+{
+    tb_draw_program_release(shader->parts.draw);
+}
+
+void tb_draw_deferred_operation_finish(struct tb_deferred_operation *operation)
+{
+    release_batch(operation->parts.draw);
 }
 
 // The handles start as null, so that those which a failed call never wrote are not taken for pipelines.
-static struct batch *begin_pipelines(struct tb_device *device, const VkAllocationCallbacks *allocator,
-                                     const struct kind *kind, uint32_t count, const void *infos, VkPipeline *pipelines)
+static struct tb_draw_batch *begin_pipelines(struct tb_device *device, const struct kind *kind, uint32_t count,
+                                             const void *infos, VkPipeline *pipelines)
 {
     for (uint32_t i = 0; i < count; i++)
         pipelines[i] = VK_NULL_HANDLE;
-    struct batch *batch = build_batch(device, allocator, kind, count, infos);
+    struct tb_draw_batch *batch = build_batch(device, kind, count, infos);
     if (batch)
         batch->pipelines = pipelines;
     return batch;
 }
 
 // Passes the result on. Some pipelines of a call may exist even though it failed.
-static VkResult end_pipelines(struct tb_device *device, struct batch *batch, VkResult result)
+static VkResult end_pipelines(struct tb_device *device, struct tb_draw_batch *batch, VkResult result)
 {
     for (uint32_t i = 0; batch && i < batch->count; i++)
-        publish(device, batch, i, &device->parts.draw->pipelines, TB_KEY(batch->pipelines[i]));
-    tb_draw_batch_release(batch);
+        publish_pipeline(device, batch, i);
+    release_batch(batch);
     return result;
 }
 
@@ -94,11 +127,7 @@ static bool has_color_attachments(const struct tb_device *device, const VkGraphi
             tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
         return rendering && rendering->colorAttachmentCount;
     }
-    const struct tb_render_pass *pass = tb_render_pass_of(device, info->renderPass);
-    for (uint32_t i = 0; pass && i < pass->use_count; i++)
-        if (pass->uses[i].subpass == info->subpass && pass->uses[i].role == TB_ROLE_COLOR)
-            return true;
-    return false;
+    return tb_subpass_has(tb_render_pass_of(device, info->renderPass), info->subpass, TB_ROLE_COLOR);
 }
 
 static void add_blending(struct tb_draw_builder *builder, const VkGraphicsPipelineCreateInfo *info)
@@ -108,7 +137,7 @@ static void add_blending(struct tb_draw_builder *builder, const VkGraphicsPipeli
     program->has_dynamic_blend = tb_graphics_info_is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT);
     if (program->has_dynamic_blend || !has_color_attachments(builder->device, info) || !blend || !blend->pAttachments)
         return;
-    for (uint32_t i = 0; i < TB_MIN(blend->attachmentCount, TB_DRAW_COLOR_SLOTS); i++)
+    for (uint32_t i = 0; i < TB_MIN(blend->attachmentCount, TB_MAX_COLOR_ATTACHMENTS); i++)
         program->blend_mask |= (blend->pAttachments[i].blendEnable ? 1u : 0u) << i;
 }
 
@@ -161,7 +190,7 @@ VkResult tb_draw_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCac
                                          PFN_vkCreateGraphicsPipelines down)
 {
     static const struct kind kind = {"vkCreateGraphicsPipelines", sizeof *infos, build_graphics};
-    struct batch *batch = begin_pipelines(device, allocator, &kind, count, infos, pipelines);
+    struct tb_draw_batch *batch = begin_pipelines(device, &kind, count, infos, pipelines);
     return batch ? end_pipelines(device, batch, down(device->handle, cache, count, infos, allocator, pipelines))
                  : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
@@ -172,7 +201,7 @@ VkResult tb_draw_CreateComputePipelines(struct tb_device *device, VkPipelineCach
                                         PFN_vkCreateComputePipelines down)
 {
     static const struct kind kind = {"vkCreateComputePipelines", sizeof *infos, build_compute};
-    struct batch *batch = begin_pipelines(device, allocator, &kind, count, infos, pipelines);
+    struct tb_draw_batch *batch = begin_pipelines(device, &kind, count, infos, pipelines);
     return batch ? end_pipelines(device, batch, down(device->handle, cache, count, infos, allocator, pipelines))
                  : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
@@ -183,7 +212,7 @@ VkResult tb_draw_CreateRayTracingPipelinesNV(struct tb_device *device, VkPipelin
                                              PFN_vkCreateRayTracingPipelinesNV down)
 {
     static const struct kind kind = {"vkCreateRayTracingPipelinesNV", sizeof *infos, build_rays_nv};
-    struct batch *batch = begin_pipelines(device, allocator, &kind, count, infos, pipelines);
+    struct tb_draw_batch *batch = begin_pipelines(device, &kind, count, infos, pipelines);
     return batch ? end_pipelines(device, batch, down(device->handle, cache, count, infos, allocator, pipelines))
                  : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
@@ -195,13 +224,17 @@ VkResult tb_draw_CreateRayTracingPipelinesKHR(struct tb_device *device, VkDeferr
                                               PFN_vkCreateRayTracingPipelinesKHR down)
 {
     static const struct kind kind = {"vkCreateRayTracingPipelinesKHR", sizeof *infos, build_rays};
-    struct batch *batch = begin_pipelines(device, allocator, &kind, count, infos, pipelines);
+    struct tb_draw_batch *batch = begin_pipelines(device, &kind, count, infos, pipelines);
     if (!batch)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     const VkResult result = down(device->handle, operation, cache, count, infos, allocator, pipelines);
     if (result != VK_OPERATION_DEFERRED_KHR)
         return end_pipelines(device, batch, result);
-    if (tb_map_put(&device->parts.draw->deferred, TB_KEY(operation), batch, tb_draw_batch_release) != VK_SUCCESS)
+    struct tb_deferred_operation *record = tb_deferred_operation_ensure(device, operation, NULL);
+    release_batch(record ? record->parts.draw : batch);
+    if (record)
+        record->parts.draw = batch;
+    else
         tb_draw_explain(device, kind.command, TB_SPIRV_OUT_OF_MEMORY);
     return result;
 }
@@ -211,8 +244,12 @@ VkResult tb_draw_CreateRayTracingPipelinesKHR(struct tb_device *device, VkDeferr
 static void complete(struct tb_device *device, VkDeferredOperationKHR operation)
 {
     struct tb_draw_device *draw = device->parts.draw;
+    struct tb_deferred_operation *record = tb_deferred_operation_of(device, operation);
+    if (!record)
+        return;
     tb_mutex_lock(&draw->deferred_mutex);
-    end_pipelines(device, tb_map_remove(&draw->deferred, TB_KEY(operation)), VK_SUCCESS);
+    end_pipelines(device, record->parts.draw, VK_SUCCESS);
+    record->parts.draw = NULL;
     tb_mutex_unlock(&draw->deferred_mutex);
 }
 
@@ -234,18 +271,6 @@ VkResult tb_draw_GetDeferredOperationResultKHR(struct tb_device *device, VkDefer
     return result;
 }
 
-void tb_draw_before_DestroyDeferredOperationKHR(struct tb_device *device, VkDeferredOperationKHR operation,
-                                                const VkAllocationCallbacks *allocator)
-{
-    tb_draw_batch_release(tb_map_remove(&device->parts.draw->deferred, TB_KEY(operation)));
-}
-
-void tb_draw_before_DestroyPipeline(struct tb_device *device, VkPipeline pipeline,
-                                    const VkAllocationCallbacks *allocator)
-{
-    tb_draw_program_release(tb_map_remove(&device->parts.draw->pipelines, TB_KEY(pipeline)));
-}
-
 VkResult tb_draw_CreateShadersEXT(struct tb_device *device, uint32_t count, const VkShaderCreateInfoEXT *infos,
                                   const VkAllocationCallbacks *allocator, VkShaderEXT *shaders,
                                   PFN_vkCreateShadersEXT down)
@@ -253,18 +278,12 @@ VkResult tb_draw_CreateShadersEXT(struct tb_device *device, uint32_t count, cons
     static const struct kind kind = {"vkCreateShadersEXT", sizeof *infos, build_shader_object};
     for (uint32_t i = 0; i < count; i++)
         shaders[i] = VK_NULL_HANDLE;
-    struct batch *batch = build_batch(device, allocator, &kind, count, infos);
+    struct tb_draw_batch *batch = build_batch(device, &kind, count, infos);
     if (!batch)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     const VkResult result = down(device->handle, count, infos, allocator, shaders);
     for (uint32_t i = 0; i < count; i++)
-        publish(device, batch, i, &device->parts.draw->shaders, TB_KEY(shaders[i]));
-    tb_draw_batch_release(batch);
+        publish_shader(device, batch, i, shaders[i]);
+    release_batch(batch);
     return result;
-}
-
-void tb_draw_before_DestroyShaderEXT(struct tb_device *device, VkShaderEXT shader,
-                                     const VkAllocationCallbacks *allocator)
-{
-    tb_draw_program_release(tb_map_remove(&device->parts.draw->shaders, TB_KEY(shader)));
 }

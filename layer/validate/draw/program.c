@@ -1,20 +1,13 @@
 #include "validate/draw/program.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
+#include "objects/shader_module.h"
 #include "report/message.h"
 #include "validate/draw/requirements.h"
-#include "vk/chain.h"
 
 #define UNREAD_SHADER "texelbridge-unread-shader"
-
-// A copy of a module that has images: which of its uses count is known only once a pipeline specializes it.
-struct module {
-    size_t size_bytes;
-    uint32_t code[];
-};
 
 // The set layouts of a pipeline or of a shader object.
 struct layouts {
@@ -26,7 +19,7 @@ struct layouts {
 void tb_draw_explain(struct tb_device *device, const char *command, enum tb_spirv_status status)
 {
     if (status != TB_SPIRV_OK)
-        tb_message(device->instance, TB_SEVERITY_WARNING, UNREAD_SHADER, command,
+        tb_message(&device->instance->reporter, TB_SEVERITY_WARNING, UNREAD_SHADER, command,
                    "A shader %s, so its use of images is not checked.", tb_spirv_status_text(status));
 }
 
@@ -41,21 +34,8 @@ VkResult tb_draw_after_CreateShaderModule(struct tb_device *device, const VkShad
     if (status == TB_SPIRV_OUT_OF_MEMORY)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     tb_draw_explain(device, "vkCreateShaderModule", status);
-    if (!is_needed)
-        return VK_SUCCESS;
-
-    struct module *module = tb_alloc(allocator, sizeof *module + info->codeSize);
-    if (!module)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    module->size_bytes = info->codeSize;
-    memcpy(module->code, info->pCode, info->codeSize);
-    return tb_map_put(&device->parts.draw->modules, TB_KEY(*handle), module, tb_free);
-}
-
-void tb_draw_before_DestroyShaderModule(struct tb_device *device, VkShaderModule handle,
-                                        const VkAllocationCallbacks *allocator)
-{
-    tb_free(tb_map_remove(&device->parts.draw->modules, TB_KEY(handle)));
+    // Which of a module's uses count is known only once a pipeline specializes it.
+    return is_needed ? tb_shader_module_copy_code(device, *handle, info, TB_NEED_VALIDATE) : VK_SUCCESS;
 }
 
 static void add_use(struct tb_draw_builder *builder, const struct tb_draw_use *use)
@@ -77,7 +57,10 @@ static bool locate(const struct tb_device *device, const struct layouts *layouts
     if (!layout)
         return false;
     *ref = (struct tb_draw_descriptor_ref){layout->hash, slot, tb_draw_item_index(layout, slot.binding, slot.element)};
-    return ref->item != TB_DRAW_UNTRACKED;
+    if (ref->item == TB_DRAW_UNTRACKED)
+        return false;
+    ref->pushed_item = tb_set_layout_binding(layout, slot.binding)->first_descriptor + slot.element;
+    return true;
 }
 
 static void add_code(struct tb_draw_builder *builder, const struct layouts *layouts,
@@ -96,7 +79,7 @@ static void add_code(struct tb_draw_builder *builder, const struct layouts *layo
     else
         tb_draw_explain(device, builder->command, status);
     if (found.is_partial)
-        tb_message(device->instance, TB_SEVERITY_WARNING, UNREAD_SHADER, builder->command,
+        tb_message(&device->instance->reporter, TB_SEVERITY_WARNING, UNREAD_SHADER, builder->command,
                    "A shader uses images in more ways than the layer follows, so only %u of them are checked.",
                    found.count);
 
@@ -115,13 +98,10 @@ void tb_draw_add_stages(struct tb_draw_builder *builder, VkPipelineLayout layout
 {
     const struct layouts layouts = {.pipeline = tb_pipeline_layout_of(builder->device, layout)};
     for (uint32_t i = 0; layouts.pipeline && stages && i < count; i++) {
-        const struct module *module = tb_map_get(&builder->device->parts.draw->modules, TB_KEY(stages[i].module));
-        const VkShaderModuleCreateInfo *given =
-            stages[i].module ? NULL : tb_chain_find(stages[i].pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
-        if (module)
-            add_code(builder, &layouts, &stages[i], module->code, module->size_bytes);
-        else if (given)
-            add_code(builder, &layouts, &stages[i], given->pCode, given->codeSize);
+        size_t code_bytes;
+        const uint32_t *code = tb_shader_stage_code(builder->device, &stages[i], TB_NEED_VALIDATE, &code_bytes);
+        if (code)
+            add_code(builder, &layouts, &stages[i], code, code_bytes);
     }
 }
 
@@ -139,8 +119,7 @@ void tb_draw_add_libraries(struct tb_draw_builder *builder, const VkPipelineLibr
 {
     struct tb_draw_program *program = builder->program;
     for (uint32_t i = 0; libraries && i < libraries->libraryCount; i++) {
-        const struct tb_draw_program *library =
-            tb_map_get(&builder->device->parts.draw->pipelines, TB_KEY(libraries->pLibraries[i]));
+        const struct tb_draw_program *library = tb_draw_program_of(builder->device, libraries->pLibraries[i]);
         if (!library)
             continue;
         for (uint32_t use = 0; use < library->use_count; use++)
@@ -171,16 +150,15 @@ void tb_draw_program_settle(struct tb_draw_program *program)
     if (program->use_count == 0)
         return;
     qsort(program->uses, program->use_count, sizeof *program->uses, compare_uses);
-    uint32_t kept = 1;
+    uint32_t count = 1;
     for (uint32_t i = 1; i < program->use_count; i++)
-        if (compare_uses(&program->uses[kept - 1], &program->uses[i]) != 0)
-            program->uses[kept++] = program->uses[i];
-    program->use_count = kept;
+        if (compare_uses(&program->uses[count - 1], &program->uses[i]) != 0)
+            program->uses[count++] = program->uses[i];
+    program->use_count = count;
 }
 
-void tb_draw_program_release(void *record)
+void tb_draw_program_release(struct tb_draw_program *program)
 {
-    struct tb_draw_program *program = record;
     if (program)
         tb_free(program->uses);
     tb_free(program);

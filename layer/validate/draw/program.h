@@ -2,6 +2,7 @@
 #pragma once
 
 #include "spirv/uses.h"
+#include "validate/draw/descriptors.h"
 #include "validate/draw/state.h"
 
 // A descriptor as a shader names it, and where a set keeps it.
@@ -9,6 +10,7 @@ struct tb_draw_descriptor_ref {
     uint64_t layout_hash;
     struct tb_spirv_slot slot;
     uint32_t item;
+    uint32_t pushed_item; // the same among pushed descriptors
 };
 
 struct tb_draw_use {
@@ -50,5 +52,12 @@ void tb_draw_add_libraries(struct tb_draw_builder *builder, const VkPipelineLibr
 // Sorts the uses by set, and drops those that are there twice.
 void tb_draw_program_settle(struct tb_draw_program *program);
 
+// NULL for an object that gives the checks nothing to do.
+static inline const struct tb_draw_program *tb_draw_program_of(const struct tb_device *device, VkPipeline handle)
+{
+    const struct tb_pipeline *pipeline = tb_pipeline_of(device, handle);
+    return pipeline ? pipeline->parts.draw : NULL;
+}
+
 // Takes NULL.
-void tb_draw_program_release(void *program);
+void tb_draw_program_release(struct tb_draw_program *program);

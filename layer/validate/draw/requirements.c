@@ -1,6 +1,6 @@
 #include "validate/draw/requirements.h"
 
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
 #include "validate/resources/views.h"
 #include "vk/chain.h"
 
@@ -80,11 +80,13 @@ static uint32_t unmet_by_features(const struct tb_subject *subject, enum tb_requ
 }
 
 // A format without the cubic feature draws that finding alone.
-static uint32_t unmet_by_view_type(const struct tb_device *device, const struct tb_image_view *view)
+static uint32_t unmet_by_view_type(const struct tb_device *device, const struct tb_image *image,
+                                   const struct tb_image_view *view)
 {
-    if (!device->parts.draw->has_cubic_query || view->subject.tiling == TB_TILING_MODIFIER ||
-        view->subject.format == VK_FORMAT_UNDEFINED ||
-        !(view->subject.features[TB_FEATURE_SOURCE_DEVICE] & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT))
+    const struct tb_subject *subject = &view->parts.validate->subject;
+    if (!device->parts.draw->has_cubic_query || subject->tiling == TB_TILING_MODIFIER ||
+        subject->format == VK_FORMAT_UNDEFINED ||
+        !(subject->features[TB_FEATURE_SOURCE_DEVICE] & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT))
         return 0;
     const VkPhysicalDeviceImageViewImageFormatInfoEXT view_info = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_VIEW_IMAGE_FORMAT_INFO_EXT,
@@ -93,11 +95,11 @@ static uint32_t unmet_by_view_type(const struct tb_device *device, const struct 
     const VkPhysicalDeviceImageFormatInfo2 info = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
         .pNext = &view_info,
-        .format = view->subject.format,
-        .type = view->image.type,
-        .tiling = view->image.tiling,
-        .usage = view->usage,
-        .flags = view->image.flags,
+        .format = subject->format,
+        .type = image->type,
+        .tiling = image->tiling,
+        .usage = view->parts.validate->usage,
+        .flags = image->flags,
     };
     VkFilterCubicImageViewImageFormatPropertiesEXT cubic = {
         .sType = VK_STRUCTURE_TYPE_FILTER_CUBIC_IMAGE_VIEW_IMAGE_FORMAT_PROPERTIES_EXT,
@@ -109,51 +111,34 @@ static uint32_t unmet_by_view_type(const struct tb_device *device, const struct 
     return (cubic.filterCubic ? 0 : BIT(CUBIC_VIEW)) | (cubic.filterCubicMinmax ? 0 : BIT(CUBIC_MINMAX_VIEW));
 }
 
-static VkResult put_mask(struct tb_map *map, uint64_t key, uint32_t mask)
-{
-    return mask ? tb_map_put(map, key, (void *)(uintptr_t)mask, NULL) : VK_SUCCESS;
-}
-
 VkResult tb_draw_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,
                                        const VkAllocationCallbacks *allocator, VkImageView *handle)
 {
-    const struct tb_image_view *view = tb_image_view_of(device, *handle);
-    if (!view)
-        return VK_SUCCESS;
-    return put_mask(&device->parts.draw->image_views, TB_KEY(*handle),
-                    unmet_by_features(&view->subject, 0, TB_REQUIREMENT_FIRST_OF_BUFFERS) |
-                        unmet_by_view_type(device, view));
+    struct tb_image_view *view = tb_image_view_of(device, *handle);
+    if (view->parts.validate)
+        view->parts.draw = unmet_by_features(&view->parts.validate->subject, 0, TB_REQUIREMENT_FIRST_OF_BUFFERS) |
+                           unmet_by_view_type(device, tb_image_of(device, info->image), view);
+    return VK_SUCCESS;
 }
 
 VkResult tb_draw_after_CreateBufferView(struct tb_device *device, const VkBufferViewCreateInfo *info,
                                         const VkAllocationCallbacks *allocator, VkBufferView *handle)
 {
-    const struct tb_buffer_view *view = tb_buffer_view_of(device, *handle);
-    if (!view)
-        return VK_SUCCESS;
-    return put_mask(&device->parts.draw->buffer_views, TB_KEY(*handle),
-                    unmet_by_features(&view->subject, TB_REQUIREMENT_FIRST_OF_BUFFERS, TB_REQUIREMENT_COUNT));
+    struct tb_buffer_view *view = tb_buffer_view_of(device, *handle);
+    view->parts.draw =
+        unmet_by_features(&view->parts.validate->subject, TB_REQUIREMENT_FIRST_OF_BUFFERS, TB_REQUIREMENT_COUNT);
+    return VK_SUCCESS;
 }
 
 VkResult tb_draw_after_CreateSampler(struct tb_device *device, const VkSamplerCreateInfo *info,
                                      const VkAllocationCallbacks *allocator, VkSampler *handle)
 {
-    return put_mask(&device->parts.draw->samplers, TB_KEY(*handle), requirements_of_sampler(info));
-}
-
-void tb_draw_before_DestroyImageView(struct tb_device *device, VkImageView handle,
-                                     const VkAllocationCallbacks *allocator)
-{
-    tb_map_remove(&device->parts.draw->image_views, TB_KEY(handle));
-}
-
-void tb_draw_before_DestroyBufferView(struct tb_device *device, VkBufferView handle,
-                                      const VkAllocationCallbacks *allocator)
-{
-    tb_map_remove(&device->parts.draw->buffer_views, TB_KEY(handle));
-}
-
-void tb_draw_before_DestroySampler(struct tb_device *device, VkSampler handle, const VkAllocationCallbacks *allocator)
-{
-    tb_map_remove(&device->parts.draw->samplers, TB_KEY(handle));
+    const uint32_t requirements = requirements_of_sampler(info);
+    if (!requirements)
+        return VK_SUCCESS;
+    struct tb_sampler *sampler = tb_sampler_ensure(device, *handle, allocator);
+    if (!sampler)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    sampler->parts.draw = requirements;
+    return VK_SUCCESS;
 }

@@ -1,5 +1,5 @@
-// The rules about descriptors as bits. Each view knows the demands that it cannot meet, and each sampler and each
-// operation the demands that it makes, so that a check is one AND.
+// The rules about descriptors as bits. A view's slot has the requirements that it cannot meet. A sampler's slot and
+// each operation have the requirements that they make, so that a check is one AND.
 #pragma once
 
 #include "generated/validate/rules.h"
@@ -39,11 +39,5 @@ enum tb_requirement {
 
 extern const enum tb_rule tb_requirement_rules[TB_REQUIREMENT_COUNT];
 
-// For images and texel buffers alike. 0 for TB_SPIRV_SAMPLE, whose demands are its sampler's.
+// For images and texel buffers alike. 0 for TB_SPIRV_SAMPLE, whose requirements are its sampler's.
 uint32_t tb_requirements_of_access(enum tb_spirv_access access);
-
-// The mask of a view or a sampler; 0 for any other handle.
-static inline uint32_t tb_requirements_in(struct tb_map *map, uint64_t key)
-{
-    return (uint32_t)(uintptr_t)tb_map_get(map, key);
-}

@@ -1,9 +1,10 @@
 // Attachments: of render passes, of framebuffers and of dynamic rendering.
 #include <inttypes.h>
 
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
+#include "objects/cmd_buffer.h"
+#include "objects/render_pass.h"
 #include "util/print.h"
-#include "validate/passes/render_pass.h"
 #include "validate/resources/image_limits.h"
 #include "validate/resources/views.h"
 #include "vk/chain.h"
@@ -79,7 +80,7 @@ static void check_samples(struct tb_call *call, struct tb_device *device, VkForm
 void tb_validate_CreateRenderPass(struct tb_call *call, struct tb_device *device, const VkRenderPassCreateInfo *info,
                                   const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    check_pass(call, device, tb_render_pass_describe(tb_device_allocator(device, allocator), info));
+    check_pass(call, device, tb_render_pass_describe(device, info));
     for (uint32_t i = 0; i < info->attachmentCount; i++)
         check_samples(call, device, info->pAttachments[i].format, info->pAttachments[i].samples);
 }
@@ -87,7 +88,7 @@ void tb_validate_CreateRenderPass(struct tb_call *call, struct tb_device *device
 void tb_validate_CreateRenderPass2(struct tb_call *call, struct tb_device *device, const VkRenderPassCreateInfo2 *info,
                                    const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    check_pass(call, device, tb_render_pass_describe2(tb_device_allocator(device, allocator), info));
+    check_pass(call, device, tb_render_pass_describe2(device, info));
     for (uint32_t i = 0; i < info->attachmentCount; i++)
         check_samples(call, device, info->pAttachments[i].format, info->pAttachments[i].samples);
 }
@@ -102,13 +103,13 @@ static void check_views(struct tb_call *call, struct tb_device *device, VkRender
         const bool is_widened =
             use->rendered_samples && use->samples == VK_SAMPLE_COUNT_1_BIT &&
             (use->role == TB_ROLE_COLOR || use->role == TB_ROLE_INPUT || use->role == TB_ROLE_DEPTH_STENCIL);
-        const struct tb_image_view *view = use->attachment < count && (linear != NO_RULE || is_widened)
-                                               ? tb_image_view_of(device, views[use->attachment])
-                                               : NULL;
-        if (view && linear != NO_RULE && view->subject.tiling == TB_TILING_LINEAR)
-            require_of_use(call, device, linear, &view->subject, use);
+        const struct tb_subject *view = use->attachment < count && (linear != NO_RULE || is_widened)
+                                            ? tb_subject_of_image_view(device, views[use->attachment])
+                                            : NULL;
+        if (view && linear != NO_RULE && view->tiling == TB_TILING_LINEAR)
+            require_of_use(call, device, linear, view, use);
         if (view && is_widened)
-            tb_require_samples(call, device, samples_rule, &view->subject, use->rendered_samples);
+            tb_require_samples(call, device, samples_rule, view, use->rendered_samples);
     }
 }
 
@@ -148,9 +149,9 @@ void tb_validate_CmdBeginRenderPass2(struct tb_call *call, struct tb_cmd_buffer 
 static void check_rendered(struct tb_call *call, struct tb_device *device, const VkRenderingAttachmentInfo *attachment,
                            VkSampleCountFlagBits samples)
 {
-    const struct tb_image_view *view = attachment ? tb_image_view_of(device, attachment->imageView) : NULL;
+    const struct tb_subject *view = attachment ? tb_subject_of_image_view(device, attachment->imageView) : NULL;
     if (view)
-        tb_require_samples(call, device, TB_RULE_RENDERING_RENDERED_SAMPLES, &view->subject, samples);
+        tb_require_samples(call, device, TB_RULE_RENDERING_RENDERED_SAMPLES, view, samples);
 }
 
 void tb_validate_CmdBeginRendering(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, const VkRenderingInfo *info)

@@ -2,9 +2,10 @@
 // followed only where the specification says that it is read.
 #include <inttypes.h>
 
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
+#include "objects/cmd_buffer.h"
+#include "objects/render_pass.h"
 #include "util/print.h"
-#include "validate/passes/render_pass.h"
 #include "validate/resources/image_limits.h"
 #include "vk/graphics_info.h"
 

@@ -1,5 +1,6 @@
 // The formats of the geometry in acceleration structures.
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
+#include "objects/cmd_buffer.h"
 #include "validate/finding.h"
 #include "vk/chain.h"
 

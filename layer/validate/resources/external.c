@@ -1,24 +1,15 @@
 #include "validate/resources/external.h"
 
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
 #include "util/print.h"
 #include "validate/resources/image_limits.h"
 #include "validate/state.h"
 #include "vk/chain.h"
 
-#define HANDLE_TYPE_COUNT 32
-
 // The names of handle types, which last to the end of the enclosing block.
 #define NAMES_OF(types) name_handle_types(TB_STRING(256), (types))
 
-// An image or a buffer, with what the device says about each handle type that it was created for.
-struct resource {
-    struct tb_subject subject;
-    VkExternalMemoryHandleTypeFlags handle_types;
-    VkExternalMemoryProperties properties[HANDLE_TYPE_COUNT];
-};
-
-struct memory {
+struct tb_validate_device_memory {
     VkExternalMemoryHandleTypeFlags exported_types;
     VkExternalMemoryHandleTypeFlags imported_type; // from a file descriptor
     VkImage dedicated_image;
@@ -100,36 +91,34 @@ void tb_check_image_handle_types_nv(struct tb_call *call, struct tb_device *devi
                       compatible << 1);
 }
 
-VkResult tb_external_add_image(struct tb_device *device, const VkAllocationCallbacks *allocator, VkImage handle,
-                               const VkImageCreateInfo *info, const uint64_t *modifier)
+struct tb_external_resource tb_external_image(const struct tb_device *device, VkImage handle,
+                                              const VkImageCreateInfo *info, const uint64_t *modifier)
 {
-    if (!tb_image_handle_types(info))
-        return VK_SUCCESS;
-    struct resource image = {.subject = tb_subject_of_image(device, handle)};
+    struct tb_external_resource image = {.subject = tb_subject_of_image(device, handle)};
     for (VkFlags rest = tb_image_handle_types(info); rest; rest &= rest - 1) {
         const VkFlags type = rest & -rest;
         const struct tb_image_answer answer = tb_ask_about_image(device->physical_device, info, modifier, type);
         image.handle_types |= answer.is_supported ? type : 0;
         image.properties[__builtin_ctz(type)] = answer.external;
     }
-    return tb_validate_keep(device, allocator, TB_RECORDS_EXTERNAL_IMAGES, TB_KEY(handle), &image, sizeof image);
+    return image;
 }
 
-VkResult tb_external_add_buffer(struct tb_device *device, const VkAllocationCallbacks *allocator, VkBuffer handle,
-                                const VkBufferCreateInfo *info)
+struct tb_external_resource tb_external_buffer(const struct tb_device *device, VkBuffer handle,
+                                               const VkBufferCreateInfo *info)
 {
     const VkExternalMemoryBufferCreateInfo *external =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO);
     const PFN_vkGetPhysicalDeviceExternalBufferProperties ask =
         device->instance->next.GetPhysicalDeviceExternalBufferProperties;
     if (!external || !external->handleTypes || !ask)
-        return VK_SUCCESS;
+        return (struct tb_external_resource){0};
 
     const VkBufferUsageFlags2CreateInfo *wide =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO);
     const VkBufferUsageFlags2CreateInfo usage = {.sType = VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO,
                                                  .usage = wide ? wide->usage : 0};
-    struct resource buffer = {
+    struct tb_external_resource buffer = {
         .subject = {.tiling = TB_TILING_BUFFER, .type = VK_OBJECT_TYPE_BUFFER, .handle = TB_KEY(handle)},
         .handle_types = external->handleTypes,
     };
@@ -141,14 +130,31 @@ VkResult tb_external_add_buffer(struct tb_device *device, const VkAllocationCall
         ask(device->physical_device->handle, &question, &reply);
         buffer.properties[__builtin_ctz(type)] = reply.externalMemoryProperties;
     }
-    return tb_validate_keep(device, allocator, TB_RECORDS_EXTERNAL_BUFFERS, TB_KEY(handle), &buffer, sizeof buffer);
+    return buffer;
 }
 
-static void check_meeting(struct tb_call *call, struct tb_device *device, const struct memory *memory,
-                          enum tb_records kind, uint64_t key)
+static const struct tb_external_resource *image_of(const struct tb_device *device, VkImage handle)
 {
-    const struct resource *resource = memory ? tb_validate_record(device, kind, key) : NULL;
-    if (!resource)
+    const struct tb_image *image = tb_image_of(device, handle);
+    return image && image->parts.validate ? &image->parts.validate->external : NULL;
+}
+
+static const struct tb_external_resource *buffer_of(const struct tb_device *device, VkBuffer handle)
+{
+    const struct tb_buffer *buffer = tb_buffer_of(device, handle);
+    return buffer && buffer->parts.validate ? &buffer->parts.validate->external : NULL;
+}
+
+static const struct tb_validate_device_memory *memory_of(const struct tb_device *device, VkDeviceMemory handle)
+{
+    const struct tb_device_memory *memory = tb_device_memory_of(device, handle);
+    return memory ? memory->parts.validate : NULL;
+}
+
+static void check_binding(struct tb_call *call, struct tb_device *device,
+                          const struct tb_validate_device_memory *memory, const struct tb_external_resource *resource)
+{
+    if (!memory || !resource)
         return;
     const struct tb_subject *subject = &resource->subject;
     const VkExternalMemoryHandleTypeFlags exported = memory->exported_types;
@@ -180,9 +186,9 @@ static void check_meeting(struct tb_call *call, struct tb_device *device, const 
     }
 }
 
-static struct memory describe_memory(const VkMemoryAllocateInfo *info)
+static struct tb_validate_device_memory describe_memory(const VkMemoryAllocateInfo *info)
 {
-    struct memory memory = {0};
+    struct tb_validate_device_memory memory = {0};
     tb_chain_for_each(item, info->pNext) {
         if (item->sType == VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO) {
             memory.exported_types = ((const VkExportMemoryAllocateInfo *)item)->handleTypes;
@@ -202,39 +208,34 @@ static struct memory describe_memory(const VkMemoryAllocateInfo *info)
 void tb_validate_AllocateMemory(struct tb_call *call, struct tb_device *device, const VkMemoryAllocateInfo *info,
                                 const VkAllocationCallbacks *allocator, VkDeviceMemory *handle)
 {
-    const struct memory memory = describe_memory(info);
-    check_meeting(call, device, &memory, TB_RECORDS_EXTERNAL_IMAGES, TB_KEY(memory.dedicated_image));
-    check_meeting(call, device, &memory, TB_RECORDS_EXTERNAL_BUFFERS, TB_KEY(memory.dedicated_buffer));
+    const struct tb_validate_device_memory memory = describe_memory(info);
+    check_binding(call, device, &memory, image_of(device, memory.dedicated_image));
+    check_binding(call, device, &memory, buffer_of(device, memory.dedicated_buffer));
 }
 
 VkResult tb_validate_after_AllocateMemory(struct tb_device *device, const VkMemoryAllocateInfo *info,
                                           const VkAllocationCallbacks *allocator, VkDeviceMemory *handle)
 {
-    const struct memory memory = describe_memory(info);
+    const struct tb_validate_device_memory memory = describe_memory(info);
     // An import has taken over the file descriptor and cannot be undone, so without a record the bind goes unchecked.
-    if ((memory.exported_types | memory.imported_type) && !memory.dedicated_image && !memory.dedicated_buffer)
-        tb_validate_keep(device, allocator, TB_RECORDS_EXTERNAL_MEMORIES, TB_KEY(*handle), &memory, sizeof memory);
+    const bool is_checked_later =
+        (memory.exported_types | memory.imported_type) && !memory.dedicated_image && !memory.dedicated_buffer;
+    struct tb_device_memory *record = is_checked_later ? tb_device_memory_ensure(device, *handle, allocator) : NULL;
+    if (record)
+        tb_validate_fill_slot(device, allocator, &record->parts.validate, &memory, sizeof memory);
     return VK_SUCCESS;
-}
-
-void tb_validate_before_FreeMemory(struct tb_device *device, VkDeviceMemory handle,
-                                   const VkAllocationCallbacks *allocator)
-{
-    tb_validate_forget(device, TB_RECORDS_EXTERNAL_MEMORIES, TB_KEY(handle));
 }
 
 void tb_validate_BindImageMemory(struct tb_call *call, struct tb_device *device, VkImage image, VkDeviceMemory memory,
                                  VkDeviceSize offset_bytes)
 {
-    check_meeting(call, device, tb_validate_record(device, TB_RECORDS_EXTERNAL_MEMORIES, TB_KEY(memory)),
-                  TB_RECORDS_EXTERNAL_IMAGES, TB_KEY(image));
+    check_binding(call, device, memory_of(device, memory), image_of(device, image));
 }
 
 void tb_validate_BindBufferMemory(struct tb_call *call, struct tb_device *device, VkBuffer buffer,
                                   VkDeviceMemory memory, VkDeviceSize offset_bytes)
 {
-    check_meeting(call, device, tb_validate_record(device, TB_RECORDS_EXTERNAL_MEMORIES, TB_KEY(memory)),
-                  TB_RECORDS_EXTERNAL_BUFFERS, TB_KEY(buffer));
+    check_binding(call, device, memory_of(device, memory), buffer_of(device, buffer));
 }
 
 void tb_validate_BindImageMemory2(struct tb_call *call, struct tb_device *device, uint32_t count,

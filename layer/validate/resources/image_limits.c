@@ -1,7 +1,7 @@
 #include "validate/resources/image_limits.h"
 
-#include "generated/entry/hooks.h"
-#include "plan/image_plan.h"
+#include "generated/validate/steps.h"
+#include "plan/image_properties.h"
 #include "util/print.h"
 #include "vk/chain.h"
 
@@ -29,7 +29,8 @@ struct tb_image_answer tb_ask_about_image(struct tb_physical_device *physical_de
     if (!entry || !info->usage || (info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT && !modifier))
         return (struct tb_image_answer){.is_known = false};
     // No features does not mean no image: a format may exist with DRM format modifiers alone.
-    if (!(entry->reported.linear | entry->reported.optimal) && !tb_plan_may_ask_for(physical_device, info->format))
+    if (!(entry->reported.linear | entry->reported.optimal) &&
+        !tb_plan_may_ask_for(&physical_device->driver, info->format))
         return (struct tb_image_answer){.is_known = true};
 
     VkPhysicalDeviceImageFormatInfo2 question = {
@@ -58,8 +59,8 @@ struct tb_image_answer tb_ask_about_image(struct tb_physical_device *physical_de
     struct tb_arena arena;
     tb_arena_init(&arena, physical_device->instance->allocator);
     share_structs(&arena, info->pNext, &question);
-    const VkResult result =
-        arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : tb_image_plan_properties(physical_device, &question, &reply);
+    const VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY
+                                             : tb_image_properties(tb_plan_of(physical_device), &question, &reply);
     tb_arena_finish(&arena);
     return (struct tb_image_answer){
         .is_known = result != VK_ERROR_OUT_OF_HOST_MEMORY && result != VK_ERROR_OUT_OF_DEVICE_MEMORY,

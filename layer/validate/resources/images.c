@@ -1,11 +1,12 @@
 // The creation of images and swapchains.
 #include <inttypes.h>
 
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
 #include "plan/image_plan.h"
-#include "validate/names.h"
+#include "util/print.h"
 #include "validate/resources/external.h"
 #include "validate/resources/image_limits.h"
+#include "validate/state.h"
 #include "vk/chain.h"
 
 static void describe_usage(VkImageUsageFlags usage, struct tb_string *text)
@@ -73,10 +74,8 @@ static void find_unsupported(struct tb_call *call, struct tb_device *device, enu
     if (info->flags)
         tb_string_add(&what, " and flags 0x%x", (unsigned)info->flags);
 
-    const struct tb_image_request request = tb_image_request_of(info);
-    const char *reason = tb_image_plan_substitute(device->plan, &request)
-                             ? tb_image_plan_unsupported_reason(device->plan, &request)
-                             : NULL;
+    const struct tb_image_request request = tb_image_request_of(info, device->image_features);
+    const char *reason = tb_image_plan_make(device->plan, &request).unsupported_reason;
     if (reason)
         tb_find(call, device, rule, subject, "%s,\nbut the layer emulates the format, so it cannot have %s", what.text,
                 reason);
@@ -177,17 +176,15 @@ VkResult tb_validate_after_CreateImage(struct tb_device *device, const VkImageCr
             return result;
         modifier = &chosen.drmFormatModifier;
     }
-    const VkResult result = tb_external_add_image(device, allocator, *handle, info, count ? modifier : NULL);
-    if (result != VK_SUCCESS || !count)
-        return result;
-    return tb_validate_keep(device, allocator, TB_RECORDS_MODIFIERS, TB_KEY(*handle), modifier, sizeof *modifier);
-}
-
-void tb_validate_before_DestroyImage(struct tb_device *device, VkImage handle, const VkAllocationCallbacks *allocator)
-{
-    tb_validate_forget(device, TB_RECORDS_MODIFIERS, TB_KEY(handle));
-    tb_validate_forget(device, TB_RECORDS_EXTERNAL_IMAGES, TB_KEY(handle));
-    tb_names_forget(device, VK_OBJECT_TYPE_IMAGE, TB_KEY(handle));
+    if (!count && !tb_image_handle_types(info))
+        return VK_SUCCESS;
+    const struct tb_validate_image state = {
+        .has_modifier = count != 0,
+        .modifier = count ? *modifier : 0,
+        .external = tb_external_image(device, *handle, info, count ? modifier : NULL),
+    };
+    return tb_validate_fill_slot(device, allocator, &tb_image_of(device, *handle)->parts.validate, &state,
+                                 sizeof state);
 }
 
 static VkImageCreateFlags image_flags_of(VkSwapchainCreateFlagsKHR flags)

@@ -1,5 +1,6 @@
 // Copies, blits, resolves and clears.
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
+#include "objects/cmd_buffer.h"
 #include "validate/finding.h"
 #include "validate/state.h"
 

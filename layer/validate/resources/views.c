@@ -1,8 +1,7 @@
 #include "validate/resources/views.h"
 
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
 #include "validate/finding.h"
-#include "validate/names.h"
 #include "validate/resources/external.h"
 #include "vk/chain.h"
 
@@ -82,21 +81,12 @@ VkResult tb_validate_after_CreateImageView(struct tb_device *device, const VkIma
     const struct tb_image *image = tb_image_of(device, info->image);
     if (!image)
         return VK_SUCCESS;
-    const struct tb_image_view view = {
+    const struct tb_validate_image_view view = {
         .subject = subject_of_view(device, image, info->format, TB_KEY(*handle)),
-        .type = info->viewType,
-        .aspects = info->subresourceRange.aspectMask,
         .usage = usage_of_view(image, info),
-        .image = *image,
     };
-    return tb_validate_keep(device, allocator, TB_RECORDS_IMAGE_VIEWS, TB_KEY(*handle), &view, sizeof view);
-}
-
-void tb_validate_before_DestroyImageView(struct tb_device *device, VkImageView handle,
-                                         const VkAllocationCallbacks *allocator)
-{
-    tb_validate_forget(device, TB_RECORDS_IMAGE_VIEWS, TB_KEY(handle));
-    tb_names_forget(device, VK_OBJECT_TYPE_IMAGE_VIEW, TB_KEY(handle));
+    return tb_validate_fill_slot(device, allocator, &tb_image_view_of(device, *handle)->parts.validate, &view,
+                                 sizeof view);
 }
 
 static VkBufferUsageFlags2 wide_usage(const void *next, VkBufferUsageFlags2 otherwise)
@@ -109,17 +99,13 @@ VkResult tb_validate_after_CreateBuffer(struct tb_device *device, const VkBuffer
                                         const VkAllocationCallbacks *allocator, VkBuffer *handle)
 {
     const VkBufferUsageFlags2 usage = wide_usage(info->pNext, info->usage);
-    const VkResult result = tb_external_add_buffer(device, allocator, *handle, info);
-    if (result != VK_SUCCESS || !(usage & TEXEL_BUFFER_USAGE))
-        return result;
-    return tb_validate_keep(device, allocator, TB_RECORDS_TEXEL_BUFFERS, TB_KEY(*handle), &usage, sizeof usage);
-}
-
-void tb_validate_before_DestroyBuffer(struct tb_device *device, VkBuffer handle, const VkAllocationCallbacks *allocator)
-{
-    tb_validate_forget(device, TB_RECORDS_TEXEL_BUFFERS, TB_KEY(handle));
-    tb_validate_forget(device, TB_RECORDS_EXTERNAL_BUFFERS, TB_KEY(handle));
-    tb_names_forget(device, VK_OBJECT_TYPE_BUFFER, TB_KEY(handle));
+    if (!(usage & TEXEL_BUFFER_USAGE) &&
+        !tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO))
+        return VK_SUCCESS;
+    const struct tb_validate_buffer state = {usage, tb_external_buffer(device, *handle, info)};
+    struct tb_buffer *buffer = tb_buffer_ensure(device, *handle, allocator);
+    return buffer ? tb_validate_fill_slot(device, allocator, &buffer->parts.validate, &state, sizeof state)
+                  : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
 static struct tb_subject subject_of_buffer_view(const struct tb_device *device, const VkBufferViewCreateInfo *info,
@@ -135,8 +121,9 @@ static struct tb_subject subject_of_buffer_view(const struct tb_device *device, 
 void tb_validate_CreateBufferView(struct tb_call *call, struct tb_device *device, const VkBufferViewCreateInfo *info,
                                   const VkAllocationCallbacks *allocator, VkBufferView *handle)
 {
-    const VkBufferUsageFlags2 *inherited = tb_validate_record(device, TB_RECORDS_TEXEL_BUFFERS, TB_KEY(info->buffer));
-    const VkBufferUsageFlags2 usage = wide_usage(info->pNext, inherited ? *inherited : 0);
+    const struct tb_buffer *buffer = tb_buffer_of(device, info->buffer);
+    const VkBufferUsageFlags2 usage =
+        wide_usage(info->pNext, buffer && buffer->parts.validate ? buffer->parts.validate->usage : 0);
     const struct tb_subject subject = subject_of_buffer_view(device, info, 0);
     if (usage & VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT)
         tb_require(call, device, TB_RULE_BUFFER_VIEW_UNIFORM, &subject);
@@ -147,13 +134,8 @@ void tb_validate_CreateBufferView(struct tb_call *call, struct tb_device *device
 VkResult tb_validate_after_CreateBufferView(struct tb_device *device, const VkBufferViewCreateInfo *info,
                                             const VkAllocationCallbacks *allocator, VkBufferView *handle)
 {
-    const struct tb_buffer_view view = {subject_of_buffer_view(device, info, TB_KEY(*handle))};
-    return tb_validate_keep(device, allocator, TB_RECORDS_BUFFER_VIEWS, TB_KEY(*handle), &view, sizeof view);
-}
-
-void tb_validate_before_DestroyBufferView(struct tb_device *device, VkBufferView handle,
-                                          const VkAllocationCallbacks *allocator)
-{
-    tb_validate_forget(device, TB_RECORDS_BUFFER_VIEWS, TB_KEY(handle));
-    tb_names_forget(device, VK_OBJECT_TYPE_BUFFER_VIEW, TB_KEY(handle));
+    const struct tb_validate_buffer_view view = {subject_of_buffer_view(device, info, TB_KEY(*handle))};
+    struct tb_buffer_view *record = tb_buffer_view_ensure(device, *handle, allocator);
+    return record ? tb_validate_fill_slot(device, allocator, &record->parts.validate, &view, sizeof view)
+                  : VK_ERROR_OUT_OF_HOST_MEMORY;
 }

@@ -1,12 +1,12 @@
 // Y'CbCr conversions, and the samplers that have one.
 #include <string.h>
 
-#include "generated/entry/hooks.h"
+#include "generated/validate/steps.h"
 #include "validate/finding.h"
 #include "validate/state.h"
 #include "vk/chain.h"
 
-struct conversion {
+struct tb_validate_ycbcr_conversion {
     VkFormat format;
     VkFilter chroma_filter;
 };
@@ -41,14 +41,10 @@ VkResult tb_validate_after_CreateSamplerYcbcrConversion(struct tb_device *device
                                                         const VkAllocationCallbacks *allocator,
                                                         VkSamplerYcbcrConversion *handle)
 {
-    const struct conversion conversion = {info->format, info->chromaFilter};
-    return tb_validate_keep(device, allocator, TB_RECORDS_CONVERSIONS, TB_KEY(*handle), &conversion, sizeof conversion);
-}
-
-void tb_validate_before_DestroySamplerYcbcrConversion(struct tb_device *device, VkSamplerYcbcrConversion handle,
-                                                      const VkAllocationCallbacks *allocator)
-{
-    tb_validate_forget(device, TB_RECORDS_CONVERSIONS, TB_KEY(handle));
+    const struct tb_validate_ycbcr_conversion conversion = {info->format, info->chromaFilter};
+    struct tb_ycbcr_conversion *record = tb_ycbcr_conversion_ensure(device, *handle, allocator);
+    return record ? tb_validate_fill_slot(device, allocator, &record->parts.validate, &conversion, sizeof conversion)
+                  : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
 void tb_validate_CreateSampler(struct tb_call *call, struct tb_device *device, const VkSamplerCreateInfo *info,
@@ -56,8 +52,8 @@ void tb_validate_CreateSampler(struct tb_call *call, struct tb_device *device, c
 {
     const VkSamplerYcbcrConversionInfo *chained =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO);
-    const struct conversion *conversion =
-        chained ? tb_validate_record(device, TB_RECORDS_CONVERSIONS, TB_KEY(chained->conversion)) : NULL;
+    const struct tb_ycbcr_conversion *record = chained ? tb_ycbcr_conversion_of(device, chained->conversion) : NULL;
+    const struct tb_validate_ycbcr_conversion *conversion = record ? record->parts.validate : NULL;
     if (conversion && (info->minFilter != conversion->chroma_filter || info->magFilter != conversion->chroma_filter))
         tb_require_of_format(call, device, TB_RULE_SAMPLER_SEPARATE_FILTER, conversion->format, TB_TILING_ANY);
 }

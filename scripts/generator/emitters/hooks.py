@@ -1,14 +1,13 @@
 """Dispatch tables and hooks from registry/commands. registry/commands/README.md describes the tables."""
 
-import fnmatch
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..sources import Output, Sources, Table, TableError
+from ..parts import DISPATCHABLE, ROLES, Part, needs_of, read_parts, read_records, slot_structs
+from ..sources import ROOT, Output, Sources, TableError
 from ..vulkan import Command
 
-ROLES = ("check", "before", "wrap", "replace", "after")
-KEYS = {"when", "order", "state", "calls", "implements", "shortcut", "header", *ROLES}
 EMULATE = "TB_NEED_EMULATE"
 
 
@@ -24,7 +23,7 @@ CONTEXTS = {
     "VkInstance": Context("instance", "tb_instance_of", "instance"),
     "VkPhysicalDevice": Context("physical_device", "tb_physical_device_of", "physical_device->instance"),
     "VkDevice": Context("device", "tb_device_of", "device"),
-    "VkQueue": Context("device", "tb_device_of", "device"),
+    "VkQueue": Context("queue", "tb_queue_of", "queue->device"),
     "VkCommandBuffer": Context("cmd_buffer", "tb_cmd_buffer_of", "cmd_buffer->device"),
 }
 
@@ -32,7 +31,7 @@ CONTEXTS = {
 @dataclass(frozen=True)
 class Step:
     function: str
-    part: str
+    part: Part
     when: str
     takes_arguments: bool = True
 
@@ -54,9 +53,9 @@ class Hook:
 
     @property
     def needs_without_shortcut(self) -> str:
-        quick = {step.part for step in self.shortcuts}
+        quick = {step.part.name for step in self.shortcuts}
         return " | ".join(sorted({step.when for steps in self.steps.values() for step in steps
-                                  if step.part not in quick}))
+                                  if step.part.name not in quick}))
 
     @property
     def emulating_shortcuts(self) -> list[Step]:
@@ -65,11 +64,14 @@ class Hook:
             return []
         return [step for step in self.shortcuts if EMULATE in step.when]
 
+    @property
+    def running_order(self) -> list[tuple[str, Step]]:
+        return [(role, step) for role, steps in self.steps.items()
+                for step in (reversed(steps) if role == "before" else steps)]
+
     def _passed(self, step: Step) -> slice:
-        """The record stands in for the first parameter, except for queues, which have none."""
-        if not step.takes_arguments:
-            return slice(0)
-        return slice(0 if self.command.parameters[0].type == "VkQueue" else 1, None)
+        """The record replaces the first parameter."""
+        return slice(1, None) if step.takes_arguments else slice(0)
 
     def prototype(self, role: str, step: Step) -> str:
         parameters = [f"struct tb_{self.context.name} *{self.context.name}"]
@@ -87,29 +89,14 @@ class Hook:
         return ", ".join([self.context.name] + [item.name for item in self.command.parameters[self._passed(step)]])
 
 
-def _need(table: Table) -> str:
-    return " | ".join(f"TB_NEED_{name.upper()}" for name in table["when"].split("|"))
-
-
-def _matching(sources: Sources, part: str, patterns: list[str]) -> list[Command]:
-    commands: list[Command] = []
-    for pattern in patterns:
-        names = fnmatch.filter(sources.vulkan.commands, pattern)
-        if not names:
-            raise TableError(f"registry/commands/{part}.toml: {pattern} is no command, or is an alias of one")
-        commands += [sources.vulkan.commands[name] for name in names]
-    return commands
-
-
-def _steps(sources: Sources, part: str, table: Table, role: str) -> Iterator[tuple[Command, Step]]:
-    for entry in table.get(role, []):
-        if isinstance(entry, str):
-            for command in _matching(sources, part, [entry]):
-                infix = f"{role}_" if role in ("before", "after", "shortcut") else ""
-                yield command, Step(f"tb_{part}_{infix}{command.short}", part, _need(table))
-        else:
-            for command in _matching(sources, part, entry["commands"]):
-                yield command, Step(entry["function"], part, _need(table), takes_arguments=False)
+def _steps(sources: Sources, part: Part, role: str) -> Iterator[tuple[Command, Step]]:
+    infix = f"{role}_" if role in ("before", "after", "shortcut") else ""
+    for listed in part.table.get(role, []):
+        entry = {"commands": [listed]} if isinstance(listed, str) else listed
+        needs = needs_of(entry["when"]) if "when" in entry else part.needs
+        for command in part.matching(sources, entry["commands"]):
+            function = entry.get("function", f"tb_{part.name}_{infix}{command.short}")
+            yield command, Step(function, part, needs, takes_arguments="function" not in entry)
 
 
 def _destructor(sources: Sources, command: Command) -> Command | None:
@@ -119,44 +106,72 @@ def _destructor(sources: Sources, command: Command) -> Command | None:
     return sources.vulkan.commands.get(f"vkDestroy{created.removeprefix('Vk')}")
 
 
-def emit(sources: Sources) -> Iterator[Output]:
-    parts = dict(sorted(sources.tables("commands").items(), key=lambda item: item[1].get("order", 50)))
+def read_hooks(sources: Sources, parts: list[Part]) -> dict[str, Hook]:
+    """By the command's name, sorted."""
     hooks: dict[str, Hook] = {}
-    called: dict[str, Command] = {}
-    for part, table in parts.items():
-        if set(table) - KEYS:
-            raise TableError(f"registry/commands/{part}.toml: unknown keys {sorted(set(table) - KEYS)}")
-        called |= {command.name: command for command in _matching(sources, part, table.get("calls", []))}
+    objects = next(part for part in parts if part.name == "objects")
+    for record in read_records(sources):
+        if record.destructor:
+            step = Step(f"tb_objects_{record.destructor.short}", objects, record.needs)
+            hooks.setdefault(record.destructor.name, Hook(record.destructor)).steps["replace"].append(step)
+    for part in parts:
         for role in ROLES:
-            for command, step in _steps(sources, part, table, role):
+            for command, step in _steps(sources, part, role):
                 hooks.setdefault(command.name, Hook(command)).steps[role].append(step)
-        for command, step in _steps(sources, part, table, "shortcut"):
+        for command, step in _steps(sources, part, "shortcut"):
             if command.name not in hooks or command.result != "void" or not command.name.startswith("vkCmd"):
-                raise TableError(f"registry/commands/{part}.toml: {command.name} cannot have a shortcut")
+                raise TableError(f"registry/commands/{part.name}.toml: {command.name} cannot have a shortcut")
             hooks[command.name].shortcuts.append(step)
 
     for name, hook in hooks.items():
-        called[name] = hook.command
         if len(hook.steps["replace"]) > 1:
             raise TableError(f"registry/commands: {name} is replaced twice; one of the parts must wrap it")
         hook.destructor = _destructor(sources, hook.command) if hook.steps["after"] else None
-        if hook.destructor:
-            called[hook.destructor.name] = hook.destructor
+    return dict(sorted(hooks.items()))
 
-    implemented = {name for table in parts.values() for name in table.get("implements", [])}
+
+def _lifetime_prototypes(part: Part) -> Iterator[str]:
+    for record in slot_structs(part.name, part.table, "state"):
+        start = f"tb_{part.name}_{record}"
+        parameter = f"struct tb_{record} *{record}"
+        if record in ("instance", "device"):
+            yield f"VkResult {start}_init({parameter}, const Vk{record.title()}CreateInfo *info);"
+        elif record in DISPATCHABLE:
+            yield f"VkResult {start}_init({parameter});"
+        if record == "cmd_buffer":
+            yield f"void {start}_reset({parameter});"
+        yield f"void {start}_finish({parameter});"
+
+
+def _defining_files() -> dict[str, str]:
+    """For each function of the parts, the file that defines it."""
+    return {name: path.relative_to(ROOT).as_posix()
+            for path in sorted((ROOT / "layer").rglob("*.c")) if "generated" not in path.relative_to(ROOT).parts
+            for name in re.findall(r"^(?:\w+ )?(tb_\w+)\(", path.read_text("utf-8"), re.MULTILINE)}
+
+
+def emit(sources: Sources) -> Iterator[Output]:
+    parts = read_parts(sources)
+    hooks = read_hooks(sources, parts)
+    called = {item.name: item for part in parts for item in part.matching(sources, part.table.get("calls", []))}
+    called |= {item.name: item for hook in hooks.values() for item in (hook.command, hook.destructor) if item}
     commands = [called[name] for name in sorted(called)]
     yield from sources.render_c(
         "vk/dispatch", commands=commands,
         levels={"instance": [item for item in commands if not item.is_device_level],
-                "device": [item for item in commands if item.is_device_level]},
-        states={level: [part for part, table in parts.items() if level in table.get("state", [])]
-                for level in ("instance", "device", "cmd_buffer")})
+                "device": [item for item in commands if item.is_device_level]})
+
+    folders = sorted({part.folder for part in parts})
+    for folder in folders:
+        prototypes = {hook.prototype(role, step) for hook in hooks.values() for role, step in hook.running_order
+                      if step.part.folder == folder}
+        prototypes |= {line for part in parts if part.folder == folder for line in _lifetime_prototypes(part)}
+        yield sources.render(f"layer/generated/{folder}/steps.h", prototypes=sorted(prototypes))
+
     yield from sources.render_c(
-        "entry/hooks", headers=sorted({table["header"] for table in parts.values() if "header" in table}),
-        implemented=implemented, hooks={name: hooks[name] for name in sorted(hooks)},
+        "entry/hooks", hooks=hooks, folders=folders,
+        headers=sorted({part.table["header"] for part in parts if "header" in part.table}),
+        implemented={name for part in parts for name in part.table.get("implements", [])},
         names=sorted((name, hook.command.name) for hook in hooks.values()
-                     for name in [hook.command.name, *hook.command.aliases]),
-        prototypes=sorted({hook.prototype(role, step) for hook in hooks.values()
-                           for role, steps in hook.steps.items() for step in steps}),
-        states={level: [(part, _need(table)) for part, table in parts.items() if level in table.get("state", [])]
-                for level in ("instance", "device", "cmd_buffer")})
+                     for name in [hook.command.name, *hook.command.aliases]))
+    yield sources.render("docs/hooks.md", hooks=hooks, parts=parts, files=_defining_files())

@@ -1,0 +1,125 @@
+#include "meta/restore.h"
+
+void tb_meta_suspend(struct tb_cmd_buffer *cmd_buffer)
+{
+    if (cmd_buffer->bound.has_condition)
+        cmd_buffer->device->next.CmdEndConditionalRenderingEXT(cmd_buffer->handle);
+}
+
+// A later binding with a layout that is not compatible disturbs a set ("Pipeline Layout Compatibility" in the
+// specification). Those that are left can be bound in ascending order without disturbing each other.
+static bool is_disturbed(const struct tb_device *device, const struct tb_bind_point_state *point, uint32_t set)
+{
+    const struct tb_bound_set *bound = &point->sets[set];
+    for (uint32_t other = 0; other < point->set_count; other++) {
+        const struct tb_bound_set *later = &point->sets[other];
+        if (later->kind != TB_BOUND_NOTHING && later->time > bound->time && later->layout != bound->layout &&
+            !tb_pipeline_layouts_are_compatible(tb_pipeline_layout_of(device, bound->layout),
+                                                tb_pipeline_layout_of(device, later->layout), TB_MIN(set, other)))
+            return true;
+    }
+    return false;
+}
+
+static VkWriteDescriptorSet write_of(const struct tb_pushed_descriptor *pushed,
+                                     VkWriteDescriptorSetAccelerationStructureKHR *structure)
+{
+    const bool is_khr = pushed->type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR;
+    *structure = (VkWriteDescriptorSetAccelerationStructureKHR){
+        .sType = is_khr ? VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR
+                        : VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_NV,
+        .accelerationStructureCount = 1,
+        .pAccelerationStructures = &pushed->descriptor.acceleration_structure,
+    };
+    return (VkWriteDescriptorSet){
+        .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+        .pNext = is_khr || pushed->type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_NV ? structure : NULL,
+        .dstBinding = pushed->binding,
+        .dstArrayElement = pushed->element,
+        .descriptorCount = 1,
+        .descriptorType = pushed->type,
+        .pImageInfo = &pushed->descriptor.image,
+        .pBufferInfo = &pushed->descriptor.buffer,
+        .pTexelBufferView = &pushed->descriptor.buffer_view,
+    };
+}
+
+static void push_again(struct tb_cmd_buffer *cmd_buffer, VkPipelineLayout layout, uint32_t set)
+{
+    const struct tb_pushed_set *pushed = &cmd_buffer->bound.points[TB_BIND_POINT_COMPUTE].pushed;
+    struct tb_arena arena;
+    tb_arena_init(&arena, cmd_buffer->allocator);
+    VkWriteDescriptorSet *writes = tb_arena_alloc(&arena, pushed->count, sizeof *writes);
+    VkWriteDescriptorSetAccelerationStructureKHR *structures =
+        tb_arena_alloc(&arena, pushed->count, sizeof *structures);
+    uint32_t count = 0;
+    if (arena.has_failed)
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_OUT_OF_HOST_MEMORY);
+    for (uint32_t i = 0; !arena.has_failed && i < pushed->count; i++)
+        if (pushed->items[i].is_written)
+            writes[count++] = write_of(&pushed->items[i], &structures[i]);
+    if (count)
+        cmd_buffer->device->next.CmdPushDescriptorSet(cmd_buffer->handle, VK_PIPELINE_BIND_POINT_COMPUTE, layout, set,
+                                                      count, writes);
+    tb_arena_finish(&arena);
+}
+
+static void bind_again(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint bind_point,
+                       const struct tb_bound_set *bound, uint32_t set)
+{
+    const struct tb_device_dispatch *next = &cmd_buffer->device->next;
+    switch (bound->kind) {
+    case TB_BOUND_NOTHING:
+        break;
+    case TB_BOUND_SET:
+        if (bound->set)
+            next->CmdBindDescriptorSets(cmd_buffer->handle, bind_point, bound->layout, set, 1, &bound->set,
+                                        bound->offset_count, bound->dynamic_offsets);
+        break;
+    case TB_BOUND_PUSHED:
+        push_again(cmd_buffer, bound->layout, set);
+        break;
+    case TB_BOUND_BUFFER:
+        next->CmdSetDescriptorBufferOffsetsEXT(cmd_buffer->handle, bind_point, bound->layout, set, 1,
+                                               &bound->buffer_index, &bound->buffer_offset_bytes);
+        break;
+    case TB_BOUND_EMBEDDED_SAMPLERS:
+        next->CmdBindDescriptorBufferEmbeddedSamplersEXT(cmd_buffer->handle, bind_point, bound->layout, set);
+        break;
+    }
+}
+
+// The layer's sets displace the application's for compute. They may also invalidate descriptor buffer offsets on every
+// bind point ("Binding Descriptor Buffers" in the specification).
+static bool is_displaced(enum tb_bind_point index, const struct tb_bound_set *bound)
+{
+    return bound->kind == TB_BOUND_BUFFER || bound->kind == TB_BOUND_EMBEDDED_SAMPLERS ||
+           (index == TB_BIND_POINT_COMPUTE && bound->kind != TB_BOUND_NOTHING);
+}
+
+static void restore_sets(struct tb_cmd_buffer *cmd_buffer, enum tb_bind_point index)
+{
+    const struct tb_bind_point_state *point = &cmd_buffer->bound.points[index];
+    for (uint32_t set = 0; set < point->set_count; set++)
+        if (is_displaced(index, &point->sets[set]) && !is_disturbed(cmd_buffer->device, point, set))
+            bind_again(cmd_buffer, tb_bind_points[index].bind_point, &point->sets[set], set);
+}
+
+void tb_meta_resume(struct tb_cmd_buffer *cmd_buffer)
+{
+    const struct tb_device *device = cmd_buffer->device;
+    const struct tb_bind_point_state *compute = &cmd_buffer->bound.points[TB_BIND_POINT_COMPUTE];
+    const VkShaderStageFlagBits stage = VK_SHADER_STAGE_COMPUTE_BIT;
+    VkShaderEXT shader = tb_bound_shader(compute, stage);
+    if (compute->pipeline)
+        device->next.CmdBindPipeline(cmd_buffer->handle, VK_PIPELINE_BIND_POINT_COMPUTE, compute->pipeline);
+    else if (shader)
+        device->next.CmdBindShadersEXT(cmd_buffer->handle, 1, &stage, &shader);
+
+    restore_sets(cmd_buffer, TB_BIND_POINT_COMPUTE);
+    for (enum tb_bind_point index = 0; index < TB_BIND_POINT_COUNT; index++)
+        if (index != TB_BIND_POINT_COMPUTE)
+            restore_sets(cmd_buffer, index);
+    if (cmd_buffer->bound.has_condition)
+        device->next.CmdBeginConditionalRenderingEXT(cmd_buffer->handle, &cmd_buffer->bound.condition);
+}

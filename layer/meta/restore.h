@@ -1,0 +1,12 @@
+// The application's compute state, which the layer's dispatches displace and must put back.
+//
+// The layer binds a pipeline and sets, and pushes no constants, so those stay as they are.
+#pragma once
+
+#include "objects/cmd_buffer.h"
+
+// Ends conditional rendering, which would skip the layer's dispatches.
+void tb_meta_suspend(struct tb_cmd_buffer *cmd_buffer);
+
+// Binds again all that the application had bound, and resumes conditional rendering.
+void tb_meta_resume(struct tb_cmd_buffer *cmd_buffer);

@@ -1,0 +1,43 @@
+// What an application asks of an image, and what follows from that alone.
+#pragma once
+
+#include "vk/format.h"
+
+#define TB_ATTACHMENT_USAGE                                                                                            \
+    (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT |                               \
+     VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)
+
+// What a device has enabled that bears on how its images are stored.
+struct tb_image_features {
+    bool astc_hdr;             // without it, a mutable image has no such view unless it lists one
+    bool custom_border_colors; // a view's swizzle would move their channels too
+};
+
+// What VkImageCreateInfo and VkPhysicalDeviceImageFormatInfo2 have in common.
+struct tb_image_request {
+    const void *next;
+    VkFormat format;
+    VkImageType type;
+    VkImageTiling tiling;
+    VkImageUsageFlags usage;
+    VkImageCreateFlags flags;
+    bool is_multisampled;
+    struct tb_image_features enabled;
+};
+
+struct tb_image_request tb_image_request_of(const VkImageCreateInfo *info, struct tb_image_features enabled);
+
+// `info` with the request's fields.
+VkImageCreateInfo tb_image_info_for(const VkImageCreateInfo *info, const struct tb_image_request *request);
+
+bool tb_image_request_allows_view(const struct tb_image_request *request, VkFormat view_format);
+
+// What about the image's memory rules out any substitute, worded to follow "it cannot have"; or NULL.
+const char *tb_image_request_unsupported_memory(const struct tb_image_request *request);
+
+// The request for a block image, whose texels are the blocks of one level. Its format is UNDEFINED for the block sizes
+// that no storage image has.
+struct tb_image_request tb_image_request_for_blocks(const struct tb_image_request *request);
+
+// The usage that features allow.
+VkImageUsageFlags tb_usage_of_features(VkFormatFeatureFlags2 features);
