@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 cmake_minimum_required(VERSION 3.21)
 project(texelbridge VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "A Vulkan layer that validates the use of formats and emulates missing ones")

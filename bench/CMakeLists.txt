@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # The program that bench/run drives. It is an ordinary Vulkan application.
 find_library(TB_VULKAN_LOADER NAMES vulkan libvulkan.so.1)
 find_library(TB_ASTCENC_LIBRARY astcenc)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The little of Vulkan that the measurements need.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // RADV without a GPU has no memory for an upload, so this alone takes the shaders from the layer's table.
 #include <iostream>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Takes the measurements that bench/run asks for.
 #include <iostream>
 #include <stdexcept>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the layer costs an application while it decodes nothing.
 #include <cstdlib>
 #include <future>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Three kinds of texture, all made from one photograph.
 #pragma once
 

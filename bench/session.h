@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Chooses measurements by name, times them, and prints each as a line of JSON for bench/run.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The formats that are measured, and what is uploaded to them.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // How fast emulated textures become ready to sample.
 #include "workloads.h"
 

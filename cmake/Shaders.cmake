@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 foreach(tool glslangValidator spirv-opt spirv-val)
     find_program(TB_PROGRAM_${tool} ${tool})
     if(NOT TB_PROGRAM_${tool})

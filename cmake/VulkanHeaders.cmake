@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # Defines tb_vulkan_headers. Older headers would make a build that is blind to the 1.4 copy and bind commands.
 set(TB_VULKAN_HEADERS_DIR "" CACHE PATH "A folder that holds vulkan/vulkan_core.h, 1.4.309 or later")
 set(minimum_header_version 309)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # Ordinary programs that know nothing of the layer. scripts/demo runs them.
 find_package(PNG)
 find_library(TB_VULKAN_LOADER NAMES vulkan libvulkan.so.1 vulkan-1)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Paints the picture that scripts/demo compresses when it is given none: a bridge at dusk.
 // The scene runs from -1 to 1 across, and y is the height above the water.
 #include <math.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Reads the first 2D image of an .astc, KTX 1 or KTX 2 file in an ASTC, ETC2 or EAC format.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // An ordinary Vulkan 1.0 program, written as for a phone: it needs a device that has the texture's format. It uploads
 // the texture, has the device read it into an RGBA image, and saves that as a PNG.
 #include <stdbool.h>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # The manifests name the library by a relative path, so that a tree works wherever it is moved to.
 get_target_property(prefix VkLayer_texelbridge PREFIX)
 if(prefix MATCHES NOTFOUND)

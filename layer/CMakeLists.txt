@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 file(GLOB shaders CONFIGURE_DEPENDS shaders/*.comp)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/entry/entry.c)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # `cpack` in the build tree makes a .deb and a relocatable tarball, or for Windows a ZIP file.
 install(FILES ../LICENSE ../README.md TYPE DOC OPTIONAL)
 install(DIRECTORY ../docs TYPE DOC)

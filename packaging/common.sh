@@ -1,4 +1,5 @@
 #!/bin/bash
+# SPDX-License-Identifier: Apache-2.0
 # What the check-* scripts share. They run from the top of the checkout, once build/ is built.
 set -euo pipefail
 

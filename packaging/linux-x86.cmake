@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # A toolchain for 32-bit x86 on a 64-bit Linux. On Debian it needs libc6-dev-i386 and lib32gcc-12-dev.
 set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR i686)

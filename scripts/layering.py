@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: Apache-2.0
 """Checks what the files of layer/ include. docs/architecture.md gives the rules.
 
     scripts/layering.py [folder]

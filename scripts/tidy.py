@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: Apache-2.0
 """Runs clang-tidy on the given files, with the flags of build/compile_commands.json. Called by scripts/lint.
 
 clang-tidy spends seconds on GoogleTest and the standard library in every C++ file, so the C++ files of a folder are

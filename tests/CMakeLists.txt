@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # Every folder here with a CMakeLists.txt is built. Most hold one call of tb_add_tests.
 enable_language(CXX)
 find_package(GTest REQUIRED)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "/os_[a-z]+\\.c$")
 add_executable(texelbridge ${sources} $<IF:$<BOOL:${WIN32}>,os_windows.c,os_posix.c>)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Turns the layer on or off through the loader's variables, and leaves the user's other layers as they are.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the parts of the command share. It is a short-lived program: a failure of its own ends it.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The layer's own code, run in this process on top of the loader. So its plan here is the one that applications get.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // texelbridge formats.
 #include "device.h"
 #include "options.h"

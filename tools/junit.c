@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The outcome as JUnit XML: a test case for the program, and one for each finding.
 #include "outcome.h"
 #include "util/text.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The command line. Every setting of the layer but `report` is an option too: on_error is --on-error.
 #pragma once
 

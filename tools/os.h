@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the command asks of the operating system, beyond util/os.h.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier): environ, and getcwd without a buffer
 #include <dlfcn.h>
 #include <errno.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What came of a run, and the forms in which it is given out.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Reports and baselines. A baseline is a list of findings too, with only the fields that identify them.
 #include <stdlib.h>
 

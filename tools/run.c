@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // texelbridge run. All the processes of a run add to one report, which the layer keeps whole even through a crash.
 #include <errno.h>
 #include <stdlib.h>
@@ -18,7 +19,7 @@ static const char help[] =
     "  --write-baseline FILE   accept this run's findings, and list them in FILE\n"
     "\n"
     "The layer's settings:\n"
-    "  --target FILE           also judge each use against a Vulkan Profiles or vulkaninfo --json file\n"
+    "  --target FILE           also check each use against a Vulkan Profiles or vulkaninfo --json file\n"
     "  --target-profile NAME   the profile to take from that file\n" EMULATION_OPTIONS_HELP
     "  --validate BOOL         true (default) or false\n"
     "  --on-error ACTION       log (default), fail or abort\n"

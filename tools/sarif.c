@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The outcome as SARIF 2.1.0.
 #include <ctype.h>
 #include <string.h>

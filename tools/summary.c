@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The outcome for a person, on standard error, so that the program keeps standard output to itself.
 #include <inttypes.h>
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """What each measurement means, and how they are summed up."""
 
 from collections.abc import Callable

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """What AMD's compiler makes of each shader. RADV can compile for a GPU that is not there."""
 
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """The results as Markdown, aligned so that it also reads well in a terminal."""
 
 from statistics import median

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #version 450
 #extension GL_EXT_control_flow_attributes : require
 // The baseline of the decoders: a block of 4x4 texels for each invocation, and nothing to decode.

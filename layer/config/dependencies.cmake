@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # Defines tb_yyjson. It is compiled from source with hidden symbols, so that it serves every platform, adds no library
 # to the packages, and cannot meet the application's copy.
 find_path(TB_YYJSON_DIR src/yyjson.c PATHS ${TB_DEPS_DIR} $ENV{TB_DEPS_DIR} ${PROJECT_SOURCE_DIR}/build/deps

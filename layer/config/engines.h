@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the layer does differently for some engines, which it knows by VkApplicationInfo.
 #pragma once
 

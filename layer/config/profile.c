@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "config/profile.h"
 
 #include "config/profile_block.h"
@@ -111,7 +112,7 @@ static bool read_block(struct reader *reader, const struct file *file, yyjson_va
     return true;
 }
 
-// A device needs only one of a list of blocks, so only what they all promise is sure.
+// A device needs only one of a list of blocks, so only what they all list is certain.
 static bool read_alternatives(struct reader *reader, const struct file *file, yyjson_val *names)
 {
     memset(&reader->common, 0, sizeof reader->common);

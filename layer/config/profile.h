@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The formats of another device, from a Vulkan Profiles file or the output of `vulkaninfo --json`.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // One capability block of a Vulkan Profiles file, and how several combine.
 #pragma once
 
@@ -7,7 +8,7 @@
 #include "util/print.h"
 #include "vk/format_features.h"
 
-// What a profile promises. Both ways of combining work bit by bit.
+// The capabilities that a profile lists. Both union and intersection work bit by bit.
 struct tb_caps {
     struct tb_format_features formats[TB_FORMAT_COUNT];
     bool has_wide_flags[TB_FORMAT_COUNT];
@@ -17,7 +18,7 @@ struct tb_caps {
     bool has_host_copies;
 };
 
-// Adds what the block promises. On failure, `cause` says what is wrong in it.
+// Adds what the block lists. On failure, `cause` says what is wrong in it.
 bool tb_caps_read_block(struct tb_caps *caps, yyjson_val *block, struct tb_string *cause);
 
 void tb_caps_add(struct tb_caps *caps, const struct tb_caps *more);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The layer's settings, read once for each instance.
 #pragma once
 

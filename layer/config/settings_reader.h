@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Turns keys and values into a struct tb_settings. A later value replaces an earlier one; an empty or bad one does not.
 #pragma once
 

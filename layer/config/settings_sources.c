@@ -1,4 +1,5 @@
-// The places that settings come from, as Khronos's own layers have them.
+// SPDX-License-Identifier: Apache-2.0
+// The sources of settings, as Khronos's own layers have them.
 #include <errno.h>
 #include <stdio.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/adapt.h"
 
 // The bits of a float's significand, in which depth between 0.5 and 1 has the steps of 24-bit fixed point.
@@ -10,7 +11,7 @@ static bool is_constant(VkComponentSwizzle swizzle)
 
 VkColorComponentFlags tb_adapt_padding(const struct tb_substitute *substitute)
 {
-    if (!substitute || !substitute->decoder)
+    if (!substitute || !substitute->decode.length)
         return 0;
     const VkComponentMapping *found = &substitute->swizzle;
     return (is_constant(found->r) ? VK_COLOR_COMPONENT_R_BIT : 0) |

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Colours and fixed-function state, changed so that they mean for a substitute what they meant for the original.
 // Functions that take a plan leave all as it is for a format whose attachments are not substituted.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What emulation keeps for a device and for a command buffer.
 #pragma once
 

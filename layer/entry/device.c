@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "entry/device.h"
 
 #include "emulate/queries/features.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The loader's way into the layer.
 #include <stdlib.h>
 #include <string.h>

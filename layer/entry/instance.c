@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "entry/instance.h"
 
 #include "generated/entry/lifetimes.h"
@@ -76,6 +77,8 @@ static VkResult init_instance(struct tb_instance *instance, const VkInstanceCrea
     if (result == VK_SUCCESS)
         result = tb_extensions_init(&instance->extensions, instance->allocator, info->enabledExtensionCount,
                                     info->ppEnabledExtensionNames);
+    if (result == VK_SUCCESS)
+        instance->has_debug_utils = tb_extensions_have(&instance->extensions, VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
     if (result == VK_SUCCESS)
         result = tb_reporter_init(&instance->reporter, instance->allocator, &instance->settings, info->pNext);
     if (result == VK_SUCCESS)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // How the layer presents itself to the user and the application.
 #include "generated/entry/steps.h"
 #include "objects/physical_device.h"

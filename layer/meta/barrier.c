@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "meta/barrier.h"
 
 static VkAccessFlags writes_of(VkPipelineStageFlags stages)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The barriers between the steps of the layer's own work.
 #pragma once
 

@@ -1,4 +1,7 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "meta/memory.h"
+
+#include "meta/debug.h"
 
 #define SMALLEST_BLOCK_BYTES (UINT64_C(2) << 20)
 #define LARGEST_BLOCK_BYTES (UINT64_C(256) << 20)
@@ -122,6 +125,11 @@ static VkResult init_block(const struct tb_memory *memory, struct tb_memory_bloc
     if (result != VK_SUCCESS)
         return result;
     block->memory = allocated;
+    static const char *const contents[] = {[KIND_DEVICE_BUFFER] = "scratch and original blocks",
+                                           [KIND_HOST_BUFFER] = "host-visible tables, scratch and original blocks",
+                                           [KIND_IMAGE] = "aux and temporary images"};
+    TB_DEBUG_NAME(device, DEVICE_MEMORY, block->memory, "%s", contents[block->kind]);
+    TB_DEBUG_NAME(device, BUFFER, block->buffer, "%s", contents[block->kind]);
     if (block->buffer)
         result = device->next.BindBufferMemory(device->handle, block->buffer, block->memory, 0);
     if (result == VK_SUCCESS && block->kind == KIND_HOST_BUFFER)
@@ -130,7 +138,7 @@ static VkResult init_block(const struct tb_memory *memory, struct tb_memory_bloc
 }
 
 // Puts the range into the first gap that fits, going round from the rover.
-static bool location(struct tb_memory_block *block, struct tb_memory_range *range, VkDeviceSize alignment_bytes)
+static bool fit_into(struct tb_memory_block *block, struct tb_memory_range *range, VkDeviceSize alignment_bytes)
 {
     if (block->free_bytes < range->size_bytes)
         return false;
@@ -166,7 +174,7 @@ static VkResult take_locked(struct tb_memory *memory, enum kind kind, const VkMe
         struct tb_memory_block *block = tb_list_item(link, struct tb_memory_block, link);
         if (block->kind != kind || !(requirements->memoryTypeBits & 1u << block->type))
             continue;
-        if (location(block, range, requirements->alignment))
+        if (fit_into(block, range, requirements->alignment))
             return VK_SUCCESS;
         total_bytes += block->size_bytes;
     }
@@ -184,7 +192,7 @@ static VkResult take_locked(struct tb_memory *memory, enum kind kind, const VkMe
 
     const VkResult result = init_block(memory, block, requirements->memoryTypeBits);
     if (result == VK_SUCCESS) {
-        location(block, range, requirements->alignment);
+        fit_into(block, range, requirements->alignment);
         return VK_SUCCESS;
     }
     destroy_block(memory, block);

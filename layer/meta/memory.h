@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Device memory of the layer's own, handed out in ranges so that VkDeviceMemory objects stay few.
 #pragma once
 

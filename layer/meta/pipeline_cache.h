@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The VkPipelineCache of the layer's shaders, kept in a file under the user's cache folder.
 #pragma once
 

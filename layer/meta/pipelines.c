@@ -1,6 +1,9 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "meta/pipelines.h"
 
 #include <stdlib.h>
+
+#include "meta/debug.h"
 
 #define BINDING(number, type)                                                                                          \
     {                                                                                                                  \
@@ -18,6 +21,8 @@ static const VkDescriptorSetLayoutCreateInfo set_layout_infos[] = {
     {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, TB_COUNT_OF(scratch_bindings), scratch_bindings},
     {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, 1, &table_binding},
 };
+
+static const char *const set_names[] = {"scratch", "constant table"};
 
 // An application may exit without destroying its device. No builder may be in the driver while that is torn down.
 static struct {
@@ -101,6 +106,7 @@ static VkResult create_layouts(struct tb_meta_pipelines *pipelines)
         if (result != VK_SUCCESS)
             return result;
         pipelines->set_layouts[i] = layout;
+        TB_DEBUG_NAME(device, DESCRIPTOR_SET_LAYOUT, layout, "%s", set_names[i]);
     }
     // Nothing is pushed. But some drivers upload the application's constants once, cut to the bound layout's range.
     const VkPushConstantRange range = {VK_SHADER_STAGE_COMPUTE_BIT, 0,
@@ -117,6 +123,8 @@ static VkResult create_layouts(struct tb_meta_pipelines *pipelines)
     if (result == VK_SUCCESS) {
         pipelines->layout = layout;
         tb_pipeline_cache_open(device, &pipelines->cache);
+        TB_DEBUG_NAME(device, PIPELINE_LAYOUT, layout, "kernels");
+        TB_DEBUG_NAME(device, PIPELINE_CACHE, pipelines->cache.handle, "kernels");
     }
     return result;
 }
@@ -143,11 +151,14 @@ VkResult tb_meta_pipelines_allocate_sets(const struct tb_meta_pipelines *pipelin
     if (result != VK_SUCCESS)
         return result;
     *pool = created;
+    TB_DEBUG_NAME(device, DESCRIPTOR_POOL, created, "%s", set_names[layout_index]);
 
     const VkDescriptorSetAllocateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, created, 1,
                                               &pipelines->set_layouts[layout_index]};
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = device->next.AllocateDescriptorSets(device->handle, &info, &sets[i]);
+    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
+        TB_DEBUG_NAME(device, DESCRIPTOR_SET, sets[i], "%s", set_names[layout_index]);
     return result;
 }
 
@@ -163,9 +174,11 @@ VkResult tb_create_source_view(const struct tb_device *device, const VkDescripto
     };
     VkBufferView created;
     const VkResult result = device->next.CreateBufferView(device->handle, &info, device->allocator, &created);
-    if (result == VK_SUCCESS)
-        *view = created;
-    return result;
+    if (result != VK_SUCCESS)
+        return result;
+    *view = created;
+    TB_DEBUG_NAME(device, BUFFER_VIEW, created, "a kernel's source");
+    return VK_SUCCESS;
 }
 
 static VkResult create_table(const struct tb_meta_pipelines *pipelines, const struct tb_kernel *kernel,
@@ -218,10 +231,13 @@ void tb_meta_pipelines_dispatch(const struct tb_meta_pipelines *pipelines, VkCom
     const struct tb_shape *shape = shape_of(device, kernel);
     const VkDescriptorSet sets[] = {set, pipeline->table_set};
     const uint32_t lanes = tb_divide_up(block_count, shape->blocks_per_lane) * shape->lanes_per_block;
+    tb_debug_begin_label(device, cmd_buffer, "%s %ux%u, %u blocks", kernel->shader->name, kernel->block_width,
+                         kernel->block_height, block_count);
     device->next.CmdBindPipeline(cmd_buffer, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline->handle);
     device->next.CmdBindDescriptorSets(cmd_buffer, VK_PIPELINE_BIND_POINT_COMPUTE, pipelines->layout, 0,
                                        pipeline->table_set ? 2 : 1, sets, 0, NULL);
     device->next.CmdDispatch(cmd_buffer, tb_divide_up(lanes, shape->workgroup_lanes), 1, 1);
+    tb_debug_end_label(device, cmd_buffer);
 }
 
 VkResult tb_meta_pipelines_compile(const struct tb_meta_pipelines *pipelines, const struct tb_kernel *kernel,
@@ -234,6 +250,8 @@ VkResult tb_meta_pipelines_compile(const struct tb_meta_pipelines *pipelines, co
     VkResult result = device->next.CreateShaderModule(device->handle, &module_info, device->allocator, &module);
     if (result != VK_SUCCESS)
         return result;
+
+    TB_DEBUG_NAME(device, SHADER_MODULE, module, "%s", kernel->shader->name);
 
     // In the order of their constant_id.
     const struct tb_shape *shape = shape_of(device, kernel);
@@ -253,6 +271,8 @@ VkResult tb_meta_pipelines_compile(const struct tb_meta_pipelines *pipelines, co
                                                  handle);
     if (result != VK_SUCCESS)
         *handle = VK_NULL_HANDLE;
+    TB_DEBUG_NAME(device, PIPELINE, *handle, "%s %ux%u, variant %u", kernel->shader->name, kernel->block_width,
+                  kernel->block_height, kernel->variant);
     device->next.DestroyShaderModule(device->handle, module, device->allocator);
     return result;
 }
@@ -285,7 +305,7 @@ VkResult tb_meta_pipelines_build(struct tb_meta_pipelines *pipelines, const stru
     return result;
 }
 
-// NULL, and the builder's end, once the queue is empty.
+// Returns NULL once the queue is empty, and the builder thread then ends.
 static const struct tb_kernel *next_wanted(struct tb_meta_pipelines *pipelines)
 {
     tb_mutex_lock(&pipelines->mutex);
@@ -309,10 +329,10 @@ static void run_builder(void *argument)
 
 void tb_meta_pipelines_prepare(struct tb_meta_pipelines *pipelines, const struct tb_kernel *kernel)
 {
-    if (!kernel || pipelines->items[kernel - tb_kernels].is_wanted ||
+    if (pipelines->items[kernel - tb_kernels].is_wanted ||
         atomic_exchange(&pipelines->items[kernel - tb_kernels].is_wanted, true))
         return;
-    // The application's allocator may be called only on the thread that is in a Vulkan command.
+    // The application's allocator may be called only on the thread of a Vulkan command ("Host Memory").
     if (pipelines->device->allocator) {
         tb_meta_pipelines_build(pipelines, kernel);
         return;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A device's compute pipelines, one for each kernel, built on first need.
 #pragma once
 
@@ -48,7 +49,7 @@ struct tb_meta_pipelines {
 void tb_meta_pipelines_init(struct tb_meta_pipelines *pipelines, struct tb_device *device, struct tb_memory *memory);
 void tb_meta_pipelines_finish(struct tb_meta_pipelines *pipelines);
 
-// Starts building in the background, so that the first copy need not wait. Takes NULL.
+// Starts building in the background, so that the first copy need not wait.
 void tb_meta_pipelines_prepare(struct tb_meta_pipelines *pipelines, const struct tb_kernel *kernel);
 
 // Builds the pipeline, or waits for it. Once this has succeeded, the layouts exist too.

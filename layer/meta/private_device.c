@@ -1,11 +1,14 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "meta/private_device.h"
 
 #include <string.h>
 
 #include "generated/meta/steps.h"
 #include "meta/barrier.h"
+#include "meta/debug.h"
 
-// The layers below find their records through the loader's pointer, which only the loader's own trampolines set.
+// The layers below find their records through the loader's dispatch pointer, which a layer must set in the objects
+// that it makes itself ("Creating New Dispatchable Objects" in the loader's layer interface).
 static void adopt(const struct tb_private_device *private_device, void *dispatchable)
 {
     memcpy(dispatchable, private_device->device.handle, sizeof(void *));
@@ -24,6 +27,7 @@ static VkResult create_cmd_buffer(struct tb_private_device *private_device, uint
     if (result != VK_SUCCESS)
         return result;
     private_device->pool = pool;
+    TB_DEBUG_NAME(device, COMMAND_POOL, pool, "host copies");
 
     const VkCommandBufferAllocateInfo info = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL, pool,
                                               VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
@@ -35,9 +39,11 @@ static VkResult create_cmd_buffer(struct tb_private_device *private_device, uint
     const VkFenceCreateInfo fence_info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
     VkFence fence;
     result = device->next.CreateFence(device->handle, &fence_info, device->allocator, &fence);
-    if (result == VK_SUCCESS)
-        private_device->fence = fence;
-    return result;
+    if (result != VK_SUCCESS)
+        return result;
+    private_device->fence = fence;
+    TB_DEBUG_NAME(device, FENCE, fence, "host copies");
+    return VK_SUCCESS;
 }
 
 static VkResult create_device(struct tb_device *device, const VkDeviceCreateInfo *info)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A second VkDevice, which converts texels for host copies.
 //
 // Those must be done when the call returns. The application's queues are not the layer's to use at that time, and may

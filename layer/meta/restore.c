@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "meta/restore.h"
 
 void tb_meta_suspend(struct tb_cmd_buffer *cmd_buffer)

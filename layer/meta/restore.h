@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The application's compute state, which the layer's dispatches displace and must put back.
 //
 // The layer binds a pipeline and sets, and pushes no constants, so those stay as they are.
@@ -5,7 +6,7 @@
 
 #include "objects/cmd_buffer.h"
 
-// Ends conditional rendering, which would skip the layer's dispatches.
+// Ends conditional rendering, which skips dispatches but not copies ("Conditional Rendering" in the specification).
 void tb_meta_suspend(struct tb_cmd_buffer *cmd_buffer);
 
 // Binds again all that the application had bound, and resumes conditional rendering.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The buffers through which a command buffer's copies pass. It holds them until it is reset or freed.
 #pragma once
 
@@ -18,9 +19,19 @@ struct tb_batch_uniforms {
     } jobs[TB_MAX_JOBS];
 };
 
-enum tb_direction {
-    TB_DECODE, // from `original` to `substituted`
-    TB_ENCODE,
+// What a dispatch reads and writes.
+enum tb_pass {
+    TB_PASS_DECODE, // from `original` to `substituted`
+    TB_PASS_ENCODE,
+    TB_PASS_TO_INTERMEDIATE, // the two kernels of a chain that decodes
+    TB_PASS_FROM_INTERMEDIATE,
+    TB_PASS_COUNT,
+};
+
+struct tb_scratch_size {
+    VkDeviceSize original_bytes;
+    VkDeviceSize intermediate_bytes; // 0 without a chain
+    VkDeviceSize substituted_bytes;
 };
 
 struct tb_scratch {
@@ -29,9 +40,10 @@ struct tb_scratch {
     VkDescriptorBufferInfo uniforms;
     VkDescriptorBufferInfo original;    // blocks as the application knows them
     VkDescriptorBufferInfo substituted; // texels as the driver's image has them
-    VkBufferView views[2];              // by enum tb_direction, like the sets
+    VkDescriptorBufferInfo intermediate;
+    VkBufferView views[TB_PASS_COUNT]; // of each pass's source
     VkDescriptorPool pool;
-    VkDescriptorSet sets[2];
+    VkDescriptorSet sets[TB_PASS_COUNT];
     bool is_clear; // nothing that was recorded may still be using it when a transfer that follows writes to it
 };
 
@@ -46,10 +58,10 @@ struct tb_scratch_pool {
 void tb_scratch_pool_init(struct tb_scratch_pool *pool, struct tb_meta_pipelines *pipelines);
 void tb_scratch_pool_finish(struct tb_scratch_pool *pool);
 
-// The most that either half should be asked for: larger copies go in slices.
+// The most that either half should be asked for: larger copies go in several batches.
 VkDeviceSize tb_scratch_limit_bytes(const struct tb_device *device);
 
 // Finds scratch with at least this much room in `held`, adding to it if there is none.
-VkResult tb_scratch_take(struct tb_scratch_pool *pool, struct tb_list *held, VkDeviceSize original_bytes,
-                         VkDeviceSize substituted_bytes, struct tb_scratch **scratch);
+VkResult tb_scratch_take(struct tb_scratch_pool *pool, struct tb_list *held, struct tb_scratch_size size,
+                         struct tb_scratch **scratch);
 void tb_scratch_give_back(struct tb_scratch_pool *pool, struct tb_list *held);

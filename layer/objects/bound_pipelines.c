@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Tracks the pipelines and shader objects that are bound, and the state that is set beside them.
 #include "generated/objects/steps.h"
 #include "objects/cmd_buffer.h"

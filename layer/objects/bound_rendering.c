@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Tracks the attachments of the render pass instance.
 #include "generated/objects/steps.h"
 #include "objects/cmd_buffer.h"

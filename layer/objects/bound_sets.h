@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Tracks descriptor sets, pushes and descriptor buffer offsets. This is on the application's hot path: it takes no
 // locks, and in the usual case looks nothing up.
 #pragma once

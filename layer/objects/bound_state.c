@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "objects/bound_state.h"
 
 const struct tb_bind_point_info tb_bind_points[TB_BIND_POINT_COUNT] = {

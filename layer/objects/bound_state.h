@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What a command buffer has bound, as the application recorded it. Validation and emulation both read it.
 //
 // It holds handles, never records: recording then writes nothing that threads share, and an object that is destroyed

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The layer's record of a VkCommandBuffer. Only the thread that records uses it, so it needs no lock.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Descriptor sets and their pools. A set has a record only if a part wants a slot in it.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Walks the descriptors of a write or of an update template, one by one.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "objects/device.h"
 
 struct tb_map tb_devices = {.mutex = TB_MUTEX_INIT};

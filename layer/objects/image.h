@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Images and image views, as the application created them.
 #pragma once
 

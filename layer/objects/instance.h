@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The layer's record of a VkInstance.
 #pragma once
 
@@ -22,6 +23,7 @@ struct tb_instance {
     const struct tb_engine *engine;            // or NULL
     struct tb_reporter reporter;
     struct tb_extensions extensions; // as the application enabled them
+    bool has_debug_utils;
     struct tb_map physical_devices;
     struct tb_mutex enumeration_mutex;
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Descriptor set layouts and pipeline layouts. What was made from a layout may outlive it, and then retains its record.
 #pragma once
 

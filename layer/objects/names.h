@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The names that the application gives to images, buffers and their views.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "objects/object.h"
 
 void tb_objects_init(struct tb_objects *objects, struct tb_device *device, const VkAllocationCallbacks *allocator,
@@ -72,9 +73,11 @@ void tb_object_destroy(struct tb_objects *objects, enum tb_object_type type, uin
         return;
     }
     object->is_destroyed = true;
-    object->has_callbacks = allocator != NULL;
-    if (allocator)
+    object->allocator = allocator;
+    if (allocator && object->holds > 1) {
         object->callbacks = *allocator;
+        object->allocator = &object->callbacks;
+    }
     tb_object_forget(object);
 }
 
@@ -106,7 +109,7 @@ void tb_object_drop_hold(void *record)
         object->references--;
     class->finish_parts(object);
     if (object->is_destroyed)
-        class->destroy(object->owner->device, object->key, object->has_callbacks ? &object->callbacks : NULL);
+        class->destroy(object->owner->device, object->key, object->allocator);
     tb_object_release(object);
 }
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the records of all non-dispatchable objects have in common. registry/parts.toml lists them.
 //
 // An object has at most one record, in which each part that wants one has a slot. Records with members of their own
@@ -16,11 +17,11 @@ struct tb_object {
     uint64_t key;
     struct tb_objects *owner;
     enum tb_object_type type;
-    atomic_uint references; // keep the record's own members; the map has one
-    atomic_uint holds;      // keep the driver's object and the parts' slots; the application has one
-    bool is_given_up;       // by the application
-    bool is_destroyed;      // ... through a destroy command, which the driver gets with the last hold
-    bool has_callbacks;     // of that command
+    atomic_uint references;                 // keep the record's own members; the map has one
+    atomic_uint holds;                      // keep the driver's object and the parts' slots; the application has one
+    bool is_given_up;                       // by the application
+    bool is_destroyed;                      // ... through a destroy command, which the driver gets with the last hold
+    const VkAllocationCallbacks *allocator; // of that command: NULL, the application's while it runs, or `callbacks`
     VkAllocationCallbacks callbacks;
     char *name; // under the owner's mutex
 };

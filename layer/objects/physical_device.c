@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "objects/physical_device.h"
 
 #include "generated/objects/steps.h"

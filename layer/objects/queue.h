@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The layer's record of a VkQueue. The records are made with the device, since vkGetDeviceQueue cannot fail.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Render passes of both versions, as the attachments that each subpass uses; and framebuffers.
 #pragma once
 

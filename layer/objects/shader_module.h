@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A shader module's code, which is copied once if any part needs it later.
 #pragma once
 

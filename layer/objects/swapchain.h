@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A swapchain, whose images have records for as long as it lives.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "plan/compressed.h"
 
 #include "vk/chain.h"
@@ -18,7 +19,7 @@ const char *tb_compressed_unsupported_reason(const struct tb_plan *plan, const s
         return reason;
     if (request->type == VK_IMAGE_TYPE_1D)
         return "one dimension";
-    if (entry->substitute->decoder->shader->reads_whole_level && request->type == VK_IMAGE_TYPE_3D)
+    if (tb_substitute_reads_whole_level(entry->substitute) && request->type == VK_IMAGE_TYPE_3D)
         return "three dimensions";
 
     VkImageUsageFlags allowed = tb_usage_of_features(entry->reported.optimal);
@@ -56,7 +57,7 @@ bool tb_compressed_shares_texels(const struct tb_plan *plan, VkFormat a, VkForma
     // Signed and unsigned blocks decode differently. sRGB and UNORM ones differ only in ASTC's rounding.
     const bool is_srgb_pair =
         tb_format_info(a)->numeric == TB_NUMERIC_SRGB || tb_format_info(b)->numeric == TB_NUMERIC_SRGB;
-    return first->decoder == second->decoder || is_srgb_pair;
+    return tb_kernel_chains_are_equal(&first->decode, &second->decode) || is_srgb_pair;
 }
 
 void tb_compressed_rewrite(struct tb_arena *arena, struct tb_image_request *request, VkFormat format,

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The plan for a compressed image and its views.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A physical device as the layers below show it.
 #pragma once
 

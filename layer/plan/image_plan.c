@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "plan/image_plan.h"
 
 #include "plan/compressed.h"
@@ -41,7 +42,7 @@ static struct tb_image_plan plan_compressed(const struct tb_plan *plan, const st
     image.has_original_blocks =
         !image.has_block_images &&
         ((request->usage & (VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_HOST_TRANSFER_BIT)) ||
-         image.substitute->decoder->shader->reads_whole_level);
+         tb_substitute_reads_whole_level(image.substitute));
     return image;
 }
 

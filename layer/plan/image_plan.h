@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // How one image is stored. vkCreateImage makes the plan once, and the image's record holds it unchanged. The queries
 // make theirs with the same function, so that they agree.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "plan/image_properties.h"
 
 #include "plan/image_plan.h"

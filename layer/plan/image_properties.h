@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The limits of an image, as the application sees them.
 #pragma once
 

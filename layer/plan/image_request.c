@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "plan/image_request.h"
 
 #include "vk/chain.h"
@@ -113,7 +114,7 @@ static VkFormat block_format(VkFormat format)
 
 struct tb_image_request tb_image_request_for_blocks(const struct tb_image_request *request)
 {
-    // A square of compressed texels need not be one of blocks.
+    // A cube must be square (VUID-VkImageCreateInfo-flags-08865), which it need not be when counted in blocks.
     const VkImageCreateFlags inherited_flags =
         VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT |
         (tb_format_info(request->format)->is_compressed ? 0 : VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT);

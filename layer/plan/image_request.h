@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What an application asks of an image, and what follows from that alone.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "plan/plan.h"
 
 #include "plan/vertex.h"
@@ -5,7 +6,7 @@
 
 #define TRANSFER_FEATURES (VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT)
 
-// What the specification asks of every format of a compressed family that is supported.
+// What "Required Format Support" in the specification asks of every format of a supported compressed family.
 #define REQUIRED_FEATURES                                                                                              \
     (VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |                     \
      VK_FORMAT_FEATURE_2_BLIT_SRC_BIT)
@@ -174,7 +175,7 @@ static void plan_substitution(struct tb_plan *plan, const struct tb_settings *se
     entry->reported.optimal |= added;
     entry->maps_attachments = added & RENDER_FEATURES;
     plan->emulated_families |= row->family;
-    plan->has_decoders |= entry->substitute->decoder != NULL;
+    plan->has_decoders |= entry->substitute->decode.length != 0;
 }
 
 bool tb_plan_emulates_vertex_format(const struct tb_plan *plan, const struct tb_settings *settings, VkFormat format)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A device's plan: for each format, what the driver has, what the layer reports, and how it closes the gap.
 #pragma once
 
@@ -39,7 +40,8 @@ void tb_plan_init(struct tb_plan *plan, const struct tb_driver *driver, const st
 // Fills a zeroed plan whose `has_flags2`, `withheld` and native features are set. Asks no driver.
 void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings);
 
-// Asking for a format of an extension that the driver lacks is not valid usage.
+// Asking for a format of an extension that the driver lacks is not valid
+// (VUID-vkGetPhysicalDeviceFormatProperties-format-parameter).
 bool tb_plan_may_ask_for(const struct tb_driver *driver, VkFormat format);
 
 // NULL for VK_FORMAT_UNDEFINED and formats that are newer than the layer.
@@ -49,10 +51,10 @@ static inline const struct tb_format_plan *tb_plan_format(const struct tb_plan *
     return index < 0 ? NULL : &plan->formats[index];
 }
 
-// Whether the driver has what a substitute needs to stand in for the format when that is sampled or copied.
+// Whether the driver has what a substitute needs to serve as the format when that is sampled or copied.
 bool tb_plan_can_read_through(const struct tb_plan *plan, VkFormat format, const struct tb_substitute *substitute);
 
-// What stands in for the format in render passes and pipelines, or NULL.
+// The substitute of the format in render passes and pipelines, or NULL.
 static inline const struct tb_substitute *tb_plan_attachment(const struct tb_plan *plan, VkFormat format)
 {
     const struct tb_format_plan *entry = tb_plan_format(plan, format);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The table of substitutions, generated from registry/substitutions.
 #pragma once
 
@@ -34,16 +35,39 @@ enum tb_when {
     TB_WHEN_ASTC_FLOAT16,
 };
 
+#define TB_MAX_CHAIN_LENGTH 2
+
+// Kernels that run one after the other. Each reads what the one before it wrote, and all get the same jobs.
+struct tb_kernel_chain {
+    uint32_t length; // 0 if the bytes stay as they are
+    const struct tb_kernel *kernels[TB_MAX_CHAIN_LENGTH];
+    VkFormat intermediate; // of the texels between two kernels
+};
+
+// If its format has blocks of several texels, a whole number of them makes one block of the original.
 struct tb_substitute {
     VkFormat format;
     enum tb_when when;
-    const struct tb_kernel *decoder; // NULL if the bytes are the original's
-    const struct tb_kernel *encoder; // NULL then too, and for compressed formats
-    VkComponentMapping swizzle;      // where the original's channels are; never IDENTITY
-    bool moves_channels;             // the swizzle does more than hide the channels that only the substitute has
-    uint8_t
-        conversion; // equal where an uncompressed texel's bits end up in the same places; 0 if they stay as they are
+    struct tb_kernel_chain decode; // from the original's bytes to the substitute's
+    struct tb_kernel_chain encode; // and back; empty for a compressed original
+    VkComponentMapping swizzle;    // where the original's channels are; never IDENTITY
+    bool moves_channels;           // the swizzle does more than hide the channels that only the substitute has
+    uint8_t conversion;            // equal for substitutes that store a texel's bits alike; 0 if they are unchanged
 };
+
+static inline bool tb_kernel_chains_are_equal(const struct tb_kernel_chain *a, const struct tb_kernel_chain *b)
+{
+    for (size_t i = 0; i < TB_MAX_CHAIN_LENGTH; i++)
+        if (a->kernels[i] != b->kernels[i])
+            return false;
+    return true;
+}
+
+// Whether a texel depends on neighbouring blocks.
+static inline bool tb_substitute_reads_whole_level(const struct tb_substitute *substitute)
+{
+    return substitute->decode.length && substitute->decode.kernels[0]->shader->reads_whole_level;
+}
 
 struct tb_substitution {
     VkFormat format;

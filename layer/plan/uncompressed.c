@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "plan/uncompressed.h"
 
 #include "vk/chain.h"
@@ -103,12 +104,13 @@ static bool can_stay_native(const struct tb_plan *plan, const struct tb_image_re
         return entry->emulation == TB_EMULATION_NONE;
     if (request->tiling != VK_IMAGE_TILING_OPTIMAL)
         return true;
-    // A driver has several samples only in formats that it can render to.
+    // A driver has several samples only in formats that it can render to ("Supported Sample Counts").
     return !(request->is_multisampled && entry->maps_attachments) &&
            !(request->usage & tb_usage_of_features(entry->reported.optimal) & ~native_usage(plan, request));
 }
 
-// A native image is given up only for a view that the application names, and only if it loses nothing by it.
+// An image in a native format is substituted only for a view format in its list, and only if the substitute has all its
+// usage.
 static bool is_substituted_for_views(const struct tb_plan *plan, const struct tb_image_request *request)
 {
     const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
@@ -141,7 +143,7 @@ const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *pla
     if (can_stay_native(plan, request))
         return is_substituted_for_views(plan, request) ? converted : NULL;
 
-    // Nothing can be rendered through a swizzle.
+    // Nothing can be rendered through a swizzle (VUID-VkFramebufferCreateInfo-pAttachments-00884).
     const struct tb_substitute *swizzled = with_conversion(plan, request->format, 0);
     const VkImageUsageFlags borrowed = tb_uncompressed_borrowed_usage(plan, request);
     if (request->usage & TB_ATTACHMENT_USAGE & ~borrowed)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The plan for an uncompressed image and its views.
 //
 // Its texels are either converted, so that each channel is where the substitute has it, or keep their bytes and are

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "plan/vertex.h"
 
 // The formats of one layout follow each other in this order.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The family `vertex`. Its formats are fetched through formats that every Vulkan device has.
 #pragma once
 

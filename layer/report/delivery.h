@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A message goes to each of the application's debug callbacks that asks for its kind, and to the log file. If neither
 // takes it, it goes to stderr.
 #pragma once

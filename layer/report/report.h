@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The JSON report. Each function has written to the file when it returns, and does nothing without `report`.
 #pragma once
 

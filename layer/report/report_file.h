@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The report's file, which every instance of every process adds to. It is JSON with one entry on each line, so an entry
 // is found by its text, and a count can change in place. Any other change replaces the file whole.
 #pragma once

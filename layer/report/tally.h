@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The findings of one instance, and how often each was made.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The constant table of bc6h.comp and bc7.comp, as bptc.glsl reads it. The figures are those of the Khronos Data Format
 // Specification, "BPTC Compressed Texture Image Formats".
 #include <stddef.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "spirv/access.h"
 
 // From SPV_QCOM_image_processing, its second part and SPV_EXT_shader_tile_image, which older headers lack.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What one instruction does to images, as far as that depends on the features of their formats.
 #pragma once
 

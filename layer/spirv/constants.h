@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The values that are known before a shader runs: its booleans and 32-bit integers that follow from constants alone.
 #pragma once
 

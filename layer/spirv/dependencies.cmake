@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # The header is copied, so that a cross-compiler can use the host's without seeing the rest of its folder.
 find_file(TB_SPIRV_HEADER spirv/unified1/spirv.h HINTS ${TB_VULKAN_INCLUDE} $ENV{VULKAN_SDK}/include PATHS /usr/include
           CMAKE_FIND_ROOT_PATH_BOTH DOC "spirv/unified1/spirv.h of SPIRV-Headers")

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Each input that touches a converted location becomes a private variable of the same id, which a prologue fills. The
 // shader's own code then needs only new types for its pointers into those variables.
 #include "spirv/patch.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Collects the instructions of a patched module, section by section. A failure is remembered, and checked at the end.
 #pragma once
 

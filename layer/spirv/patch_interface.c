@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "spirv/patch_interface.h"
 
 bool tb_spirv_has_vertex_entry(const uint32_t *code, size_t code_bytes)

@@ -1,8 +1,9 @@
+// SPDX-License-Identifier: Apache-2.0
 // The input variables of a vertex entry point, and where their values come from.
 #pragma once
 
 #include "spirv/constants.h"
-#include "spirv/patch_types.h"
+#include "spirv/vertex_input.h"
 
 #define TB_INPUT_MAX_LEVELS 8
 
@@ -49,7 +50,7 @@ VkResult tb_interface_init(struct tb_interface *found, const struct tb_vertex_sh
                            const VkAllocationCallbacks *allocator, const char **reason);
 void tb_interface_finish(struct tb_interface *found);
 
-// Takes any number. Id 0, which nothing defines, stands in for those that are out of bounds.
+// Takes any number. Id 0, which nothing defines, is used for those that are out of bounds.
 static inline struct tb_id_facts *tb_interface_facts(const struct tb_interface *found, uint32_t id)
 {
     return &found->ids[id < found->module.id_bound ? id : 0];

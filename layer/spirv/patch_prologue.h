@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The function that becomes the entry point: it fills the replaced inputs from new ones, then calls the old function.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "spirv/reach.h"
 
 #define END_OF_LIST UINT32_MAX

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The code that an entry point can reach: its call tree, less the branches that constants rule out.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Reads a SPIR-V module that nobody has validated. No function here reads outside it, whatever it holds.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Each access is traced back to the variables or parameters that it starts from, which makes a fact. A fact about a
 // parameter is then restated at every call of its function, until only variables are left. An image and its sampler
 // move together, so a function that is called with two pairs never mixes them.
@@ -135,7 +136,7 @@ static struct source trace(const struct search *search, struct source source, en
     return (struct source){0};
 }
 
-// The fact's place in the table, or the free one where it belongs. Collisions count as steps.
+// The fact's index in the table, or the free one where it belongs. Collisions count as steps.
 static uint32_t *find_place(struct search *search, const struct fact *fact)
 {
     uint64_t hash = tb_hash_word(TB_HASH_SEED, fact->access);

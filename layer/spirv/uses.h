@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Which image or texel buffer meets which sampler and operation in an entry point.
 #pragma once
 

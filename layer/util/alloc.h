@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Host memory, through the application's allocation callbacks where it gave any.
 #pragma once
 

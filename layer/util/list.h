@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A doubly linked list whose links are embedded in its items.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A map from handles to the layer's records. Reading takes no lock and writes no shared memory.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Everything that the layer asks of the operating system.
 #pragma once
 

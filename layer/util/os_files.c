@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier): flock and realpath
 #include "util/os_files.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Text that is built in a buffer of fixed size. What does not fit is dropped, but never half a character.
 #pragma once
 

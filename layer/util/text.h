@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Text as people save and type it. Nothing here depends on the application's locale.
 #pragma once
 

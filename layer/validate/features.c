@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "validate/features.h"
 
 #include "validate/target.h"
@@ -119,7 +120,7 @@ struct tb_subject tb_subject_of_format(const struct tb_device *device, VkFormat 
     return subject;
 }
 
-// No profile lists modifiers, so the target does not judge an image that has one.
+// No profile lists modifiers, so an image that has one is not checked against the target.
 static struct tb_subject subject_of_tiling(const struct tb_device *device, VkFormat format, VkImageTiling tiling,
                                            uint32_t modifier_count, const uint64_t *modifiers)
 {

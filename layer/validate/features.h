@@ -1,9 +1,10 @@
-// The one place where checks learn what a format can do, on the device and on the target.
+// SPDX-License-Identifier: Apache-2.0
+// Checks learn only here what a format can do, on the device and on the target.
 #pragma once
 
 #include "objects/image.h"
 
-// What stands for features that cannot be known, so that every check passes.
+// For features that cannot be known, so that every check passes.
 #define TB_ALL_FEATURES (~(VkFormatFeatureFlags2)0)
 
 enum tb_tiling {

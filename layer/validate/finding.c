@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "validate/finding.h"
 
 #include <stdlib.h>
@@ -74,7 +75,7 @@ static enum tb_tally_outcome announce(const struct tb_call *call, struct tb_inst
 static void find(struct tb_call *call, struct tb_instance *instance, const struct tb_device *device,
                  const struct tb_violation *violation)
 {
-    // With a target, the checks run even if this device is not to be judged.
+    // With a target, the checks run even if this device is not to be checked.
     if (violation->source == TB_FEATURE_SOURCE_DEVICE && !instance->settings.validate)
         return;
     const struct tb_subject *subject = violation->subject;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // How a check reports that a rule is broken. Muting, repeats, the report and `on_error` are dealt with here.
 #pragma once
 
@@ -6,7 +7,7 @@
 
 // A subject that lacks all the features of the rule, on the device or on the target, draws a finding; any other none.
 // A rule that lists no features asks for any at all.
-// `place` follows the rule's `use` in the message, as "at set 0, binding 1" does, and may be NULL.
+// `where` follows the rule's `use` in the message, as "at set 0, binding 1" does, and may be NULL.
 void tb_find_missing_features(struct tb_call *call, struct tb_device *device, enum tb_rule rule,
                               const struct tb_subject *subject, const char *where);
 
@@ -24,7 +25,7 @@ static inline void tb_require_of_format(struct tb_call *call, struct tb_device *
     tb_require(call, device, rule, &subject);
 }
 
-// A finding for each judge that lacks any one of `needed`.
+// A finding for the device and for the target, where it lacks any one of `needed`.
 void tb_require_all(struct tb_call *call, struct tb_device *device, enum tb_rule rule, const struct tb_subject *subject,
                     VkFormatFeatureFlags2 needed, const char *where);
 

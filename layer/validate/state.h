@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What validation keeps in the records of objects.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "validate/target.h"
 
 #include "report/message.h"
@@ -16,7 +17,7 @@ VkResult tb_target_load(struct tb_instance *instance, struct tb_target **target)
         tb_free(loaded);
         tb_message(&instance->reporter, TB_SEVERITY_ERROR, "texelbridge-target", "vkCreateInstance",
                    "cannot use the target %s: %s", settings->target, cause);
-        // A job that asks to stop at errors must not pass because nothing was judged.
+        // A job that asks to stop at errors must not pass because nothing was checked.
         return settings->on_error == TB_ON_ERROR_LOG ? VK_SUCCESS : VK_ERROR_INITIALIZATION_FAILED;
     }
 

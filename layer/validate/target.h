@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The other device that each use is also checked against.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The text of a finding: what was done, what is missing, and what would work.
 #pragma once
 
@@ -11,7 +12,7 @@ struct tb_violation {
     const struct tb_subject *subject;
     VkFormatFeatureFlags2 needed; // 0 if the rule rests on no feature
     bool needs_all;               // or else any one of them
-    const char *text;             // the place; or, without `needed`, all that follows the subject
+    const char *text;             // where it is used; or, without `needed`, all that follows the subject
 };
 
 static inline bool tb_violation_is_emulated_by(const struct tb_violation *violation, VkFormatFeatureFlags2 features)
@@ -23,7 +24,7 @@ static inline bool tb_violation_is_emulated_by(const struct tb_violation *violat
 // The bits to name.
 VkFormatFeatureFlags2 tb_violation_missing(const struct tb_violation *violation);
 
-// Whether the layer would mend a breach on the target, if it ran there.
+// Whether the layer would avoid a violation on the target by emulation, if it ran there.
 bool tb_violation_is_emulable(const struct tb_instance *instance, const struct tb_violation *violation);
 
 // `device` may be NULL without `needed`. `name` is the object's and `viewed_name` that of a view's image or buffer.

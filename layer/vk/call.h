@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the generated hooks share with the parts that they call.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "vk/chain.h"
 
 #include <vulkan/vk_layer.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // pNext chains. The application's structs are never written to: edits are made on copies.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "vk/format.h"
 
 uint32_t tb_format_component_bits(const struct tb_format_info *info, char name)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Facts about formats, from vk.xml, and the arithmetic of blocks. An uncompressed format has blocks of one texel.
 #pragma once
 

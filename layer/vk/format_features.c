@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "vk/format_features.h"
 
 // The specification's "Formats Without Shader Storage Format": one, two or four channels of 8, 16 or 32 bits in RGBA

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A format's features, and those that a device has without a bit to say so.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Reads a VkGraphicsPipelineCreateInfo, many of whose pointers may be garbage when its state makes no use of them.
 #pragma once
 

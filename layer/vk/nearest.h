@@ -1,4 +1,5 @@
-// How well one format can stand in for another, for the advice in findings.
+// SPDX-License-Identifier: Apache-2.0
+// How well one format can replace another, for the advice in findings.
 #pragma once
 
 #include "vk/format.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """The command line: runs every emitter, then writes or checks its files."""
 
 import argparse

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """Where the channels of an uncompressed format lie in its texels, and how layer/shaders/repack.comp is told."""
 
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """The layer's parts and records, from registry/parts.toml and registry/commands."""
 
 import fnmatch

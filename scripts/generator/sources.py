@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """What emitters read, and what they return."""
 
 import tomllib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """The parts of vk.xml that the layer needs."""
 
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # Other people's programs, which are not built with the sanitizers.
 find_library(TB_XCB_LIBRARY xcb)
 if(TB_XCB_LIBRARY)

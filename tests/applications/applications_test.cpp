@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Real programs: a GFXReconstruct replay, OpenGL ES through Zink, vkcube and vulkaninfo.
 #include <cstdio>
 

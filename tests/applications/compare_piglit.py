@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: Apache-2.0
 """Runs piglit's format tests through Zink on lavapipe, without the layer and with it. Fails if any gets worse."""
 
 import argparse

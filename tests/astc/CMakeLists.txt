@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 find_library(TB_ASTCENC_LIBRARY NAMES astcenc astcenc-native-shared astcenc-sse2-shared astcenc-neon-shared)
 find_path(TB_ASTCENC_INCLUDE astcenc.h)
 if(NOT TB_ASTCENC_LIBRARY OR NOT TB_ASTCENC_INCLUDE)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The ASTC decoders, through the layer, against libastcenc, piglit's files and values worked out from the
 // specification.
 #include <cmath>

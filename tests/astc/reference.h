@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // libastcenc as the reference, and blocks that it helps to choose.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // That the benchmark runs. Its figures are not judged.
 #include "support/support.h"
 

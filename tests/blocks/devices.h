@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The devices that the block decoders are tested on, and what the tests of all three families share.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // ETC2, EAC and BC against the drivers' own decoders, the specification's formulas and piglit's files.
 #include <cmath>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // PVRTC, one texel at a time, in the terms of the Khronos Data Format Specification.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // PVRTC against the specification. A texel depends on the words around it, so partial writes get tests of their own.
 #include "devices.h"
 #include "pvrtc_reference.h"

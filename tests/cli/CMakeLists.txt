@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 find_library(TB_VULKAN_LOADER NAMES vulkan libvulkan.so.1 REQUIRED)
 add_executable(scripted_application scripted_application.c)
 target_link_libraries(scripted_application PRIVATE tb_vulkan_headers ${TB_VULKAN_LOADER})

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The texelbridge command. Python's own parsers read what it writes.
 #include <algorithm>
 #include <sstream>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A Vulkan program that does what each of its arguments says, and cleans nothing up.
 #include <signal.h>
 #include <stdio.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Random blocks that every format of their size decodes to something, and the references for their texels.
 #pragma once
 

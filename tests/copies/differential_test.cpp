@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Seeded random sequences of legal commands, run on native formats and on emulated ones, must give the same results.
 #include <deque>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the device says of emulated formats, and what reaches the driver.
 #include <cstring>
 

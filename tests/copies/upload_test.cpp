@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Uploads of every shape and on every kind of queue, against SwiftShader's own decoding of the same blocks.
 #include <deque>
 
@@ -51,6 +52,34 @@ TEST(Upload, MipChainsOfOddSizesInArraysAndVolumes)
         Image volume(shared_context(), image_info(format, {21, 35, 5}, readable_texture_usage, 6));
         expect_whole_upload(volume);
     }
+}
+
+TEST(Upload, ExplainsItselfInACapture)
+{
+    std::mutex mutex;
+    std::map<VkObjectType, std::string> names;
+    Strings labels;
+    const auto below = std::make_shared<TestLayer>();
+    TB_OVERRIDE(*below, vkSetDebugUtilsObjectNameEXT, [&](auto next, VkDevice device, auto info) {
+        const std::lock_guard lock(mutex);
+        names[info->objectType] = info->pObjectName;
+        return next(device, info);
+    });
+    TB_OVERRIDE(*below, vkCmdBeginDebugUtilsLabelEXT, [&](auto next, VkCommandBuffer commands, auto label) {
+        labels.emplace_back(label->pLabelName);
+        next(commands, label);
+    });
+    {
+        Context context({.test_layer = below});
+        Image image(context, image_info(astc, {20, 18, 1}));
+        upload(image, Bytes(image.level_size_bytes()));
+    }
+    EXPECT_EQ(labels, Strings{"texelbridge: astc 10x6, 6 blocks"});
+    EXPECT_EQ(below->call_count("vkCmdEndDebugUtilsLabelEXT"), 1U);
+    EXPECT_EQ(names[VK_OBJECT_TYPE_PIPELINE].rfind("texelbridge: astc 10x6", 0), 0U);
+    for (const VkObjectType type : {VK_OBJECT_TYPE_BUFFER, VK_OBJECT_TYPE_DEVICE_MEMORY, VK_OBJECT_TYPE_BUFFER_VIEW,
+                                    VK_OBJECT_TYPE_DESCRIPTOR_SET, VK_OBJECT_TYPE_PIPELINE_LAYOUT})
+        EXPECT_EQ(names[type].rfind("texelbridge: ", 0), 0U) << type;
 }
 
 TEST(Upload, CubeFacesAreSampledByDirection)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Views in other formats than the image's own.
 #include "blocks.h"
 #include "support/test_layer.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The rules about blending, and the attachments and dynamic state that they read.
 #include "rig.h"
 

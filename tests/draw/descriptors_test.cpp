@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Every way in which a descriptor gets to a draw, and those that cannot be followed.
 #include "rig.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A device for programs that are recorded but never run, and the objects that these tests share.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Each rule about descriptors: a program that breaks it, and twins that do not.
 #include "rig.h"
 

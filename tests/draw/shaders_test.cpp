@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Every way in which a shader gets to a draw, every command that runs one, and other devices.
 #include "rig.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Blits from and to emulated formats, and the rounding of what a wider substitute holds.
 #include <algorithm>
 

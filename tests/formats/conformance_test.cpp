@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the Vulkan CTS once found, in small. See docs/results.md.
 #include "drawing.h"
 

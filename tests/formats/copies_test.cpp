@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Copies of uncompressed emulated images: every byte arrives, and no other is touched.
 #include <algorithm>
 #include <cstring>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Rendering to depth formats, depth bias, and stencil images whose substitutes have depth.
 #include <cmath>
 

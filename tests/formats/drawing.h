@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Short ways to draw to, copy, blit and read an image.
 #pragma once
 

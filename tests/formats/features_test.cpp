@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Walks every emulated format and uses every feature that the layer advertises for it.
 #include <cmath>
 #include <cstring>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the layer reports for formats, and which images it substitutes.
 #include <fstream>
 #include <sstream>
@@ -76,6 +77,28 @@ TEST(Plan, SubstitutesOnlyTheImagesThatNeedIt)
 }
 
 // A device of Vulkan 1.1 without BC or any of the extensions.
+// With one sample the image keeps its bytes and is swizzled; with several, or with custom border colours, it is
+// converted.
+TEST(Plan, QueriesAskAboutEachFormatThatTheImageMayGet)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->remove_format_features(VK_FORMAT_R4G4B4A4_UNORM_PACK16);
+    below->edit_image_formats([](const auto &info, VkImageFormatProperties &limits, VkResult result) {
+        if (info.format == VK_FORMAT_B4G4R4A4_UNORM_PACK16)
+            limits.maxExtent.width = 4096;
+        if (info.format == VK_FORMAT_R8G8B8A8_UNORM)
+            limits.maxArrayLayers = 256;
+        return result;
+    });
+    const Context context({.test_layer = below, .create_device = false});
+    VkImageFormatProperties limits{};
+    TB_CHECK(vkGetPhysicalDeviceImageFormatProperties(context.physical_device, VK_FORMAT_R4G4B4A4_UNORM_PACK16,
+                                                      VK_IMAGE_TYPE_2D, VK_IMAGE_TILING_OPTIMAL, texture_usage, 0,
+                                                      &limits));
+    EXPECT_EQ(limits.maxExtent.width, 4096U);
+    EXPECT_EQ(limits.maxArrayLayers, 256U);
+}
+
 TEST(Plan, OffersFeaturesAndExtensionsThatTheDriverNeverSees)
 {
     const Strings extensions = {VK_EXT_4444_FORMATS_EXTENSION_NAME, VK_EXT_TEXTURE_COMPRESSION_ASTC_HDR_EXTENSION_NAME,

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What uncompressed texels mean, worked out from a format's name as the specification defines it.
 #pragma once
 

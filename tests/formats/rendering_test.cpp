@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Every way of rendering to an emulated format.
 #include "drawing.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What is stored in uncompressed emulated images, and how copies, views and samplers see it.
 #include <cstring>
 #include <numeric>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The other tests trust the support library, so it is checked here on the drivers alone.
 #include <gtest/gtest-spi.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The test layer, checked without our layer above it. Khronos validation accepts each pretended device.
 #include "support/support.h"
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """The layer obeys scripts/layering.py, and that finds each kind of fault."""
 
 import subprocess

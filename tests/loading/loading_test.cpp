@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Every way to turn the layer on, from the build tree and from an installation, and the demo.
 #include <cstdio>
 #include <sstream>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Bytes that are no valid blocks, regions that are not in the image, and a pipeline cache that cannot be trusted.
 #include <filesystem>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Every allocation is failed in turn. The call must say so, and the same call must then succeed and give right texels.
 #include <gtest/gtest-spi.h>
 

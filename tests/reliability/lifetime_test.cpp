@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Applications of every version, several at once, over and over, and on many threads.
 #include <csignal>
 #include <future>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Memory stays bounded with many textures, many recordings, and the largest image.
 #include "workload.h"
 

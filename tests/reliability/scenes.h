@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Short programs that between them reach the parts of the layer that allocate. They check results, not texels.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the reliability tests share: a small piece of real work.
 #pragma once
 

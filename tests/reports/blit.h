@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The mistake that these tests make: a linear blit of an integer image. It is recorded, never submitted.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Where messages go, what they say, and what the settings do to them.
 #include <csignal>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The JSON report, as a JSON library reads it.
 #include <csignal>
 #include <filesystem>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 tb_add_tests(LIBRARIES tb_layer DEBIAN13_FILTER NONE)
 
 # The fuzzer starts from the shaders in fuzz/seeds.

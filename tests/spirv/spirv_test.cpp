@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The SPIR-V reader, and the search for the uses of images.
 #include "support/support.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The application binds its compute state, copies to an emulated image, and dispatches without binding again.
 #include "support/support.h"
 #include "support/test_layer.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 include(CheckLinkerFlag)
 
 find_library(TB_VULKAN_LOADER NAMES vulkan libvulkan.so.1 REQUIRED)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Command buffers, barriers, and moving bytes in and out of images.
 #pragma once
 

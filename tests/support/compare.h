@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Comparisons that say where and by how much two results differ: EXPECT_TRUE(texels_match(actual, expected));
 //
 // Two blank images compare equal, so a reference that shows nothing is refused: one without texels, all black with one

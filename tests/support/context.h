@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // An instance and a device, made through the real loader. The chain is
 //
 //   test -> our layer -> Khronos validation -> the test layer, if asked for -> driver

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Where things are on this machine, environment variables, and files.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The chain of feature structs that a context enables.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Facts about formats, taken from Khronos's headers so that they are independent of the layer's own tables.
 #pragma once
 

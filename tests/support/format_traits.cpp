@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The only file that includes Vulkan-Hpp, which is slow to compile.
 #include "support/format.h"
 

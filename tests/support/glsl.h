@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Compiles GLSL at run time, so that a test keeps its shaders beside its assertions.
 #pragma once
 

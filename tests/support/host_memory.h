@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Watches the layer's host memory: Context context({.allocator = &memory.callbacks});
 #pragma once
 

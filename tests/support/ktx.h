@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Reads KTX 1 files, such as those under piglit_path().
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the layers say through debug-utils, and which of it fails a test.
 #pragma once
 

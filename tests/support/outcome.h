@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Ending a test from anywhere: unlike GoogleTest's macros, these work in constructors and nested helpers.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Filled in by CMake, in a file of their own so that no other object differs between build trees.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Descriptor sets, pipelines and render passes with defaults that suit a test.
 //
 //   DescriptorSet set(context, {storage_buffer(output), sampled_image(view, sampler)});

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The large headers that every test includes and that never change, parsed once for all test executables.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Seeded random numbers that are the same with every compiler and standard library (SplitMix64).
 #pragma once
 

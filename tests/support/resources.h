@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Buffers, images, views and samplers that destroy themselves. Each converts to its Vulkan handle.
 #pragma once
 

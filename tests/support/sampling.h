@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Reads an image as an application's fragment shader does. It has to be a draw: SwiftShader decodes its compressed
 // images only when a draw has them bound.
 #pragma once

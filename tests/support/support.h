@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Everything that a test needs. Each header below is the manual of its part; docs/contributing.md gives the overview.
 //
 //   using namespace tb_test;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A layer at the bottom of the chain that makes the driver look like a device that is not at hand, and that watches
 // what arrives there. Khronos validation sits above it, so it judges our layer by the pretended device.
 //

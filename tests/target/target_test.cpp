@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Reading profiles, and judging against them.
 #include "support/support.h"
 

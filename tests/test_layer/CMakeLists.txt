@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 # The loader opens only a stub. The layer's code is part of each test executable, where it can run the tests' lambdas.
 add_library(VkLayer_tbtest SHARED stub.c)
 target_link_libraries(VkLayer_tbtest PRIVATE tb_vulkan_headers)

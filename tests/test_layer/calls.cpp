@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Overriding, swallowing, failing, recording and counting calls.
 #include <fnmatch.h>
 

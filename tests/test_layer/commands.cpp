@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A trampoline for every Vulkan command.
 #include <type_traits>
 #include <unordered_map>

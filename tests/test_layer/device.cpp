@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The pretended device's properties, features and extensions.
 #include "test_layer/state.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Two traits of discrete GPUs that CPU drivers lack: a transfer-only queue family, and memory that cannot be mapped.
 #include "test_layer/state.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What swallowed calls answer, and the dummy objects that they make.
 #include <atomic>
 

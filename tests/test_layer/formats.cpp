@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The pretended device's format features and image format properties.
 #include "test_layer/state.h"
 

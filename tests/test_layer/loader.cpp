@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The test layer's place in the loader's chains.
 #include "test_layer/state.h"
 #include "test_layer/stub.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "stub.h"
 
 static PFN_vkGetInstanceProcAddr get_instance_proc;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The library that the loader opens. It hands out the entry points that the test executable gave it.
 #pragma once
 

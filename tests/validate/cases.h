@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A program for each rule, run on a pretended device: broken, and as its correct twin.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Where features come from, and state that is to be ignored.
 #include <cstring>
 #include <set>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Transfers, render passes and pipelines.
 #include "cases.h"
 

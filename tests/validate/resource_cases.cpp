@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Images, views, external memory and conversions.
 #include "cases.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Runs every case, alone and beside Khronos validation 1.4.309.
 #include <algorithm>
 #include <set>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Vertex input that is set while recording, and faults on the way to a variant.
 #include <cstring>
 

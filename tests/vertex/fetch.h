@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Draws points with a vertex shader that stores its inputs, and works out from the specification what it must see.
 #pragma once
 

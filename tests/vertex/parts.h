@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Scenes that share a shader, and pipelines that are put together from parts.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // SPIR-V that a GLSL compiler does not write, and SPIR-V that nobody should.
 #include <spirv-tools/libspirv.hpp>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Every way in which a vertex shader can meet its attributes in a pipeline.
 #include "parts.h"
 #include "support/threads.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The values that a vertex shader sees, for every format and every shape of input.
 #include <algorithm>
 

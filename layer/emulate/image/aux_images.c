@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/image/aux_images.h"
 
 #include "generated/emulate/steps.h"
+#include "meta/debug.h"
 #include "vk/chain.h"
 
 #define SPARSE_FLAGS (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT)
@@ -51,13 +53,16 @@ VkDeviceSize tb_image_aux_size_bytes(const struct tb_image_aux *aux)
     return size_bytes;
 }
 
-static VkResult add_aux_image(struct tb_device *device, struct tb_image_aux *aux, const VkImageCreateInfo *info)
+static VkResult add_aux_image(struct tb_device *device, const struct tb_image *image, const char *role,
+                              const VkImageCreateInfo *info)
 {
+    struct tb_image_aux *aux = image->parts.emulate;
     struct tb_aux_image *aux_image = &aux->images[aux->aux_image_count];
     const VkResult result = device->next.CreateImage(device->handle, info, device->allocator, &aux_image->handle);
     if (result != VK_SUCCESS)
         return result;
     aux->aux_image_count++;
+    TB_DEBUG_NAME(device, IMAGE, aux_image->handle, "%s of a %s image", role, tb_format_name(image->format));
     device->parts.emulate->aux_image_count++;
     return tb_memory_bind_image(&device->parts.meta->memory, aux_image->handle, &aux_image->range);
 }
@@ -70,7 +75,7 @@ static VkResult add_decoding(struct tb_device *device, const struct tb_image *im
     VkImageCreateInfo aux_info = tb_image_driver_info(device, info, &image->plan, decoding, &arena);
     aux_info.flags &= ~(SPARSE_FLAGS | VK_IMAGE_CREATE_ALIAS_BIT);
     const VkResult result =
-        arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : add_aux_image(device, image->parts.emulate, &aux_info);
+        arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : add_aux_image(device, image, "another decoding", &aux_info);
     tb_arena_finish(&arena);
     return result;
 }
@@ -109,7 +114,7 @@ static VkResult add_block_images(struct tb_device *device, const struct tb_image
     VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_SUCCESS;
     for (uint32_t level = 0; level < image->level_count && result == VK_SUCCESS; level++) {
         level_info.extent = tb_extent_in_blocks(tb_format_info(image->format), tb_level_extent(image->extent, level));
-        result = add_aux_image(device, image->parts.emulate, &level_info);
+        result = add_aux_image(device, image, "the blocks", &level_info);
     }
     tb_arena_finish(&arena);
     return result;

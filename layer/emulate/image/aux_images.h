@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What a substituted image has beside the driver's image, as its plan says: aux images, and its original blocks.
 #pragma once
 

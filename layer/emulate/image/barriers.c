@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Takes an image's aux images through every barrier and layout transition that names the image.
 #include <string.h>
 
@@ -104,7 +105,7 @@ static void note(struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarrier2 *
                                    VK_IMAGE_LAYOUT_GENERAL};
         if (is_written)
             tb_block_views_note_write(cmd_buffer, &layers);
-        // Equal layouts need not be the true ones.
+        // If the two layouts are equal, they are ignored ("Image Memory Barriers" in the specification).
         layers.layout = barrier->newLayout;
         if (barrier->oldLayout != barrier->newLayout)
             tb_block_views_note_transition(cmd_buffer, &layers);

@@ -1,19 +1,26 @@
+// SPDX-License-Identifier: Apache-2.0
 // A substituted image's start, and the queries about an image's memory.
 #include "emulate/image/aux_images.h"
 #include "generated/emulate/steps.h"
 #include "report/report.h"
 #include "vk/chain.h"
 
+static void prepare_chain(struct tb_meta_pipelines *pipelines, const struct tb_kernel_chain *chain)
+{
+    for (uint32_t i = 0; i < chain->length; i++)
+        tb_meta_pipelines_prepare(pipelines, chain->kernels[i]);
+}
+
 // Has the pipelines built that the image's copies will need.
 static void prepare_pipelines(struct tb_meta_pipelines *pipelines, const struct tb_image *image)
 {
     const struct tb_image_plan *plan = &image->plan;
     if ((image->usage & VK_IMAGE_USAGE_TRANSFER_DST_BIT) || plan->has_block_images)
-        tb_meta_pipelines_prepare(pipelines, plan->substitute->decoder);
+        prepare_chain(pipelines, &plan->substitute->decode);
     if (image->usage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT)
-        tb_meta_pipelines_prepare(pipelines, plan->substitute->encoder);
+        prepare_chain(pipelines, &plan->substitute->encode);
     for (uint32_t i = 1; i < plan->decoding_count; i++)
-        tb_meta_pipelines_prepare(pipelines, plan->decodings[i]->decoder);
+        prepare_chain(pipelines, &plan->decodings[i]->decode);
 }
 
 VkResult tb_emulate_after_CreateImage(struct tb_device *device, const VkImageCreateInfo *info,
@@ -66,7 +73,7 @@ static void report_memcpy_size(const struct tb_image *image, const VkImageSubres
 {
     VkSubresourceHostMemcpySize *size =
         tb_chain_find_output(layout->pNext, VK_STRUCTURE_TYPE_SUBRESOURCE_HOST_MEMCPY_SIZE);
-    if (!size || !image || !image->plan.substitute || !image->plan.substitute->decoder)
+    if (!size || !image || !image->plan.substitute || !image->plan.substitute->decode.length)
         return;
     const VkExtent3D extent = tb_image_level_blocks(image, subresource->mipLevel);
     size->size = (VkDeviceSize)extent.width * extent.height * (extent.depth / image->layer_count) *

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/queries/features.h"
 
 #include <string.h>
@@ -143,7 +144,7 @@ static bool driver_has_feature(const struct tb_physical_device *physical_device,
     }
     if (!physical_device->driver.has_queries2)
         return false;
-    // The largest of the structs stands in for each.
+    // The largest of the structs has room for any of them.
     VkPhysicalDeviceVulkan13Features structure = {.sType = feature->type};
     features.pNext = &structure;
     physical_device->instance->next.GetPhysicalDeviceFeatures2(physical_device->handle, &features);

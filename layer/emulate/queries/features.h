@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The device features and extensions that follow from the plan.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Format queries, answered from the plan.
 #include "generated/emulate/steps.h"
 #include "objects/physical_device.h"

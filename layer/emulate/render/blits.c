@@ -1,12 +1,14 @@
+// SPDX-License-Identifier: Apache-2.0
 // Blits, resolves and clears of images.
 //
-// Most go to the driver as they are. Where a side's image cannot take part, because its driver format lacks the
-// feature, has channels in other places, has padding that would be read or written, or has block images that must
-// follow, a stand-in does: a temporary image in the format's usual substitute, with a converting copy between the two.
+// Most go to the driver as they are. A temporary image in the format's usual substitute, with a converting copy, takes
+// the role of an image that cannot be used directly: its driver format lacks the feature, its channels are in another
+// order, its padding would be read or written, or its block images must be written too.
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
 #include "emulate/transfer/recorder.h"
 #include "generated/emulate/steps.h"
+#include "meta/debug.h"
 #include "plan/uncompressed.h"
 
 struct temp_image {
@@ -16,14 +18,14 @@ struct temp_image {
 };
 
 // One image of a command, and the part of it that the current region touches.
-struct end {
+struct operand {
     const struct tb_image *image;
     VkImage handle;
     VkImageLayout layout;
     bool needs_temp_image;
     bool is_temp_image_native; // in the format itself, and not in its substitute
     const struct tb_image *temp_image;
-    struct tb_block_copy copy; // from the image to the stand-in
+    struct tb_block_copy copy; // from the image to the temporary image
 };
 
 static void release_temp_images(struct tb_cmd_buffer *cmd_buffer)
@@ -91,18 +93,19 @@ static VkResult create_temp_image(struct tb_cmd_buffer *cmd_buffer, const struct
     const struct tb_image_plan plan = tb_image_plan_plain(substitute);
     tb_image_describe(&temp_image->image, &info, &plan);
     temp_image->image.handle = handle;
+    TB_DEBUG_NAME(device, IMAGE, handle, "temporary copy of a %s image", tb_format_name(original->format));
     temp_image->image.format = original->format;
     return tb_memory_bind_image(&device->parts.meta->memory, handle, &temp_image->range);
 }
 
-// The command buffer keeps its stand-ins, and uses one again if it has the same size and is not `busy`.
-static const struct tb_image *take_temp_image(struct tb_cmd_buffer *cmd_buffer, const struct end *end,
+// The command buffer keeps its temporary images, and uses one again if it has the same size and is not `busy`.
+static const struct tb_image *take_temp_image(struct tb_cmd_buffer *cmd_buffer, const struct operand *operand,
                                               const struct tb_image *busy)
 {
-    const struct tb_image *original = end->image;
+    const struct tb_image *original = operand->image;
     const struct tb_substitute *substitute =
-        end->is_temp_image_native ? NULL : tb_plan_format(cmd_buffer->device->plan, original->format)->substitute;
-    const VkExtent3D extent = end->copy.extent_blocks;
+        operand->is_temp_image_native ? NULL : tb_plan_format(cmd_buffer->device->plan, original->format)->substitute;
+    const VkExtent3D extent = operand->copy.extent_blocks;
     struct temp_image *found = NULL;
     tb_list_for_each(link, &cmd_buffer->parts.render->temp_images) {
         struct temp_image *item = tb_list_item(link, struct temp_image, link);
@@ -132,39 +135,40 @@ static const struct tb_image *take_temp_image(struct tb_cmd_buffer *cmd_buffer, 
     return &found->image;
 }
 
-// Gives the end a stand-in for a box of texels, and points the subresource at that. False if that fails.
-static bool temp_image_for(struct tb_cmd_buffer *cmd_buffer, const char *command, struct end *end,
+// Gives the operand a temporary image for a box of texels, and points the subresource at that. False if that fails.
+static bool temp_image_for(struct tb_cmd_buffer *cmd_buffer, const char *command, struct operand *operand,
                            VkImageSubresourceLayers *layers, VkOffset3D offset, VkExtent3D extent,
                            const struct tb_image *busy)
 {
     const VkBufferImageCopy box = {.imageSubresource = *layers, .imageOffset = offset, .imageExtent = extent};
-    const struct tb_copy_resource resource = tb_image_resource(end->image, end->layout);
+    const struct tb_copy_resource resource = tb_image_resource(operand->image, operand->layout);
     if (!extent.width || !extent.height || !extent.depth ||
         !tb_block_copies_of_region(cmd_buffer->device, command, &resource, &(struct tb_copy_resource){0}, &box,
-                                   &end->copy))
+                                   &operand->copy))
         return false;
-    end->temp_image = take_temp_image(cmd_buffer, end, busy);
-    if (!end->temp_image)
+    operand->temp_image = take_temp_image(cmd_buffer, operand, busy);
+    if (!operand->temp_image)
         return false;
-    end->copy.to = (struct tb_copy_location){.resource = tb_image_resource(end->temp_image, VK_IMAGE_LAYOUT_GENERAL)};
+    operand->copy.to =
+        (struct tb_copy_location){.resource = tb_image_resource(operand->temp_image, VK_IMAGE_LAYOUT_GENERAL)};
     layers->mipLevel = layers->baseArrayLayer = 0;
     return true;
 }
 
-static void copy_temp_image(struct tb_cmd_buffer *cmd_buffer, const char *command, const struct end *end,
+static void copy_temp_image(struct tb_cmd_buffer *cmd_buffer, const char *command, const struct operand *operand,
                             bool is_filled)
 {
-    struct tb_block_copy copy = end->copy;
+    struct tb_block_copy copy = operand->copy;
     if (!is_filled) {
-        copy.from = end->copy.to;
-        copy.to = end->copy.from;
+        copy.from = operand->copy.to;
+        copy.to = operand->copy.from;
         tb_record_barrier(cmd_buffer->device, cmd_buffer->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
                           VK_PIPELINE_STAGE_TRANSFER_BIT);
     }
     struct tb_recorder recorder = tb_recorder_begin(cmd_buffer, command);
     for (VkImageAspectFlags aspect = VK_IMAGE_ASPECT_COLOR_BIT; aspect <= VK_IMAGE_ASPECT_STENCIL_BIT; aspect <<= 1) {
         copy.from.aspect = copy.to.aspect = aspect;
-        if (end->copy.from.aspect & aspect)
+        if (operand->copy.from.aspect & aspect)
             tb_transfer_run(&recorder.transfer, 1, &copy);
     }
     tb_recorder_end(&recorder);
@@ -173,14 +177,14 @@ static void copy_temp_image(struct tb_cmd_buffer *cmd_buffer, const char *comman
                           VK_PIPELINE_STAGE_TRANSFER_BIT);
 }
 
-static VkImage handle_of(const struct end *end)
+static VkImage handle_of(const struct operand *operand)
 {
-    return end->needs_temp_image ? end->temp_image->handle : end->handle;
+    return operand->needs_temp_image ? operand->temp_image->handle : operand->handle;
 }
 
-static VkImageLayout layout_of(const struct end *end)
+static VkImageLayout layout_of(const struct operand *operand)
 {
-    return end->needs_temp_image ? VK_IMAGE_LAYOUT_GENERAL : end->layout;
+    return operand->needs_temp_image ? VK_IMAGE_LAYOUT_GENERAL : operand->layout;
 }
 
 static bool moves_channels(const struct tb_image *image)
@@ -213,8 +217,8 @@ static bool lacks(const struct tb_plan *plan, const struct tb_image *image, VkFo
            tb_plan_format(plan, entry->substitute->format)->native.optimal & feature;
 }
 
-// Fills in the images, and tells whether a blit needs any stand-in.
-static bool plan_blit(const struct tb_device *device, struct end *from, struct end *to)
+// Fills in the images, and tells whether a blit needs any temporary image.
+static bool plan_blit(const struct tb_device *device, struct operand *from, struct operand *to)
 {
     const struct tb_plan *plan = device->plan;
     const struct tb_image *source = from->image = tb_image_of(device, from->handle);
@@ -238,7 +242,7 @@ static bool plan_blit(const struct tb_device *device, struct end *from, struct e
             destination->plan.has_block_images || lacks(plan, destination, VK_FORMAT_FEATURE_2_BLIT_DST_BIT) ||
             (!is_alike && (moves_channels(destination) || (is_depth && !destination->plan.substitute))) ||
             tb_adapt_padding(destination->plan.substitute) & channels_of(source);
-    // Two sides that must agree in their driver's format change it together.
+    // Both images must then have one driver format (VUID-vkCmdBlitImage-srcImage-00231), so both change.
     if (is_alike && (moves_channels(source) || is_depth))
         from->needs_temp_image = to->needs_temp_image = from->needs_temp_image || to->needs_temp_image;
     return from->needs_temp_image || to->needs_temp_image;
@@ -249,7 +253,7 @@ static uint32_t distance(int32_t a, int32_t b)
     return a < b ? (uint32_t)b - (uint32_t)a : (uint32_t)a - (uint32_t)b;
 }
 
-static void blit_region(struct tb_cmd_buffer *cmd_buffer, const char *command, struct end from, struct end to,
+static void blit_region(struct tb_cmd_buffer *cmd_buffer, const char *command, struct operand from, struct operand to,
                         VkImageBlit region, VkFilter filter)
 {
     VkOffset3D *corners = region.dstOffsets;
@@ -280,8 +284,8 @@ void tb_render_CmdBlitImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, Vk
                             VkImage destination, VkImageLayout destination_layout, uint32_t count,
                             const VkImageBlit *regions, VkFilter filter, PFN_vkCmdBlitImage down)
 {
-    struct end from = {.handle = source, .layout = source_layout};
-    struct end to = {.handle = destination, .layout = destination_layout};
+    struct operand from = {.handle = source, .layout = source_layout};
+    struct operand to = {.handle = destination, .layout = destination_layout};
     if (!plan_blit(cmd_buffer->device, &from, &to)) {
         down(cmd_buffer->handle, source, source_layout, destination, destination_layout, count, regions, filter);
         return;
@@ -292,8 +296,8 @@ void tb_render_CmdBlitImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, Vk
 
 void tb_render_CmdBlitImage2(struct tb_cmd_buffer *cmd_buffer, const VkBlitImageInfo2 *info, PFN_vkCmdBlitImage2 down)
 {
-    struct end from = {.handle = info->srcImage, .layout = info->srcImageLayout};
-    struct end to = {.handle = info->dstImage, .layout = info->dstImageLayout};
+    struct operand from = {.handle = info->srcImage, .layout = info->srcImageLayout};
+    struct operand to = {.handle = info->dstImage, .layout = info->dstImageLayout};
     if (!plan_blit(cmd_buffer->device, &from, &to)) {
         down(cmd_buffer->handle, info);
         return;
@@ -309,7 +313,7 @@ void tb_render_CmdBlitImage2(struct tb_cmd_buffer *cmd_buffer, const VkBlitImage
 }
 
 // The source is an attachment, and so has the usual substitute if any. The destination need not.
-static bool plan_resolve(const struct tb_device *device, VkImage source_handle, struct end *to)
+static bool plan_resolve(const struct tb_device *device, VkImage source_handle, struct operand *to)
 {
     const struct tb_image *source = tb_image_of(device, source_handle);
     to->image = source && source->plan.substitute ? tb_image_of(device, to->handle) : NULL;
@@ -319,7 +323,7 @@ static bool plan_resolve(const struct tb_device *device, VkImage source_handle, 
 }
 
 static void resolve_region(struct tb_cmd_buffer *cmd_buffer, const char *command, VkImage source,
-                           VkImageLayout source_layout, struct end to, VkImageResolve region)
+                           VkImageLayout source_layout, struct operand to, VkImageResolve region)
 {
     if (!temp_image_for(cmd_buffer, command, &to, &region.dstSubresource, region.dstOffset, region.extent, NULL))
         return;
@@ -333,7 +337,7 @@ void tb_render_CmdResolveImage(struct tb_cmd_buffer *cmd_buffer, VkImage source,
                                VkImage destination, VkImageLayout destination_layout, uint32_t count,
                                const VkImageResolve *regions, PFN_vkCmdResolveImage down)
 {
-    struct end to = {.handle = destination, .layout = destination_layout};
+    struct operand to = {.handle = destination, .layout = destination_layout};
     if (!plan_resolve(cmd_buffer->device, source, &to)) {
         down(cmd_buffer->handle, source, source_layout, destination, destination_layout, count, regions);
         return;
@@ -345,7 +349,7 @@ void tb_render_CmdResolveImage(struct tb_cmd_buffer *cmd_buffer, VkImage source,
 void tb_render_CmdResolveImage2(struct tb_cmd_buffer *cmd_buffer, const VkResolveImageInfo2 *info,
                                 PFN_vkCmdResolveImage2 down)
 {
-    struct end to = {.handle = info->dstImage, .layout = info->dstImageLayout};
+    struct operand to = {.handle = info->dstImage, .layout = info->dstImageLayout};
     if (!plan_resolve(cmd_buffer->device, info->srcImage, &to)) {
         down(cmd_buffer->handle, info);
         return;
@@ -358,8 +362,8 @@ void tb_render_CmdResolveImage2(struct tb_cmd_buffer *cmd_buffer, const VkResolv
     }
 }
 
-static void clear_through_temp_images(struct tb_cmd_buffer *cmd_buffer, struct end to, const VkClearColorValue *color,
-                                      const VkImageSubresourceRange *range)
+static void clear_through_temp_images(struct tb_cmd_buffer *cmd_buffer, struct operand to,
+                                      const VkClearColorValue *color, const VkImageSubresourceRange *range)
 {
     const VkImageSubresourceRange whole = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, VK_REMAINING_ARRAY_LAYERS};
     for (uint32_t i = 0; i < range->levelCount && range->baseMipLevel + i < to.image->level_count; i++) {
@@ -385,7 +389,7 @@ void tb_render_CmdClearColorImage(struct tb_cmd_buffer *cmd_buffer, VkImage hand
         down(cmd_buffer->handle, handle, layout, &adapted, count, ranges);
         return;
     }
-    const struct end to = {.image = image, .handle = handle, .layout = layout, .needs_temp_image = true};
+    const struct operand to = {.image = image, .handle = handle, .layout = layout, .needs_temp_image = true};
     for (uint32_t i = 0; i < count; i++)
         clear_through_temp_images(cmd_buffer, to, &adapted, &ranges[i]);
 }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Input attachments must have no swizzle, so descriptors get the second view of an image with padding.
 #include <string.h>
 

@@ -1,8 +1,9 @@
+// SPDX-License-Identifier: Apache-2.0
 // Dynamic state that depends on the attachments: depth bias, write masks, blend equations and depth tests.
 //
 // The application may set it long before it is known what will be drawn to. So it is set again when a
-// pipeline for other attachments is about to be bound: whatever that has as static state then replaces it, as it
-// should.
+// pipeline for other attachments is about to be bound: that pipeline's static state then replaces it ("Dynamic State"
+// in the specification).
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
 #include "generated/emulate/steps.h"

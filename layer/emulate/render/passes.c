@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Render pass objects and framebuffers.
 #include <string.h>
 

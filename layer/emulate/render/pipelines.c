@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Graphics pipelines and their libraries: attachment formats, and the static state that depends on them.
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"

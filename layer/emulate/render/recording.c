@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The commands that begin rendering, and clears of attachments.
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"

@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: Apache-2.0
 // The records for rendering, and the views that are attached.
 #include "emulate/render/render.h"
 
 #include "generated/emulate/steps.h"
+#include "meta/debug.h"
 #include "plan/uncompressed.h"
 #include "report/message.h"
 
@@ -138,6 +140,7 @@ VkResult tb_render_after_CreateImageView(struct tb_device *device, const VkImage
     const VkResult result = device->next.CreateImageView(device->handle, &second_info, device->allocator, &second);
     if (result == VK_SUCCESS) {
         view->unswizzled = second;
+        TB_DEBUG_NAME(device, IMAGE_VIEW, second, "%s view for attaching", tb_format_name(info->format));
         render->second_view_count++;
     }
     return result;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Rendering to emulated formats.
 //
 // Render passes and pipelines get the substitute's format. The channels that only the substitute has are its padding:

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The depth aspect of an S8_UINT image's substitute follows the stencil aspect through every barrier.
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A workaround for engines that submit work from an exit handler.
 //
 // Lavapipe compiles a decoder at its first dispatch, and that crashes once LLVM's statics are destroyed. LLVM makes
@@ -19,7 +20,7 @@ static void run_new_program(struct tb_private_device *private_device, VkDescript
 {
     static const struct tb_kernel_shader shader = {"warm_up", tb_spirv_warm_up_comp, sizeof tb_spirv_warm_up_comp};
     // A program that Mesa finds in its disk cache would not be compiled.
-    const uint32_t novelty = (uint32_t)time(NULL) ^ tb_os_process_id() << 16;
+    const uint32_t novelty = (uint32_t)time(NULL) ^ (tb_os_process_id() << 16);
     const struct tb_kernel kernel = {&shader, novelty, 1, 1, .cpu = {1, 1, 1}};
 
     const struct tb_device *device = &private_device->device;
@@ -52,8 +53,11 @@ void tb_warm_up_driver(struct tb_device *device)
     tb_list_init(&held);
     struct tb_scratch *scratch;
     if (tb_meta_pipelines_get_layouts(&meta->pipelines) == VK_SUCCESS &&
-        tb_scratch_take(&meta->scratch, &held, sizeof(uint32_t), sizeof(uint32_t), &scratch) == VK_SUCCESS)
-        run_new_program(private_device, scratch->sets[TB_DECODE]);
+        tb_scratch_take(
+            &meta->scratch, &held,
+            (struct tb_scratch_size){.original_bytes = sizeof(uint32_t), .substituted_bytes = sizeof(uint32_t)},
+            &scratch) == VK_SUCCESS)
+        run_new_program(private_device, scratch->sets[TB_PASS_DECODE]);
     tb_scratch_give_back(&meta->scratch, &held);
     tb_private_device_destroy(private_device);
 }

@@ -1,9 +1,10 @@
-// One slice of a transfer: as many of its blocks as the scratch and one dispatch can take.
+// SPDX-License-Identifier: Apache-2.0
+// One batch of a transfer: as many of its blocks as the scratch and one dispatch can take.
 #pragma once
 
 #include "emulate/transfer/ops.h"
 
-// The part of a move that is one job of the batch.
+// The part of a copy that is one job of the batch.
 struct tb_job_region {
     const struct tb_block_copy *copy;
     VkOffset3D start_blocks;
@@ -17,12 +18,12 @@ struct tb_batch {
 
     const struct tb_substitute *encoded; // the source's, if its original bytes have to be made
     uint32_t decoded_count;
-    const struct tb_substitute *decoded[TB_MAX_DECODINGS]; // the destinations', then their twins'
+    const struct tb_substitute *decoded[TB_MAX_DECODINGS]; // one for each decoding of the destinations
     bool is_refresh;                                       // the blocks are where they belong already
     bool is_loaded;                                        // and in the scratch too
 
     struct tb_batch_uniforms uniforms;
-    struct tb_job_region parts[TB_MAX_JOBS];
+    struct tb_job_region regions[TB_MAX_JOBS];
 };
 
 static inline bool tb_location_is_converted(const struct tb_copy_location *location)
@@ -37,11 +38,11 @@ static inline const struct tb_memory_range *tb_location_original_blocks(const st
                : NULL;
 }
 
-// The size of a block of the place's image as the substitute's texels.
-uint32_t tb_substituted_block_bytes(const struct tb_copy_location *location, const struct tb_substitute *substitute);
+// The bytes that one block of the location's image takes in another format.
+uint32_t tb_block_bytes_as(const struct tb_copy_location *location, VkFormat format);
 
-// Takes the parts through the scratch, and leaves the slice empty.
+// Takes the regions through the scratch, and leaves the batch empty.
 void tb_batch_run(struct tb_batch *batch);
 
-// Puts a whole move into the scratch of an empty slice, where it stays for the runs that follow.
+// Puts a whole copy into the scratch of an empty batch, where it stays for the runs that follow.
 void tb_batch_load(struct tb_batch *batch, const struct tb_block_copy *copy);

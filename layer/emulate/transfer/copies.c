@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The copy commands. Those that touch no converted image go to the driver as they are.
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Host image copies: the steps of a transfer, carried out at once in mapped scratch.
 #include <string.h>
 
@@ -55,12 +56,12 @@ static void copy_regions(struct tb_transfer *transfer, enum tb_copy_direction di
 // Each step has ended before the next begins.
 static void barrier(struct tb_transfer *transfer, VkPipelineStageFlags before, VkPipelineStageFlags after) {}
 
-static void dispatch(struct tb_transfer *transfer, const struct tb_scratch *scratch, enum tb_direction direction,
+static void dispatch(struct tb_transfer *transfer, const struct tb_scratch *scratch, enum tb_pass pass,
                      const struct tb_kernel *kernel, uint32_t block_count)
 {
     if (transfer->status == VK_SUCCESS)
         transfer->status =
-            tb_private_device_run(transfer->device->parts.emulate->host, kernel, scratch->sets[direction], block_count);
+            tb_private_device_run(transfer->device->parts.emulate->host, kernel, scratch->sets[pass], block_count);
 }
 
 // Host copies of converted images take turns.

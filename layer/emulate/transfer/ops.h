@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The operations that a transfer is made of.
 #pragma once
 
@@ -9,7 +10,7 @@ enum tb_copy_direction {
     TB_OUT_OF_SCRATCH,
 };
 
-// Carries out the steps of a transfer: by recording them (recorder.h), or at once on the host (host.c).
+// A transfer under way. Its operations are recorded (recorder.h), or carried out at once on the host (host.c).
 struct tb_transfer {
     const struct tb_transfer_ops *ops;
     const char *command;
@@ -28,12 +29,12 @@ struct tb_transfer_ops {
     void (*copy_regions)(struct tb_transfer *transfer, enum tb_copy_direction direction, struct tb_linear scratch,
                          VkImage image, VkImageLayout layout, uint32_t count, const VkBufferImageCopy *regions);
     void (*barrier)(struct tb_transfer *transfer, VkPipelineStageFlags before, VkPipelineStageFlags after);
-    void (*dispatch)(struct tb_transfer *transfer, const struct tb_scratch *scratch, enum tb_direction direction,
+    void (*dispatch)(struct tb_transfer *transfer, const struct tb_scratch *scratch, enum tb_pass pass,
                      const struct tb_kernel *kernel, uint32_t block_count);
 };
 
 // Whether the bytes in the driver's image differ from those that the application knows. Takes NULL.
 static inline bool tb_image_is_converted(const struct tb_image *image)
 {
-    return image && image->plan.substitute && image->plan.substitute->decoder;
+    return image && image->plan.substitute && image->plan.substitute->decode.length;
 }

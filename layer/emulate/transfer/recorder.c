@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/transfer/recorder.h"
 
 #include "meta/restore.h"
@@ -39,7 +40,7 @@ static void barrier(struct tb_transfer *transfer, VkPipelineStageFlags before, V
     tb_record_barrier(transfer->device, handle_of(transfer), before, after);
 }
 
-static void dispatch(struct tb_transfer *transfer, const struct tb_scratch *scratch, enum tb_direction direction,
+static void dispatch(struct tb_transfer *transfer, const struct tb_scratch *scratch, enum tb_pass pass,
                      const struct tb_kernel *kernel, uint32_t block_count)
 {
     struct tb_recorder *recorder = recorder_of(transfer);
@@ -47,7 +48,7 @@ static void dispatch(struct tb_transfer *transfer, const struct tb_scratch *scra
         tb_meta_suspend(recorder->cmd_buffer);
     recorder->has_dispatched = true;
     tb_meta_pipelines_dispatch(&transfer->device->parts.meta->pipelines, handle_of(transfer), kernel,
-                               scratch->sets[direction], block_count);
+                               scratch->sets[pass], block_count);
 }
 
 struct tb_recorder tb_recorder_begin(struct tb_cmd_buffer *cmd_buffer, const char *command)

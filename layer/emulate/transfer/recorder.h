@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Records the steps of transfers into the application's command buffer, and leaves its state as it was.
 #pragma once
 

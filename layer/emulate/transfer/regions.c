@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/transfer/regions.h"
 
 #include "emulate/image/aux_images.h"

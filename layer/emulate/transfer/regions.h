@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Copy regions of every kind, as boxes of blocks. All block and pitch arithmetic is here.
 #pragma once
 
@@ -60,11 +61,11 @@ static inline struct tb_copy_location tb_location_shifted(struct tb_copy_locatio
 // A box in tightly packed memory.
 struct tb_copy_location tb_location_packed(VkDeviceSize offset_bytes, VkExtent3D extent_blocks, uint32_t block_bytes);
 
-// The same place in its image's kept blocks.
+// The same location in its image's original blocks.
 struct tb_copy_location tb_location_in_original_blocks(const struct tb_copy_location *location);
 
-// The moves of a region, which is a VkImageCopy if both sides are images and else a VkBufferImageCopy. Returns their
-// number: two for a VkImageCopy of depth and stencil, and none, with a message, for one that is not in its image.
+// The copies of a region, which is a VkImageCopy if both resources are images and else a VkBufferImageCopy. Returns
+// their number: two for a VkImageCopy of depth and stencil, and none, with a message, for one that is not in its image.
 uint32_t tb_block_copies_of_region(struct tb_device *device, const char *command, const struct tb_copy_resource *from,
                                    const struct tb_copy_resource *to, const void *region, struct tb_block_copy *copies);
 
@@ -76,7 +77,7 @@ VkBufferImageCopy tb_region_of_texels(const struct tb_copy_location *location, V
 VkBufferImageCopy tb_region_of_blocks(const struct tb_copy_location *location, VkExtent3D extent_blocks,
                                       VkDeviceSize offset_bytes);
 
-// Calls `visit` with the offsets and size of each run of bytes that is contiguous on both sides of a linear move.
+// Calls `visit` with the offsets and size of each run of bytes that is contiguous in both locations of a linear copy.
 typedef void tb_run_visitor(void *context, const VkBufferCopy *run);
 void tb_visit_runs(const struct tb_copy_location *from, const struct tb_copy_location *to, VkExtent3D extent_blocks,
                    uint32_t block_bytes, tb_run_visitor *visit, void *context);

@@ -1,9 +1,10 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/transfer/transfer.h"
 
 #include "emulate/transfer/batch.h"
 #include "report/message.h"
 
-// Shaders may work on this many blocks beyond the batch's last, as interface.glsl promises.
+// Shaders may work on this many blocks beyond the batch's last, as interface.glsl says.
 #define BLOCK_SLACK 64
 
 // Uncompressed images whose texels were converted alike can be copied as they are.
@@ -11,15 +12,16 @@ bool tb_transfer_is_needed(const struct tb_image *source, const struct tb_image 
 {
     if (!source || !destination || !tb_format_info(source->format) || !tb_format_info(destination->format))
         return false;
-    // Stencil needs no converting, but a driver copies it only within one format.
+    // Stencil needs no converting, but a driver copies it only within one format (VUID-vkCmdCopyImage-srcImage-01548).
     if (source->format == VK_FORMAT_S8_UINT && destination->format == VK_FORMAT_S8_UINT)
         return source->plan.substitute != destination->plan.substitute;
     if (destination->plan.has_block_images)
         return true;
     // Samples cannot pass through scratch, so they may keep the padding of another numeric type.
-    if (tb_image_is_converted(source) && tb_image_is_converted(destination) && source->plan.substitute->encoder)
+    if (tb_image_is_converted(source) && tb_image_is_converted(destination) && source->plan.substitute->encode.length)
         return source->samples == VK_SAMPLE_COUNT_1_BIT
-                   ? source->plan.substitute->decoder != destination->plan.substitute->decoder
+                   ? !tb_kernel_chains_are_equal(&source->plan.substitute->decode,
+                                                 &destination->plan.substitute->decode)
                    : source->plan.substitute->conversion != destination->plan.substitute->conversion;
     return tb_image_is_converted(source) || tb_image_is_converted(destination);
 }
@@ -27,7 +29,7 @@ bool tb_transfer_is_needed(const struct tb_image *source, const struct tb_image 
 static bool decodes_whole_levels(const struct tb_copy_location *location)
 {
     return tb_location_is_converted(location) &&
-           location->resource.image->plan.substitute->decoder->shader->reads_whole_level;
+           tb_substitute_reads_whole_level(location->resource.image->plan.substitute);
 }
 
 static uint32_t block_bytes_at(const struct tb_copy_location *location)
@@ -35,7 +37,7 @@ static uint32_t block_bytes_at(const struct tb_copy_location *location)
     return tb_format_aspect_bytes(tb_format_info(location->resource.image->format), location->aspect);
 }
 
-// Copies between buffers and some images need offsets that are multiples of 4 bytes.
+// Some copies with a buffer need offsets that are multiples of 4 bytes (VUID-vkCmdCopyBufferToImage-dstImage-07978).
 static uint32_t job_alignment_blocks(const struct tb_batch *batch)
 {
     return batch->block_bytes % 4 ? 4 : 1;
@@ -46,7 +48,8 @@ static void choose_substitutes(struct tb_batch *batch, const struct tb_block_cop
     const struct tb_image *source = copy->from.resource.image;
     const struct tb_image *destination = copy->to.resource.image;
     batch->block_bytes = block_bytes_at(source ? &copy->from : &copy->to);
-    if (tb_location_is_converted(&copy->from) && source->plan.substitute->encoder && !source->plan.has_block_images)
+    if (tb_location_is_converted(&copy->from) && source->plan.substitute->encode.length &&
+        !source->plan.has_block_images)
         batch->encoded = source->plan.substitute;
     if (!tb_location_is_converted(&copy->to) || (decodes_whole_levels(&copy->to) && !batch->is_refresh))
         return;
@@ -81,23 +84,28 @@ static bool is_possible(const struct tb_batch *batch, const struct tb_block_copy
     return false;
 }
 
-// Gets the pipelines, and scratch for as many of the blocks as one slice may have. Returns that number.
+// Gets the pipelines, and scratch for as many of the blocks as one batch may have. Returns that number.
 static uint32_t prepare(struct tb_batch *batch, const struct tb_block_copy *copy, VkDeviceSize block_count)
 {
     struct tb_transfer *transfer = batch->transfer;
     struct tb_meta_device *worker = transfer->worker->parts.meta;
     uint32_t limit_blocks = UINT32_MAX;
     uint32_t substituted_bytes = 0;
+    uint32_t intermediate_bytes = 0;
     for (uint32_t i = 0; i < batch->decoded_count + (batch->encoded != NULL) && transfer->status == VK_SUCCESS; i++) {
         const bool decodes = i < batch->decoded_count;
         const struct tb_substitute *substitute = decodes ? batch->decoded[i] : batch->encoded;
-        const struct tb_kernel *kernel = decodes ? substitute->decoder : substitute->encoder;
-        substituted_bytes =
-            TB_MAX(substituted_bytes, tb_substituted_block_bytes(decodes ? &copy->to : &copy->from, substitute));
-        limit_blocks = TB_MIN(limit_blocks, tb_kernel_limit_blocks(transfer->worker, kernel));
-        transfer->status = tb_meta_pipelines_build(&worker->pipelines, kernel);
+        const struct tb_kernel_chain *chain = decodes ? &substitute->decode : &substitute->encode;
+        const struct tb_copy_location *location = decodes ? &copy->to : &copy->from;
+        substituted_bytes = TB_MAX(substituted_bytes, tb_block_bytes_as(location, substitute->format));
+        if (chain->length > 1)
+            intermediate_bytes = TB_MAX(intermediate_bytes, tb_block_bytes_as(location, chain->intermediate));
+        for (uint32_t k = 0; k < chain->length && transfer->status == VK_SUCCESS; k++) {
+            limit_blocks = TB_MIN(limit_blocks, tb_kernel_limit_blocks(transfer->worker, chain->kernels[k]));
+            transfer->status = tb_meta_pipelines_build(&worker->pipelines, chain->kernels[k]);
+        }
     }
-    const uint32_t larger_bytes = TB_MAX(batch->block_bytes, substituted_bytes);
+    const uint32_t larger_bytes = TB_MAX(batch->block_bytes, TB_MAX(substituted_bytes, intermediate_bytes));
     if (larger_bytes)
         limit_blocks = (uint32_t)TB_MIN(limit_blocks, tb_scratch_limit_bytes(transfer->worker) / larger_bytes);
     limit_blocks = TB_MAX(limit_blocks / BLOCK_SLACK, 1) * BLOCK_SLACK;
@@ -105,9 +113,13 @@ static uint32_t prepare(struct tb_batch *batch, const struct tb_block_copy *copy
     const VkDeviceSize capacity_blocks = TB_MIN(tb_align_up(block_count, BLOCK_SLACK), limit_blocks);
     const VkDeviceSize original_blocks =
         batch->is_refresh && decodes_whole_levels(&copy->to) ? block_count : capacity_blocks;
+    const struct tb_scratch_size size = {
+        .original_bytes = original_blocks * batch->block_bytes,
+        .intermediate_bytes = capacity_blocks * intermediate_bytes,
+        .substituted_bytes = capacity_blocks * substituted_bytes,
+    };
     if (transfer->status == VK_SUCCESS)
-        transfer->status = tb_scratch_take(&worker->scratch, transfer->scratch, original_blocks * batch->block_bytes,
-                                           capacity_blocks * substituted_bytes, &batch->scratch);
+        transfer->status = tb_scratch_take(&worker->scratch, transfer->scratch, size, &batch->scratch);
     return (uint32_t)capacity_blocks;
 }
 
@@ -123,7 +135,7 @@ static void add_copy(struct tb_batch *batch, uint32_t capacity_blocks, const str
             tb_batch_run(batch);
             continue;
         }
-        batch->parts[uniforms->job_count] = (struct tb_job_region){copy, start, extent};
+        batch->regions[uniforms->job_count] = (struct tb_job_region){copy, start, extent};
         uniforms->jobs[uniforms->job_count++] = (struct tb_job){
             .first_block = first_block,
             .width_blocks = extent.width,
@@ -134,7 +146,7 @@ static void add_copy(struct tb_batch *batch, uint32_t capacity_blocks, const str
     }
 }
 
-// The moves are all alike.
+// The copies are all alike.
 static void run(struct tb_transfer *transfer, uint32_t copy_count, const struct tb_block_copy *copies, bool is_refresh)
 {
     struct tb_batch batch = {.transfer = transfer, .is_refresh = is_refresh};
@@ -169,7 +181,7 @@ void tb_transfer_refresh(struct tb_transfer *transfer, const struct tb_copy_reso
     }
 }
 
-// Whether the same steps serve both moves.
+// Whether the same steps serve both copies.
 static bool are_alike(const struct tb_block_copy *a, const struct tb_block_copy *b)
 {
     const struct tb_image *first = a->to.resource.image;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/vertex/device.h"
 
 #include "generated/emulate/steps.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the family `vertex` knows of a device.
 #pragma once
 

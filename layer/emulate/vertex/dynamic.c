@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Vertex input that is set while recording. State with an emulated format is held back until a draw, which binds the
 // variant of the application's pipeline or shaders that suits it.
 #include "emulate/vertex/source.h"
@@ -6,7 +7,7 @@
 
 struct tb_vertex_dynamic_cmd_buffer {
     bool is_stale;                           // the next draw has work to do
-    bool is_capturing;                       // transform feedback forbids binding
+    bool is_capturing;                       // transform feedback forbids binding (VUID-vkCmdBindPipeline-None-02323)
     VkFormat emulated;                       // the first such format of the input that is held back, if any
     VkFormat last_emulated;                  // the same, but it outlasts native input; for messages
     bool has_variant;                        // some stage is not the application's own
@@ -104,7 +105,7 @@ void tb_vertex_dynamic_CmdSetVertexInputEXT(struct tb_cmd_buffer *cmd_buffer, ui
                                                                    attributes[i].format, attributes[i].offset};
 }
 
-// The later of two strides counts, and ours reaches the driver last.
+// The later of two strides counts (vkCmdBindVertexBuffers2), and the input that is held back reaches the driver last.
 void tb_vertex_dynamic_before_CmdBindVertexBuffers2(struct tb_cmd_buffer *cmd_buffer, uint32_t first, uint32_t count,
                                                     const VkBuffer *buffers, const VkDeviceSize *offsets,
                                                     const VkDeviceSize *sizes, const VkDeviceSize *strides)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Chooses the attributes that the driver fetches in place of the application's, and the patch that goes with them.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/vertex/pipeline_info.h"
 
 #include "generated/vk/deep_copy.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Reads and keeps a VkGraphicsPipelineCreateInfo, without following the pointers that Vulkan says are ignored.
 #pragma once
 

@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: Apache-2.0
 // Creates graphics pipelines. The shader is patched where it meets emulated attributes: at once, when libraries are
 // linked, or at a draw.
 #include "emulate/vertex/pipeline_info.h"
 #include "generated/emulate/steps.h"
+#include "meta/debug.h"
 #include "vk/chain.h"
 
 // A create info on its way to the driver.
@@ -57,6 +59,7 @@ static VkResult replace_shader(struct edit *edit, struct tb_vertex_job *job, con
     VkPipelineShaderStageCreateInfo *stage = stages + (tb_pipeline_info_vertex_stage(&edit->info) - edit->info.pStages);
     tb_chain_remove(&edit->arena, stage, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
     stage->module = edit->module = module;
+    TB_DEBUG_NAME(device, SHADER_MODULE, module, "patched vertex shader");
     edit->info.pStages = stages;
     return VK_SUCCESS;
 }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Keeps the description of each vertex shader object, whose attributes are only known at a draw.
 #include <string.h>
 

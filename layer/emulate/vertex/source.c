@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/vertex/source.h"
 
 #include <string.h>
 
 #include "generated/emulate/steps.h"
+#include "meta/debug.h"
 
 struct tb_vertex_source *tb_vertex_source_create(struct tb_device *device)
 {
@@ -136,6 +138,9 @@ static VkResult add_variant(struct tb_vertex_source *source, struct tb_vertex_jo
         return result;
     }
     variant->patch = job->plan.patch;
+    TB_DEBUG_NAME(source->device, PIPELINE, variant->program.pipeline, "variant for emulated vertex formats");
+    for (uint32_t i = 0; i < source->shader_count; i++)
+        TB_DEBUG_NAME(source->device, SHADER_EXT, variant->program.shaders[i], "variant for emulated vertex formats");
     variant->next = source->variants;
     source->variants = variant;
     return VK_SUCCESS;

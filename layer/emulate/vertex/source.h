@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The copied description of a pipeline or a shader object whose vertex shader has yet to meet its attributes, and the
 // variants that were made of it since.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Follows block-texel views into render passes, as attachments.
 #include "emulate/views/block_views.h"
 #include "generated/emulate/steps.h"

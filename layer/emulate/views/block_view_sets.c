@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Follows block-texel views into descriptor sets as storage images, and from there into command buffers.
 #include <string.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "emulate/views/block_views.h"
 
 #include "emulate/transfer/recorder.h"
@@ -96,7 +97,7 @@ void tb_block_views_note_transition(struct tb_cmd_buffer *cmd_buffer, const stru
     put_last(cmd_buffer, &cmd_buffer->parts.views->transitions, layers);
 }
 
-// A view can stay bound after its image has left the layout that shaders write in.
+// Shaders write only in GENERAL (VUID-VkWriteDescriptorSet-descriptorType-04152), but a view can stay bound after that.
 static bool may_be_written(const struct tb_views_cmd_buffer *views, const struct tb_layers *layers)
 {
     for (uint32_t i = views->transitions.count; i-- > 0;)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Keeps the decoded texels of an image current when shaders or render passes write to its block-texel views.
 //
 // A write is noted when work is recorded with such a view bound or attached, or else when a barrier says that a shader

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A custom border colour names the format of the views that it is for, and may name their swizzle.
 #include "emulate/adapt.h"
 #include "emulate/views/view.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Views of emulated images: the format is mapped, and the swizzle composed with the substitute's.
 #include "emulate/views/view.h"
 
@@ -74,7 +75,8 @@ static bool rewrite_uncompressed(const struct tb_plan *plan, const struct tb_ima
         return image->tiling != VK_IMAGE_TILING_OPTIMAL ||
                tb_uncompressed_is_native_view(plan, image->plan.substitute, info->format);
     info->format = substitute->format;
-    // Attachments must have no swizzle. A view that is sampled as well gets a second one in render.c.
+    // Attachments must have no swizzle (VUID-VkFramebufferCreateInfo-pAttachments-00884). A view that is sampled as
+    // well gets a second one in render.c.
     if (tb_view_usage(image, info) & VK_IMAGE_USAGE_SAMPLED_BIT)
         info->components = tb_view_compose(&info->components, &substitute->swizzle);
     return true;

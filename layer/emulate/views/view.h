@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What views of emulated images share with samplers and attachments.
 #pragma once
 
@@ -6,7 +7,7 @@
 // The swizzle that gives `wanted` of an original whose channels are `found` in its substitute.
 VkComponentMapping tb_view_compose(const VkComponentMapping *wanted, const VkComponentMapping *found);
 
-// What stands in for the format in a view of an uncompressed image, or NULL. Takes a NULL image.
+// The substitute of the format in a view of an uncompressed image, or NULL. Takes a NULL image.
 const struct tb_substitute *tb_view_substitute(const struct tb_plan *plan, const struct tb_image *image,
                                                VkFormat format);
 

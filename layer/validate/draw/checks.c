@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The checks themselves. They run at the first draw or dispatch after a change, and again for as long as they fail.
 #include <stdio.h>
 

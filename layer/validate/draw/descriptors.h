@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The descriptors that checks read: the images, texel buffers and samplers that are settled when a draw is recorded.
 #pragma once
 

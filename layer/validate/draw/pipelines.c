@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Pipelines and shader objects. Only those that give the checks something to do get a slot.
 #include "generated/validate/steps.h"
 #include "objects/render_pass.h"

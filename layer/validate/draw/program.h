@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A pipeline or a shader object, reduced to what the checks ask of it.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The rules about descriptors as bits. A view's slot has the requirements that it cannot meet. A sampler's slot and
 // each operation have the requirements that they make, so that a check is one AND.
 #pragma once

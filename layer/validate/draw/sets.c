@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Follows what is written to descriptor sets. Only a set that has descriptors for the checks gets a slot.
 #include "generated/validate/steps.h"
 #include "objects/descriptor_set.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the checks at draws and dispatches keep, beside the command buffer's bound state.
 #pragma once
 

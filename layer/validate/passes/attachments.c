@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Attachments: of render passes, of framebuffers and of dynamic rendering.
 #include <inttypes.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Graphics pipelines and vertex input. A pointer to state that a pipeline does not have may be anything, so each is
 // followed only where the specification says that it is read.
 #include <inttypes.h>

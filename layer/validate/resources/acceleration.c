@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The formats of the geometry in acceleration structures.
 #include "generated/validate/steps.h"
 #include "objects/cmd_buffer.h"

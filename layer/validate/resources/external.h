@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // External memory. What a handle type allows depends on the image or buffer, so memory is checked when it is bound to
 // one.
 #pragma once

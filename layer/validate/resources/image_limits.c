@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "validate/resources/image_limits.h"
 
 #include "generated/validate/steps.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What vkGetPhysicalDeviceImageFormatProperties2 tells the application about an image.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // The creation of images and swapchains.
 #include <inttypes.h>
 
@@ -39,7 +40,7 @@ static void describe_usage(VkImageUsageFlags usage, struct tb_string *text)
         tb_string_add(text, "%s0x%x", separator, (unsigned)usage);
 }
 
-// Reports the features that the usage needs and one judge lacks. False if there are none.
+// Reports the features that the usage needs and one source lacks. False if there are none.
 static bool find_unserved_usage(struct tb_call *call, struct tb_device *device, enum tb_rule rule,
                                 const VkImageCreateInfo *info, struct tb_subject subject, enum tb_feature_source source)
 {

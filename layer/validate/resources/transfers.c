@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Copies, blits, resolves and clears.
 #include "generated/validate/steps.h"
 #include "objects/cmd_buffer.h"

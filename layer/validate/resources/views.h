@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Image views and buffer views, with their features worked out once.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Y'CbCr conversions, and the samplers that have one.
 #include <string.h>
 

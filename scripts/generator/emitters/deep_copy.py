@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """Code that copies the description of a graphics pipeline or a shader object with all that it points to."""
 
 import re

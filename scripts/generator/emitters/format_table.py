@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """docs/format-table.md: each emulated format, its substitutes, its features and its size."""
 
 import fnmatch

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """The format support that every device has, from registry/guaranteed_formats.toml."""
 
 import fnmatch

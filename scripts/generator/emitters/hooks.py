@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """Dispatch tables and hooks from registry/commands. registry/commands/README.md describes the tables."""
 
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """The parts' slots in the records of objects, and the code that starts and finishes them."""
 
 from collections.abc import Iterator

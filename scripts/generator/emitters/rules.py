@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """The rule table and its page, from registry/rules. registry/rules/README.md describes the tables."""
 
 import fnmatch

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """Everything that follows from registry/settings.toml, whose first lines describe it."""
 
 import json

@@ -1,8 +1,9 @@
+# SPDX-License-Identifier: Apache-2.0
 """The substitution table from registry/substitutions, whose README.md describes it."""
 
 import fnmatch
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..bit_layouts import converted_swizzle, repack_layouts, repack_variant, same_bytes_swizzle
 from ..sources import ROOT, Output, Sources, Table, TableError
@@ -10,7 +11,7 @@ from ..vulkan import Format
 
 SHADER_KEYS = {"cpu", "gpu", "table", "reads_whole_level"}
 ROW_KEYS = {"formats", "substitutes", "only_for_views"}
-SUBSTITUTE_KEYS = {"format", "decoder", "converter", "variant", "swizzle", "cpu", "gpu", "when"}
+SUBSTITUTE_KEYS = {"format", "decoder", "then", "converter", "variant", "swizzle", "cpu", "gpu", "when"}
 SWIZZLES = {"r": "R", "g": "G", "b": "B", "a": "A", "0": "ZERO", "1": "ONE"}
 DEFAULT_SHAPE = {"workgroup": 64, "lanes": 1, "blocks": 1}
 MAX_CONVERTED_BYTES = 64  # for one invocation, on either side: layer/shaders/convert.glsl
@@ -33,7 +34,13 @@ class Substitute:
     encoder: Kernel | None
     swizzle: str
     when: str = "always"
-    conversion: str = ""  # equal where an uncompressed texel's bits end up in the same places
+    conversion: str = ""  # equal for substitutes that store a texel's bits alike
+    compressor: Kernel | None = None  # runs after the decoder
+    intermediate: Format | None = None
+
+    @property
+    def decode_chain(self) -> list[Kernel]:
+        return [kernel for kernel in (self.decoder, self.compressor) if kernel]
 
     @property
     def moves_channels(self) -> bool:
@@ -101,6 +108,15 @@ def _converted(shaders: dict[str, Table], original: Format, substitute: Format, 
     return Substitute(substitute, decoder, encoder, swizzle, conversion=conversion)
 
 
+def _chained(sources: Sources, shaders: dict[str, Table], original: Format, first: Substitute,
+             then: Table) -> Substitute:
+    if any(whole % part for whole, part in zip(original.block_extent, first.format.block_extent)):
+        raise TableError(f"registry/substitutions: blocks of {first.format.short} do not tile one of {original.short}")
+    intermediate = sources.vulkan.formats[then["from"].format(numeric=original.components[0].numeric)]
+    compressor = _kernel(shaders, original, then, then["shader"], then.get("variant", 0))
+    return replace(first, compressor=compressor, intermediate=intermediate)
+
+
 def _substitute(sources: Sources, shaders: dict[str, Table], original: Format, entry: Table) -> Substitute:
     name = entry["format"].format(numeric=original.components[0].numeric)
     if name not in sources.vulkan.formats:
@@ -111,7 +127,8 @@ def _substitute(sources: Sources, shaders: dict[str, Table], original: Format, e
     if original.compression:
         decoder = _kernel(shaders, original, entry, entry["decoder"], entry.get("variant", 0))
         swizzle = entry.get("swizzle", converted_swizzle(original, substitute))
-        return Substitute(substitute, decoder, None, swizzle, entry.get("when", "always"))
+        decoded = Substitute(substitute, decoder, None, swizzle, entry.get("when", "always"))
+        return _chained(sources, shaders, original, decoded, entry["then"]) if "then" in entry else decoded
     if "converter" in entry:
         return _converted(shaders, original, substitute, entry)
     in_place = "rgba" if original.components[0].name == "S" else same_bytes_swizzle(original, substitute)
@@ -143,7 +160,7 @@ def emit(sources: Sources) -> Iterator[Output]:
     substitutions = read_substitutions(sources)
     shaders = read_shaders(sources)
     kernels = list(dict.fromkeys(kernel for item in substitutions for substitute in item.substitutes
-                                 for kernel in (substitute.decoder, substitute.encoder) if kernel))
+                                 for kernel in (*substitute.decode_chain, substitute.encoder) if kernel))
     used = sorted({kernel.shader for kernel in kernels})
     conversions = sorted({""} | {substitute.conversion for item in substitutions for substitute in item.substitutes})
     yield from sources.render_c("plan/substitutions", substitutions=substitutions, kernels=kernels,

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: Apache-2.0
 """Facts from vk.xml alone: formats, flag names, struct sizes and known extensions."""
 
 from collections.abc import Iterator

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Any bytes as a vk_layer_settings.txt, and as the value of each setting.
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Everything that reads an application's SPIR-V, on any bytes.
 #include <stdlib.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // A vertex shader, its inputs, and how a patch is to convert them.
 #pragma once
 
@@ -47,3 +48,10 @@ struct tb_vertex_patch {
     uint64_t converted; // those that are not native
     struct tb_fetch fetches[TB_PATCH_MAX_LOCATIONS];
 };
+
+// Returns VK_ERROR_FORMAT_NOT_SUPPORTED, and sets `reason` to a constant clause, for a shader that it cannot
+// handle. Any bytes are safe as code.
+VkResult tb_vertex_inputs_read(const struct tb_vertex_shader *shader, const VkAllocationCallbacks *allocator,
+                               struct tb_vertex_inputs *inputs, const char **reason);
+
+bool tb_spirv_has_vertex_entry(const uint32_t *code, size_t code_bytes);
