@@ -151,14 +151,13 @@ VkResult tb_meta_pipelines_allocate_sets(const struct tb_meta_pipelines *pipelin
     if (result != VK_SUCCESS)
         return result;
     *pool = created;
+    // The sets get no names: Mesa 22 leaks those when their pool is destroyed.
     TB_DEBUG_NAME(device, DESCRIPTOR_POOL, created, "%s", set_names[layout_index]);
 
     const VkDescriptorSetAllocateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, created, 1,
                                               &pipelines->set_layouts[layout_index]};
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = device->next.AllocateDescriptorSets(device->handle, &info, &sets[i]);
-    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
-        TB_DEBUG_NAME(device, DESCRIPTOR_SET, sets[i], "%s", set_names[layout_index]);
     return result;
 }
 

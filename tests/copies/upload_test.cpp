@@ -78,7 +78,7 @@ TEST(Upload, ExplainsItselfInACapture)
     EXPECT_EQ(below->call_count("vkCmdEndDebugUtilsLabelEXT"), 1U);
     EXPECT_EQ(names[VK_OBJECT_TYPE_PIPELINE].rfind("texelbridge: astc 10x6", 0), 0U);
     for (const VkObjectType type : {VK_OBJECT_TYPE_BUFFER, VK_OBJECT_TYPE_DEVICE_MEMORY, VK_OBJECT_TYPE_BUFFER_VIEW,
-                                    VK_OBJECT_TYPE_DESCRIPTOR_SET, VK_OBJECT_TYPE_PIPELINE_LAYOUT})
+                                    VK_OBJECT_TYPE_DESCRIPTOR_POOL, VK_OBJECT_TYPE_PIPELINE_LAYOUT})
         EXPECT_EQ(names[type].rfind("texelbridge: ", 0), 0U) << type;
 }
 
