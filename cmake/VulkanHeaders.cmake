@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: Apache-2.0
-# Defines tb_vulkan_headers. Older headers would make a build that is blind to the 1.4 copy and bind commands.
-set(TB_VULKAN_HEADERS_DIR "" CACHE PATH "A folder that holds vulkan/vulkan_core.h, 1.4.309 or later")
-set(minimum_header_version 309)
+# Defines tb_vulkan_headers. The generated code needs the version that the tables in registry/ were written for.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/registry/vulkan_version)
+file(STRINGS ${PROJECT_SOURCE_DIR}/registry/vulkan_version minimum_version)
+string(REGEX MATCH "[0-9]+$" minimum_header_version ${minimum_version})
+set(TB_VULKAN_HEADERS_DIR "" CACHE PATH "A folder that holds vulkan/vulkan_core.h, ${minimum_version} or later")
 
 function(tb_vulkan_headers_are_recent result directory)
     file(STRINGS ${directory}/vulkan/vulkan_core.h line REGEX "^#define VK_HEADER_VERSION [0-9]+")
@@ -19,7 +21,7 @@ if(TB_VULKAN_HEADERS_DIR)
         tb_vulkan_headers_are_recent(usable ${TB_VULKAN_INCLUDE})
     endif()
     if(NOT usable)
-        message(FATAL_ERROR "${TB_VULKAN_HEADERS_DIR} does not hold Vulkan headers 1.4.${minimum_header_version} or later")
+        message(FATAL_ERROR "${TB_VULKAN_HEADERS_DIR} does not hold Vulkan headers ${minimum_version} or later")
     endif()
 else()
     set(candidates ${CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES} $ENV{VULKAN_SDK}/include
@@ -36,10 +38,10 @@ else()
 endif()
 
 if(NOT TB_VULKAN_INCLUDE)
-    message(STATUS "No Vulkan headers 1.4.${minimum_header_version} here (scripts/setup gets them on Debian): fetching")
+    message(STATUS "No Vulkan headers ${minimum_version} here (scripts/setup gets them on Debian): fetching")
     include(FetchContent)
     FetchContent_Declare(vulkan_headers GIT_REPOSITORY https://github.com/KhronosGroup/Vulkan-Headers.git
-                         GIT_TAG v1.4.${minimum_header_version} GIT_SHALLOW TRUE SOURCE_SUBDIR include)
+                         GIT_TAG v${minimum_version} GIT_SHALLOW TRUE SOURCE_SUBDIR include)
     FetchContent_MakeAvailable(vulkan_headers)
     set(TB_VULKAN_INCLUDE ${vulkan_headers_SOURCE_DIR}/include)
 endif()

@@ -11,7 +11,7 @@ else()
 endif()
 set(TB_DEPS_DIR "${default_deps}" CACHE PATH "Where scripts/setup put its downloads")
 
-configure_file(in-debian13.in in-debian13 @ONLY FILE_PERMISSIONS
+configure_file(in-debian14.in in-debian14 @ONLY FILE_PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 
 # Compiling the tests takes longer than running them. So their own code is neither optimised nor instrumented, and is
@@ -41,17 +41,17 @@ function(tb_register_test name target)
     add_dependencies(test_programs ${target})
 endfunction()
 
-# tb_add_tests([SOURCES files...] [LIBRARIES targets...] [DEPENDS targets...] [DEBIAN13_FILTER filter]
+# tb_add_tests([SOURCES files...] [LIBRARIES targets...] [DEPENDS targets...] [DEBIAN14_FILTER filter]
 #              [THREAD_FILTER filter] [NO_SANITIZE])
 #
 # Makes the executable tests/test_<folder> of the folder's *.cpp files and SOURCES, and runs it as the ctest entries
-# <folder> and <folder>.debian13. Tests with "Vk14" in their name run only in the second, and those with "HostOnly"
-# only in the first. DEBIAN13_FILTER narrows the second to a GoogleTest pattern; NONE leaves it out.
+# <folder> and <folder>.debian14. Tests with "Vk14" in their name run only in the second, and those with "HostOnly"
+# only in the first. DEBIAN14_FILTER narrows the second to a GoogleTest pattern; NONE leaves it out.
 #
 # Under ASan each test runs once, and those with "NoSanitize" in their name (or a whole NO_SANITIZE folder) not at all.
 # Under TSan only those that match THREAD_FILTER run.
 function(tb_add_tests)
-    cmake_parse_arguments(PARSE_ARGV 0 arg "NO_SANITIZE" "DEBIAN13_FILTER;THREAD_FILTER" "SOURCES;LIBRARIES;DEPENDS")
+    cmake_parse_arguments(PARSE_ARGV 0 arg "NO_SANITIZE" "DEBIAN14_FILTER;THREAD_FILTER" "SOURCES;LIBRARIES;DEPENDS")
     get_filename_component(name "${CMAKE_CURRENT_SOURCE_DIR}" NAME)
     set(target test_${name})
 
@@ -80,19 +80,19 @@ function(tb_add_tests)
     if(TB_SANITIZE)
         set(left_out *NoSanitize*)
     endif()
-    if(NOT EXISTS "${TB_DEPS_DIR}/debian13/usr")
+    if(NOT EXISTS "${TB_DEPS_DIR}/debian14/usr")
         tb_register_test(${name} ${target} ${target} --gtest_filter=-${left_out})
         return()
     endif()
     tb_register_test(${name} ${target} ${target} --gtest_filter=-*Vk14*:${left_out})
-    if(NOT arg_DEBIAN13_FILTER STREQUAL "NONE")
+    if(NOT arg_DEBIAN14_FILTER STREQUAL "NONE")
         if(TB_SANITIZE)
-            set(arg_DEBIAN13_FILTER "")
-        elseif(NOT arg_DEBIAN13_FILTER)
-            set(arg_DEBIAN13_FILTER *)
+            set(arg_DEBIAN14_FILTER "")
+        elseif(NOT arg_DEBIAN14_FILTER)
+            set(arg_DEBIAN14_FILTER *)
         endif()
-        tb_register_test(${name}.debian13 ${target} "${PROJECT_BINARY_DIR}/tests/in-debian13" $<TARGET_FILE:${target}>
-            --gtest_filter=*Vk14*:${arg_DEBIAN13_FILTER}-*HostOnly*:${left_out})
+        tb_register_test(${name}.debian14 ${target} "${PROJECT_BINARY_DIR}/tests/in-debian14" $<TARGET_FILE:${target}>
+            --gtest_filter=*Vk14*:${arg_DEBIAN14_FILTER}-*HostOnly*:${left_out})
     endif()
 endfunction()
 

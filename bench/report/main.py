@@ -23,7 +23,7 @@ FIGURES_END = "<!-- End of the part that bench/run writes. -->"
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench/run", description="Measures the layer beside its baselines, on this "
-                                     "system's lavapipe and on Debian 13's. docs/results.md gives the method.")
+                                     "system's lavapipe and on Debian 14's. docs/results.md gives the method.")
     parser.add_argument("filters", nargs="*", metavar="FILTER",
                         help="measure only the names that contain one of these, which may have wildcards: upload/bc, "
                         "'astc-6x6/*medium', small, first, record, threads, create, radv")
@@ -31,7 +31,7 @@ def parse_arguments() -> argparse.Namespace:
     drivers.add_argument("--gpu", dest="device", action="store_const", const=0,
                          help="use this system's first Vulkan device in place of lavapipe")
     drivers.add_argument("--device", type=int, metavar="N", help="use its device N, counting from 0")
-    drivers.add_argument("--only", choices=["system", "debian13"], help="use one of the two lavapipes")
+    drivers.add_argument("--only", choices=["system", "debian14"], help="use one of the two lavapipes")
     parser.add_argument("--cpu-time", action="store_true", help="count the CPU time of all threads, for a busy machine")
     parser.add_argument("--repeats", type=int, default=0, metavar="N", help="time each measurement N times")
     parser.add_argument("--photo", type=Path, default=DEFAULT_PHOTO, metavar="PNG",
@@ -60,7 +60,7 @@ def program_of(arguments: argparse.Namespace, build: Build) -> Program:
 def lavapipes(arguments: argparse.Namespace, build: Build) -> list[Driver]:
     deps = Path(build.setting("TB_DEPS_DIR") or build.folder / "deps")
     drivers = []
-    for name, root in (("system", Path("/")), ("debian13", deps / "debian13")):
+    for name, root in (("system", Path("/")), ("debian14", deps / "debian14")):
         if arguments.only not in (None, name):
             continue
         if driver := mesa_driver("lvp", root):

@@ -9,8 +9,11 @@ import sys
 from pathlib import Path
 
 from . import emitters
-from .sources import ROOT, Output, Sources, TableError
-from .vulkan import HEADER_VERSION, header_version
+from .sources import ROOT, Output, Sources, TableError, tables_version, version_name
+from .vulkan import registry_version
+
+# It restates vk.xml, and a newer one may correct a fact about a name that the tables have.
+FACTS = ROOT / "layer/generated/vk/vulkan_facts.c"
 
 
 def find_vulkan_registry() -> Path:
@@ -18,16 +21,30 @@ def find_vulkan_registry() -> Path:
     usual = [ROOT / "build/deps/vulkan/usr/share/vulkan/registry", Path("/usr/share/vulkan/registry")]
     candidates = [Path(named)] if named else usual
     for folder in candidates:
-        if (folder / "vk.xml").is_file() and header_version(folder / "vk.xml") == HEADER_VERSION:
+        path = folder / "vk.xml"
+        if path.is_file() and registry_version(path.read_text("utf-8")) >= tables_version():
             return folder
-    raise TableError(f"no vk.xml of version 1.4.{HEADER_VERSION} in {' or '.join(map(str, candidates))}: "
-                     "run scripts/setup, or name its folder in TB_REGISTRY_DIR")
+    raise TableError(f"no vk.xml of version {version_name(tables_version())} or later in "
+                     f"{' or '.join(map(str, candidates))}: run scripts/setup, or name its folder in TB_REGISTRY_DIR")
 
 
 def generate(sources: Sources) -> list[Output]:
     outputs: list[Output] = []
+    faults: list[str] = []
+    # One fault, such as a command that is not classified, can cause another. So all of them are shown.
     for module in pkgutil.iter_modules(emitters.__path__):
-        outputs += importlib.import_module(f"{emitters.__name__}.{module.name}").emit(sources)
+        try:
+            outputs += importlib.import_module(f"{emitters.__name__}.{module.name}").emit(sources)
+        except TableError as error:
+            faults.append(str(error))
+
+    if sources.registry_version == tables_version():
+        faults = sources.mismatches + faults
+    elif sources.mismatches:
+        print(f"generate: the tables are for Vulkan {version_name(tables_version())}. "
+              f"Moving to {version_name(sources.registry_version)} would take this:", *sources.mismatches, sep="\n  ")
+    if faults:
+        raise TableError("\n".join(dict.fromkeys(faults)))
     return outputs
 
 
@@ -36,13 +53,18 @@ def main() -> int:
     parser.add_argument("--check", action="store_true", help="write nothing; fail if a generated file is stale")
     check = parser.parse_args().check
     try:
-        outputs = {ROOT / output.path: output.text for output in generate(Sources(find_vulkan_registry()))}
+        sources = Sources(find_vulkan_registry())
+        outputs = {ROOT / output.path: output.text for output in generate(sources)}
     except TableError as error:
-        print(f"generate: {error}", file=sys.stderr)
+        for line in str(error).splitlines():
+            print(f"generate: {line}", file=sys.stderr)
         return 1
 
     stale = [path for path, text in outputs.items() if not path.is_file() or path.read_text("utf-8") != text]
     orphans = [path for path in (ROOT / "layer/generated").rglob("*.[ch]") if path not in outputs]
+    if check and sources.registry_version > tables_version() and FACTS in stale:
+        print(f"generate: {FACTS.relative_to(ROOT)} differs from what this newer vk.xml gives")
+        stale.remove(FACTS)
     if check:
         for path in stale + orphans:
             print(f"generate: {path.relative_to(ROOT)} is stale: run scripts/generate", file=sys.stderr)

@@ -4,10 +4,6 @@
 import re
 import xml.etree.ElementTree as ET
 from dataclasses import dataclass, field
-from pathlib import Path
-
-# Generated files are committed, so they must come from one version of the registry.
-HEADER_VERSION = 309
 
 
 @dataclass(frozen=True)
@@ -58,60 +54,81 @@ class Format:
     def short(self) -> str:
         return self.name.removeprefix("VK_FORMAT_")
 
+    @property
+    def numeric(self) -> str:
+        """That of the first component but for alpha, which is UNORM in an sRGB format."""
+        return min(self.components, key=lambda part: part.name == "A").numeric
 
-def header_version(path: Path) -> int:
-    match = re.search(r"<name>VK_HEADER_VERSION</name> (\d+)", path.read_text("utf-8"))
-    return int(match.group(1)) if match else 0
+
+def registry_version(text: str) -> tuple[int, ...]:
+    """Such as (1, 4, 363), from the text of a vk.xml. Empty if it has none."""
+    release = re.search(r"VK_HEADER_VERSION_COMPLETE</name> <type>\w+</type>\(0, (\d+), (\d+),", text)
+    patch = re.search(r"<name>VK_HEADER_VERSION</name> (\d+)", text)
+    return tuple(map(int, release.groups() + patch.groups())) if release and patch else ()
 
 
-def _for_vulkan(element: ET.Element, attribute: str = "api") -> bool:
+def for_vulkan(element: ET.Element, attribute: str = "api") -> bool:
     return "vulkan" in element.get(attribute, "vulkan").split(",")
 
 
-class Vulkan:
-    """Everything that vulkan_core.h declares: no platform-specific or provisional extensions."""
+def owners(root: ET.Element) -> list[ET.Element]:
+    """The core versions, then the extensions."""
+    return ([item for item in root.findall("feature") if for_vulkan(item)] +
+            [item for item in root.findall("extensions/extension") if for_vulkan(item, "supported")])
 
-    def __init__(self, path: Path) -> None:
-        self.root = ET.parse(path).getroot()
-        self._versions = [feature for feature in self.root.findall("feature") if _for_vulkan(feature)]
-        supported = [item for item in self.root.findall("extensions/extension") if _for_vulkan(item, "supported")]
-        self._extensions = [item for item in supported if not item.get("platform") and not item.get("provisional")]
-        self.device_extensions = sorted(item.attrib["name"] for item in supported if item.get("type") == "device")
+
+def required(among: list[ET.Element], kind: str) -> list[tuple[ET.Element, ET.Element]]:
+    """Each command, type or enum of those versions and extensions, after its owner."""
+    return [(owner, item) for owner in among for block in owner.findall("require") if for_vulkan(block)
+            for item in block.findall(kind) if for_vulkan(item)]
+
+
+def enumerants(root: ET.Element, among: list[ET.Element], type_name: str) -> dict[str, int]:
+    """The values of an enum or of flag bits, in ascending order and without aliases."""
+    found = [("0", item) for item in root.findall(f"enums[@name='{type_name}']/enum")]
+    found += [(owner.get("number", "0"), item) for owner, item in required(among, "enum")
+              if item.get("extends") == type_name]
+    values: dict[str, int] = {}
+    for number, item in found:
+        if "offset" in item.attrib:
+            value = 1000000000 + (int(item.get("extnumber", number)) - 1) * 1000 + int(item.attrib["offset"])
+            values[item.attrib["name"]] = -value if item.get("dir") == "-" else value
+        elif "bitpos" in item.attrib:
+            values[item.attrib["name"]] = 1 << int(item.attrib["bitpos"])
+        elif "value" in item.attrib:
+            values[item.attrib["name"]] = int(item.attrib["value"], 0)
+    return dict(sorted(values.items(), key=lambda item: item[1]))
+
+
+class Vulkan:
+    """What vulkan_core.h declares: no platform-specific or provisional extensions.
+
+    Nothing here is in the order of vk.xml, which differs between versions.
+    """
+
+    def __init__(self, root: ET.Element) -> None:
+        self.root = root
+        self._owners = [item for item in owners(root) if not item.get("platform") and not item.get("provisional")]
         self.commands = self._read_commands()
         self.structure_types = self._read_structure_types()
         self.formats = self._read_formats()
 
     def _required(self, kind: str) -> list[tuple[ET.Element, ET.Element]]:
-        return [(owner, item) for owner in self._versions + self._extensions
-                for block in owner.findall("require") if _for_vulkan(block)
-                for item in block.findall(kind) if _for_vulkan(item)]
+        return required(self._owners, kind)
 
     def enumerants(self, type_name: str) -> dict[str, int]:
-        """The values of an enum or of flag bits, without aliases."""
-        found = [("0", item) for item in self.root.findall(f"enums[@name='{type_name}']/enum")]
-        found += [(owner.get("number", "0"), item) for owner, item in self._required("enum")
-                  if item.get("extends") == type_name]
-        values: dict[str, int] = {}
-        for number, item in found:
-            if "offset" in item.attrib:
-                value = 1000000000 + (int(item.get("extnumber", number)) - 1) * 1000 + int(item.attrib["offset"])
-                values[item.attrib["name"]] = -value if item.get("dir") == "-" else value
-            elif "bitpos" in item.attrib:
-                values[item.attrib["name"]] = 1 << int(item.attrib["bitpos"])
-            elif "value" in item.attrib:
-                values[item.attrib["name"]] = int(item.attrib["value"], 0)
-        return values
+        return enumerants(self.root, self._owners, type_name)
 
     def _read_commands(self) -> dict[str, Command]:
         available = {item.attrib["name"] for _, item in self._required("command")}
-        elements = [item for item in self.root.findall("commands/command") if _for_vulkan(item)]
+        elements = [item for item in self.root.findall("commands/command") if for_vulkan(item)]
         commands: dict[str, Command] = {}
         for element in elements:
             name = element.findtext("proto/name", "")
             if name in available:
                 parameters = [Parameter(item.findtext("type", ""), item.findtext("name", ""),
                                         " ".join("".join(item.itertext()).split()))
-                              for item in element.findall("param") if _for_vulkan(item)]
+                              for item in element.findall("param") if for_vulkan(item)]
                 # The first parameter's own name goes to the layer's record for it.
                 parameters[0] = Parameter(parameters[0].type, "handle", f"{parameters[0].type} handle")
                 commands[name] = Command(name, element.findtext("proto/type", ""), parameters)
@@ -120,15 +137,18 @@ class Vulkan:
                 commands[element.attrib["alias"]].aliases.append(element.attrib["name"])
         for owner, item in self._required("command"):
             if owner.tag == "feature":
-                commands[item.attrib["name"]].core_version = owner.attrib["name"].replace("VK_", "VK_API_")
-        return commands
+                version = owner.attrib["number"].replace(".", "_")
+                commands[item.attrib["name"]].core_version = f"VK_API_VERSION_{version}"
+        for command in commands.values():
+            command.aliases.sort(key=lambda name: (not name.endswith("KHR"), name))
+        return dict(sorted(commands.items()))
 
     def _read_structure_types(self) -> dict[str, str]:
         """The struct of each sType that can stand in a pNext chain."""
         available = {item.attrib["name"] for _, item in self._required("type")}
-        return {member.attrib["values"]: struct.attrib["name"]
-                for struct in self.root.findall("types/type[@structextends]") if struct.get("name") in available
-                for member in struct.findall("member[@values]")}
+        return dict(sorted((member.attrib["values"], struct.attrib["name"])
+                           for struct in self.root.findall("types/type[@structextends]")
+                           if struct.get("name") in available for member in struct.findall("member[@values]")))
 
     def _read_formats(self) -> dict[str, Format]:
         """Formats in ascending order, by their name without VK_FORMAT_."""

@@ -237,7 +237,7 @@ std::string footprint_name(const testing::TestParamInfo<int> &info)
     return footprints.at(info.param).name;
 }
 
-// The first have each length of a run of texels, and also run in Debian 13.
+// The first have each length of a run of texels, and also run in Debian 14.
 INSTANTIATE_TEST_SUITE_P(Core, Astc, testing::Values(0, 2, 4, 13), footprint_name);
 // These differ from the others only inside the shader, where the sanitizers do not look.
 INSTANTIATE_TEST_SUITE_P(HostOnlyNoSanitize, Astc, testing::Values(1, 3, 5, 6, 7, 8, 9, 10, 11, 12), footprint_name);

@@ -4,4 +4,4 @@ add_executable(scripted_application scripted_application.c)
 target_link_libraries(scripted_application PRIVATE tb_vulkan_headers ${TB_VULKAN_LOADER})
 set_target_properties(scripted_application PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
-tb_add_tests(DEPENDS texelbridge scripted_application DEBIAN13_FILTER NONE)
+tb_add_tests(DEPENDS texelbridge scripted_application DEBIAN14_FILTER NONE)

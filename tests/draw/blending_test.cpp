@@ -60,7 +60,10 @@ TEST_F(Vk14Rules, BlendingByPipelines)
     ASSERT_EQ(rig.draw(), Strings{"04727"});
     EXPECT_NE(rig.last[0].text.find("as colour attachment 1"), std::string::npos) << rig.last[0];
     vkCmdBindPipeline(rig.commands, graphics, discarding);
-    EXPECT_EQ(rig.draw(), nothing);
+    EXPECT_EQ(rig.draw(false), nothing);
+    // Khronos validation 1.4.363 takes a pipeline that discards everything for one without attachments.
+    for (const Message &message : rig.khronos)
+        EXPECT_EQ(message.id, "VUID-vkCmdDraw-colorAttachmentCount-06179");
 
     vkCmdBindPipeline(rig.commands, graphics, dynamic);
     vkCmdSetRasterizerDiscardEnable(rig.commands, VK_FALSE);
@@ -68,12 +71,12 @@ TEST_F(Vk14Rules, BlendingByPipelines)
     rig.enable(1, VK_FALSE);
     EXPECT_EQ(rig.draw(), nothing);
     rig.enable(1, VK_TRUE);
-    EXPECT_EQ(rig.draw(), Strings{"07470"});
+    EXPECT_EQ(rig.draw(), Strings{"04727"});
     EXPECT_TRUE(rig.khronos_agrees());
     vkCmdSetRasterizerDiscardEnable(rig.commands, VK_TRUE);
     EXPECT_EQ(rig.draw(false), nothing);
     vkCmdSetRasterizerDiscardEnable(rig.commands, VK_FALSE);
-    EXPECT_EQ(rig.draw(), Strings{"07470"});
+    EXPECT_EQ(rig.draw(), Strings{"04727"});
 
     vkCmdEndRendering(rig.commands);
     begin_rendering(rig.commands, {rig.rich.view, VK_NULL_HANDLE});
@@ -95,7 +98,7 @@ TEST_F(Vk14Rules, BlendingByShaderObjects)
     rig.enable(1, VK_FALSE);
     EXPECT_EQ(rig.draw(false), nothing);
     rig.enable(1, VK_TRUE);
-    EXPECT_EQ(rig.draw(), Strings{"08643"});
+    EXPECT_EQ(rig.draw(), Strings{"04727"});
     EXPECT_TRUE(rig.khronos_agrees());
     TB_PROC(rig.context, vkCmdBindShadersEXT)(rig.commands, 1, stages, nullptr);
     EXPECT_EQ(rig.draw(false), nothing);
@@ -170,7 +173,7 @@ TEST_F(Vk14Rules, BlendingInRenderPasses)
         {{type, nullptr, pass, 1, framebuffer}, second, {"04727"}},
         {{type, nullptr, pass, 0}, first, nothing},
         {{type, nullptr, pass, 1}, second, {"04727"}},
-        {{type, &rendering}, dynamic, {"07470"}},
+        {{type, &rendering}, dynamic, {"04727"}},
     };
     for (const auto &[inheritance, pipeline, rules] : secondaries) {
         Commands secondary(rig.context, {0, VK_COMMAND_BUFFER_LEVEL_SECONDARY,

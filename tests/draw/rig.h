@@ -124,9 +124,9 @@ struct Vk14Rules : testing::Test {
         for (const tb_rule_info &rule : tb_rules) {
             const std::string suffix = rule.suffix;
             const auto found = found_rules.find(suffix.substr(suffix.size() - 5));
-            const bool khronos_has_it =
+            const bool khronos_must_have_it =
                 suffix.find("QCOM") == std::string::npos && suffix.find("Match") == std::string::npos;
-            EXPECT_TRUE(rule.scope || (found != found_rules.end() && found->second == khronos_has_it))
+            EXPECT_TRUE(rule.scope || (found != found_rules.end() && (found->second || !khronos_must_have_it)))
                 << "no program breaks " << suffix << " and is compared with Khronos validation";
         }
     }

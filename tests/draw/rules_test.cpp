@@ -273,7 +273,7 @@ TEST_F(Vk14Rules, ImageProcessing)
         {"06972", weighted, no_weights, no_weights},
         {"06973", box, no_box, rich_format},
         {"06974", matching(4482), no_matching, rich_format},
-        {"06975", matching(4483), rich_format, no_matching},
+        {"12420", matching(4483), rich_format, no_matching},
         {"09215", matching(4501), no_matching, rich_format},
         {"09215", matching(4502), rich_format, no_matching},
     };

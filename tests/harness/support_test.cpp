@@ -77,6 +77,11 @@ TEST(Context, ChoosesEachDriver)
 {
     EXPECT_TRUE(contains(shared_context(native(Driver::lavapipe)).properties.deviceName, "llvmpipe"));
     EXPECT_TRUE(contains(shared_context(native(Driver::swiftshader)).properties.deviceName, "SwiftShader"));
+}
+
+// Mesa 26 has no null device.
+TEST(Context, HostOnlyChoosesRadvsNullDevice)
+{
     EXPECT_EQ(shared_context(native(Driver::radv_null)).properties.vendorID, 0x1002U);
 }
 

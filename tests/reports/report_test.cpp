@@ -149,7 +149,8 @@ TEST_F(Report, CountsEveryEmulatedImageThoughTheProcessIsKilled)
     EXPECT_NEAR(read_counts(path)["many"], 12345 - 62, 62);
 }
 
-TEST_F(Report, IsExactAtAnExitWithoutCleanUpAndAfterAFork)
+// Lavapipe 26 waits at exit for threads that a forked process does not have.
+TEST_F(Report, HostOnlyIsExactAtAnExitWithoutCleanUpAndAfterAFork)
 {
     const int status = wait_for(start_child([&] {
         Context context(with({{"report", path}}));

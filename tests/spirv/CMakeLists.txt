@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: Apache-2.0
-tb_add_tests(LIBRARIES tb_layer DEBIAN13_FILTER NONE)
+tb_add_tests(LIBRARIES tb_layer DEBIAN14_FILTER NONE)
 
 # The fuzzer starts from the shaders in fuzz/seeds.
 file(GLOB shaders CONFIGURE_DEPENDS fuzz/seeds/*)

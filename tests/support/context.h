@@ -24,7 +24,7 @@ class TestLayer;
 
 // Fields can be named, in this order: Context context({.driver = Driver::swiftshader, .settings = {{"force", "all"}}});
 // A test is skipped if the driver lacks the version or an extension. Put "Vk14" in the name of a suite or a test that
-// needs Vulkan 1.4 or lavapipe 25: it then runs only in the Debian 13 environment.
+// needs Vulkan 1.4 or lavapipe 26: it then runs only in the Debian 14 environment.
 struct ContextOptions {
     Driver driver = Driver::lavapipe;
     bool layer = true;

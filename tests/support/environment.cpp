@@ -49,7 +49,7 @@ std::string find_manifest(const std::string &what, const char *override_name, co
 
 std::vector<std::string> mesa_manifests(const std::string &stem)
 {
-    const std::string prefix = debian13_root() + "/usr/share/vulkan/icd.d/" + stem;
+    const std::string prefix = debian14_root() + "/usr/share/vulkan/icd.d/" + stem;
     return {prefix + "." + configured::processor + ".json", prefix + ".json"};
 }
 
@@ -95,7 +95,7 @@ Variables setting_variables(const Variables &settings)
 std::string khronos_manifest()
 {
     return find_manifest("Khronos validation", "TB_TEST_KHRONOS",
-                         {debian13_root() + "/usr/share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json"});
+                         {debian14_root() + "/usr/share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json"});
 }
 
 std::string build_path(const std::string &relative)
@@ -121,9 +121,9 @@ std::string piglit_path(const std::string &relative)
     return deps_path(join("piglit/tests/spec", relative));
 }
 
-std::string debian13_root()
+std::string debian14_root()
 {
-    return variable("TB_TEST_DEBIAN13");
+    return variable("TB_TEST_DEBIAN14");
 }
 
 bool environment_flag(const char *name)

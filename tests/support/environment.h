@@ -44,8 +44,8 @@ std::string deps_path(const std::string &relative);
 // A file or folder in piglit's tests/spec, such as "gles-3.0/waffles-compressed-etc2-r11-64x32-miptree.ktx".
 std::string piglit_path(const std::string &relative = "");
 
-// The Debian 13 root while the tests run against its loader, lavapipe and validation; otherwise empty.
-std::string debian13_root();
+// The Debian 14 root while the tests run against its loader, lavapipe and validation; otherwise empty.
+std::string debian14_root();
 
 bool environment_flag(const char *name);
 

@@ -36,7 +36,7 @@ double cpu_seconds(int who)
 } // namespace
 
 // Khronos validation leaks on its own. It is below the layer, so it is not in the stack of anything that the layer
-// does. A dynamic linker that is run as a program, as by in-debian13, is not known for one, and seems to leak. The
+// does. A dynamic linker that is run as a program, as by in-debian14, is not known for one, and seems to leak. The
 // sanitizers look these functions up by name.
 extern "C" const char *__lsan_default_suppressions()
 {

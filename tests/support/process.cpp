@@ -117,10 +117,10 @@ ProcessResult run_vulkan_process(std::vector<std::string> arguments, ProcessOpti
         // Drivers leak when they are unloaded, and a program that is not a test does not keep them loaded.
         options.variables.merge(Variables{{"LD_PRELOAD", runtime}, {"ASAN_OPTIONS", "detect_leaks=0"}});
     }
-    if (!debian13_root().empty()) {
+    if (!debian14_root().empty()) {
         if (arguments[0].find('/') == std::string::npos)
             arguments[0] = find_program(arguments[0]);
-        arguments.insert(arguments.begin(), build_path("tests/in-debian13"));
+        arguments.insert(arguments.begin(), build_path("tests/in-debian14"));
     }
     return run_process(arguments, options);
 }

@@ -30,7 +30,7 @@ std::ostream &operator<<(std::ostream &stream, const ProcessResult &result);
 // The program is looked up in PATH; one that cannot be started gives the status 127.
 ProcessResult run_process(const std::vector<std::string> &arguments, const ProcessOptions &options = {});
 
-// For a program that uses Vulkan. It gets lavapipe unless the variables choose a driver, runs against the Debian 13
+// For a program that uses Vulkan. It gets lavapipe unless the variables choose a driver, runs against the Debian 14
 // libraries if the test does, and in a sanitizer's build can load our layer even if it was built without one.
 ProcessResult run_vulkan_process(std::vector<std::string> arguments, ProcessOptions options = {});
 

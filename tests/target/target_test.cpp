@@ -78,7 +78,7 @@ TEST_F(Profile, CombinesBlocksAlternativesAndRequiredProfiles)
     EXPECT_EQ(listed(VK_FORMAT_R8G8B8_UNORM).optimal, sampled);
 }
 
-TEST_F(Profile, HasWhatVulkanGuaranteesAndNoMore)
+TEST_F(Profile, HostOnlyHasWhatVulkanGuaranteesAndNoMore)
 {
     ASSERT_EQ(read(two_profiles, "VP_low"), "");
     EXPECT_TRUE(features(VK_FORMAT_R8G8B8A8_UNORM).optimal & storage);

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: Apache-2.0
-tb_add_tests(LIBRARIES tb_layer DEBIAN13_FILTER VertexPipelines.* THREAD_FILTER VertexThreads.*)
+tb_add_tests(LIBRARIES tb_layer THREAD_FILTER VertexThreads.*)

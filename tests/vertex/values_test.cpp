@@ -14,7 +14,14 @@ constexpr VkVertexInputRate per_instance = VK_VERTEX_INPUT_RATE_INSTANCE;
 
 ContextOptions robust(ContextOptions options)
 {
-    options.edit_features = [](Features &features) { features.core.features.robustBufferAccess = VK_TRUE; };
+    options.edit_features = [](Features &features) {
+        features.core.features.robustBufferAccess = VK_TRUE;
+        // Not every driver has robustness for these (VUID-VkDeviceCreateInfo-robustBufferAccess-10247).
+        features.v12.descriptorBindingUniformBufferUpdateAfterBind = VK_FALSE;
+        features.v12.descriptorBindingStorageBufferUpdateAfterBind = VK_FALSE;
+        features.v12.descriptorBindingUniformTexelBufferUpdateAfterBind = VK_FALSE;
+        features.v12.descriptorBindingStorageTexelBufferUpdateAfterBind = VK_FALSE;
+    };
     return options;
 }
 

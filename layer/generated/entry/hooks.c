@@ -55,17 +55,27 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer(VkCommandBuffer hand
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchDataGraphARM(VkCommandBuffer handle, VkDataGraphPipelineSessionARM session, const VkDataGraphPipelineDispatchInfoARM* pInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect2KHR(VkCommandBuffer handle, const VkDispatchIndirect2InfoKHR* pInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchTileQCOM(VkCommandBuffer handle, const VkDispatchTileInfoQCOM* pDispatchTileInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterHUAWEI(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterIndirectHUAWEI(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect2KHR(VkCommandBuffer handle, const VkDrawIndirect2InfoKHR* pInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount2KHR(VkCommandBuffer handle, const VkDrawIndirectCount2InfoKHR* pInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect2KHR(VkCommandBuffer handle, const VkDrawIndirect2InfoKHR* pInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCount2EXT(VkCommandBuffer handle, uint32_t instanceCount, uint32_t firstInstance, const VkBindTransformFeedbackBuffer2InfoEXT* pCounterInfo, uint32_t counterOffset, uint32_t vertexStride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCountEXT(VkCommandBuffer handle, uint32_t instanceCount, uint32_t firstInstance, VkBuffer counterBuffer, VkDeviceSize counterBufferOffset, uint32_t counterOffset, uint32_t vertexStride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount2KHR(VkCommandBuffer handle, const VkDrawIndirectCount2InfoKHR* pInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksEXT(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirect2EXT(VkCommandBuffer handle, const VkDrawIndirect2InfoKHR* pInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCount2EXT(VkCommandBuffer handle, const VkDrawIndirectCount2InfoKHR* pInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCountNV(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectEXT(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
@@ -872,6 +882,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, u
     cmd_buffer->device->next.CmdDispatchBase(handle, baseGroupX, baseGroupY, baseGroupZ, groupCountX, groupCountY, groupCountZ);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchDataGraphARM(VkCommandBuffer handle, VkDataGraphPipelineSessionARM session, const VkDataGraphPipelineDispatchInfoARM* pInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(cmd_buffer);
+    cmd_buffer->device->next.CmdDispatchDataGraphARM(handle, session, pInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
@@ -885,6 +903,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handl
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(cmd_buffer);
     cmd_buffer->device->next.CmdDispatchIndirect(handle, buffer, offset);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect2KHR(VkCommandBuffer handle, const VkDispatchIndirect2InfoKHR* pInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(cmd_buffer);
+    cmd_buffer->device->next.CmdDispatchIndirect2KHR(handle, pInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchTileQCOM(VkCommandBuffer handle, const VkDispatchTileInfoQCOM* pDispatchTileInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(cmd_buffer);
+    cmd_buffer->device->next.CmdDispatchTileQCOM(handle, pDispatchTileInfo);
 }
 
 __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDraw(VkCommandBuffer handle, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance)
@@ -990,6 +1024,21 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer ha
     cmd_buffer->device->next.CmdDrawIndexedIndirect(handle, buffer, offset, drawCount, stride);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect2KHR(VkCommandBuffer handle, const VkDrawIndirect2InfoKHR* pInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirect2KHR};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    cmd_buffer->device->next.CmdDrawIndexedIndirect2KHR(handle, pInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
@@ -1005,6 +1054,21 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount(VkCommandBuff
     cmd_buffer->device->next.CmdDrawIndexedIndirectCount(handle, buffer, offset, countBuffer, countBufferOffset, maxDrawCount, stride);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount2KHR(VkCommandBuffer handle, const VkDrawIndirectCount2InfoKHR* pInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirectCount2KHR};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    cmd_buffer->device->next.CmdDrawIndexedIndirectCount2KHR(handle, pInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
@@ -1018,6 +1082,36 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect(VkCommandBuffer handle, V
         return;
     }
     cmd_buffer->device->next.CmdDrawIndirect(handle, buffer, offset, drawCount, stride);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect2KHR(VkCommandBuffer handle, const VkDrawIndirect2InfoKHR* pInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirect2KHR};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    cmd_buffer->device->next.CmdDrawIndirect2KHR(handle, pInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCount2EXT(VkCommandBuffer handle, uint32_t instanceCount, uint32_t firstInstance, const VkBindTransformFeedbackBuffer2InfoEXT* pCounterInfo, uint32_t counterOffset, uint32_t vertexStride)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectByteCount2EXT};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    cmd_buffer->device->next.CmdDrawIndirectByteCount2EXT(handle, instanceCount, firstInstance, pCounterInfo, counterOffset, vertexStride);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCountEXT(VkCommandBuffer handle, uint32_t instanceCount, uint32_t firstInstance, VkBuffer counterBuffer, VkDeviceSize counterBufferOffset, uint32_t counterOffset, uint32_t vertexStride)
@@ -1050,6 +1144,21 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount(VkCommandBuffer hand
     cmd_buffer->device->next.CmdDrawIndirectCount(handle, buffer, offset, countBuffer, countBufferOffset, maxDrawCount, stride);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount2KHR(VkCommandBuffer handle, const VkDrawIndirectCount2InfoKHR* pInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectCount2KHR};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_draw(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    cmd_buffer->device->next.CmdDrawIndirectCount2KHR(handle, pInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksEXT(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
@@ -1061,6 +1170,32 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksEXT(VkCommandBuffer handl
         return;
     }
     cmd_buffer->device->next.CmdDrawMeshTasksEXT(handle, groupCountX, groupCountY, groupCountZ);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirect2EXT(VkCommandBuffer handle, const VkDrawIndirect2InfoKHR* pInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirect2EXT};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    cmd_buffer->device->next.CmdDrawMeshTasksIndirect2EXT(handle, pInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCount2EXT(VkCommandBuffer handle, const VkDrawIndirectCount2InfoKHR* pInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectCount2EXT};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_graphics(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    cmd_buffer->device->next.CmdDrawMeshTasksIndirectCount2EXT(handle, pInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride)
@@ -3007,21 +3142,31 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false, (PFN_vkVoidFunction)emulating_CmdDispatch},
     {"vkCmdDispatchBase", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdDispatchBaseKHR", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatchDataGraphARM", (PFN_vkVoidFunction)hook_CmdDispatchDataGraphARM, TB_NEED_EMULATE, true, false},
     {"vkCmdDispatchIndirect", (PFN_vkVoidFunction)hook_CmdDispatchIndirect, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatchIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDispatchIndirect2KHR, TB_NEED_EMULATE, true, false},
+    {"vkCmdDispatchTileQCOM", (PFN_vkVoidFunction)hook_CmdDispatchTileQCOM, TB_NEED_EMULATE, true, false},
     {"vkCmdDraw", (PFN_vkVoidFunction)hook_CmdDraw, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawClusterHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterHUAWEI, TB_NEED_VALIDATE, true, false},
     {"vkCmdDrawClusterIndirectHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterIndirectHUAWEI, TB_NEED_VALIDATE, true, false},
     {"vkCmdDrawIndexed", (PFN_vkVoidFunction)hook_CmdDrawIndexed, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndexedIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect2KHR, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndexedIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCount2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount2KHR, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndexedIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndexedIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndirect, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndirect2KHR, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectByteCount2EXT", (PFN_vkVoidFunction)hook_CmdDrawIndirectByteCount2EXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndirectByteCountEXT", (PFN_vkVoidFunction)hook_CmdDrawIndirectByteCountEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCount2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount2KHR, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawMeshTasksEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksEXT, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirect2EXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirect2EXT, TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectCount2EXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCount2EXT, TB_NEED_VALIDATE, true, false},
     {"vkCmdDrawMeshTasksIndirectCountEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCountEXT, TB_NEED_VALIDATE, true, false},
     {"vkCmdDrawMeshTasksIndirectCountNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCountNV, TB_NEED_VALIDATE, true, false},
     {"vkCmdDrawMeshTasksIndirectEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectEXT, TB_NEED_VALIDATE, true, false},

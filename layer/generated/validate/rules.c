@@ -85,24 +85,27 @@ NULL, NULL, "OpTypeImage-07029",
         "is written by a shader that does not declare its format", "Declare the format in the shader"},
     [TB_RULE_DRAW_WEIGHTED] = {
         0x800000000ull, // WEIGHT_SAMPLED_IMAGE
-NULL, NULL, "OpImageWeightedSampleQCOM-06971",
-        "is sampled with weights", ""},
+NULL, NULL, "OpImageSampleWeightedQCOM-06971",
+        "is sampled with weights", "",
+        "VUID-*-OpImageWeightedSampleQCOM-06971"},
     [TB_RULE_DRAW_WEIGHTS] = {
         0x400000000ull, // WEIGHT_IMAGE
-NULL, NULL, "OpImageWeightedSampleQCOM-06972",
-        "holds the weights of a weighted sample", ""},
+NULL, NULL, "OpImageSampleWeightedQCOM-06972",
+        "holds the weights of a weighted sample", "",
+        "VUID-*-OpImageWeightedSampleQCOM-06972"},
     [TB_RULE_DRAW_BOX_FILTER] = {
         0x2000000000ull, // BOX_FILTER_SAMPLED
 NULL, NULL, "OpImageBoxFilterQCOM-06973",
         "is sampled with a box filter", ""},
     [TB_RULE_DRAW_MATCH_SSD] = {
-        0x1000000000ull, // BLOCK_MATCHING
+        0x101000000000ull, // BLOCK_MATCHING or BLOCK_MATCHING_SXD
 NULL, NULL, "OpImageBlockMatchSSDQCOM-06974",
         "is block-matched by squared differences", ""},
     [TB_RULE_DRAW_MATCH_SAD] = {
-        0x1000000000ull, // BLOCK_MATCHING
-NULL, NULL, "OpImageBlockMatchSADQCOM-06975",
-        "is block-matched by absolute differences", ""},
+        0x101000000000ull, // BLOCK_MATCHING or BLOCK_MATCHING_SXD
+NULL, NULL, "OpImageBlockMatchSADQCOM-12420",
+        "is block-matched by absolute differences", "",
+        "VUID-*-OpImageBlockMatchSADQCOM-06975"},
     [TB_RULE_DRAW_MATCH_WINDOW] = {
         0x1000000000ull, // BLOCK_MATCHING
 NULL, NULL, "OpImageBlockMatchWindow-09215",
@@ -113,12 +116,14 @@ NULL, NULL, "blendEnable-04727",
         "is blended by the bound pipeline", "Turn blending off"},
     [TB_RULE_DRAW_DYNAMIC_BLEND] = {
         0x100ull, // COLOR_ATTACHMENT_BLEND
-NULL, NULL, "pColorBlendEnables-07470",
-        "is blended through dynamic state", "Turn blending off"},
+NULL, NULL, "blendEnable-04727",
+        "is blended through dynamic state", "Turn blending off",
+        "VUID-*-pColorBlendEnables-07470"},
     [TB_RULE_DRAW_SHADER_OBJECT_BLEND] = {
         0x100ull, // COLOR_ATTACHMENT_BLEND
-NULL, NULL, "None-08643",
-        "is blended in a draw with shader objects", "Turn blending off"},
+NULL, NULL, "blendEnable-04727",
+        "is blended in a draw with shader objects", "Turn blending off",
+        "VUID-*-None-08643"},
     [TB_RULE_IMAGE_HANDLE_TYPES] = {
         0x0ull, // no feature
 "VkImageCreateInfo", NULL, "pNext-00990",
@@ -133,12 +138,14 @@ NULL, NULL, "None-08643",
         "is bound to exported memory that is not dedicated", "Chain VkMemoryDedicatedAllocateInfo"},
     [TB_RULE_EXPORT_HANDLE_TYPES] = {
         0x0ull, // no feature
-"VkExportMemoryAllocateInfo", NULL, "handleTypes-00656",
-        "has memory that is exported", ""},
+"VkExportMemoryAllocateInfo", NULL, "handleTypes-09860",
+        "has memory that is exported", "",
+        "VUID-VkExportMemoryAllocateInfo-handleTypes-00656"},
     [TB_RULE_IMPORT_FD] = {
         0x0ull, // no feature
-"VkImportMemoryFdInfoKHR", NULL, "handleType-00667",
-        "has memory that is imported from a file descriptor", ""},
+"VkImportMemoryFdInfoKHR", NULL, "handleType-09862",
+        "has memory that is imported from a file descriptor", "",
+        "VUID-VkImportMemoryFdInfoKHR-handleType-00667"},
     [TB_RULE_IMAGE_SUPPORTED] = {
         0x0ull, // no feature
 "VkImageCreateInfo", NULL, "imageCreateMaxMipLevels-02251",

@@ -129,7 +129,8 @@ struct tb_rule_info {
     const char *scope_2;            // for the command's `2` form, if that differs
     const char *suffix;
     const char *use;
-    const char *advice; // may be empty
+    const char *advice;   // may be empty
+    const char *formerly; // the whole VUID before it was renamed or retired, with * for each command; or NULL
 };
 
 extern const struct tb_rule_info tb_rules[TB_RULE_COUNT];

@@ -45,6 +45,52 @@ static void copy_PipelineShaderStageCreateInfo(struct tb_copier *copier, VkPipel
     }
 }
 
+static void copy_DebugUtilsObjectNameInfoEXT(struct tb_copier *copier, VkDebugUtilsObjectNameInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+    if (value->pObjectName && !copier->is_ignored[TB_POINTER_DebugUtilsObjectNameInfoEXT_pObjectName]) {
+        const size_t count = strlen(value->pObjectName) + 1;
+        char *items = count ? tb_arena_copy(copier->arena, value->pObjectName, count, sizeof(char)) : NULL;
+        value->pObjectName = items;
+    } else {
+        value->pObjectName = NULL;
+    }
+}
+
+static void copy_PipelineRobustnessCreateInfo(struct tb_copier *copier, VkPipelineRobustnessCreateInfo *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_PipelineShaderStageRequiredSubgroupSizeCreateInfo(struct tb_copier *copier, VkPipelineShaderStageRequiredSubgroupSizeCreateInfo *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_DescriptorSetAndBindingMappingEXT(struct tb_copier *copier, VkDescriptorSetAndBindingMappingEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_PushConstantBankInfoNV(struct tb_copier *copier, VkPushConstantBankInfoNV *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_ShaderDescriptorSetAndBindingMappingInfoEXT(struct tb_copier *copier, VkShaderDescriptorSetAndBindingMappingInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+    if (value->pMappings && !copier->is_ignored[TB_POINTER_ShaderDescriptorSetAndBindingMappingInfoEXT_pMappings]) {
+        const size_t count = value->mappingCount;
+        VkDescriptorSetAndBindingMappingEXT *items = count ? tb_arena_copy(copier->arena, value->pMappings, count, sizeof(VkDescriptorSetAndBindingMappingEXT)) : NULL;
+        for (size_t i = 0; items && i < count; i++)
+            copy_DescriptorSetAndBindingMappingEXT(copier, &items[i]);
+        value->pMappings = items;
+    } else {
+        value->pMappings = NULL;
+    }
+}
+
 static void copy_ShaderModuleCreateInfo(struct tb_copier *copier, VkShaderModuleCreateInfo *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
@@ -74,28 +120,6 @@ static void copy_ValidationFeaturesEXT(struct tb_copier *copier, VkValidationFea
     } else {
         value->pDisabledValidationFeatures = NULL;
     }
-}
-
-static void copy_DebugUtilsObjectNameInfoEXT(struct tb_copier *copier, VkDebugUtilsObjectNameInfoEXT *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-    if (value->pObjectName && !copier->is_ignored[TB_POINTER_DebugUtilsObjectNameInfoEXT_pObjectName]) {
-        const size_t count = strlen(value->pObjectName) + 1;
-        char *items = count ? tb_arena_copy(copier->arena, value->pObjectName, count, sizeof(char)) : NULL;
-        value->pObjectName = items;
-    } else {
-        value->pObjectName = NULL;
-    }
-}
-
-static void copy_PipelineShaderStageRequiredSubgroupSizeCreateInfo(struct tb_copier *copier, VkPipelineShaderStageRequiredSubgroupSizeCreateInfo *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-}
-
-static void copy_PipelineRobustnessCreateInfo(struct tb_copier *copier, VkPipelineRobustnessCreateInfo *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
 }
 
 static void copy_PipelineVertexInputStateCreateInfo(struct tb_copier *copier, VkPipelineVertexInputStateCreateInfo *value)
@@ -163,28 +187,46 @@ static void copy_PipelineViewportStateCreateInfo(struct tb_copier *copier, VkPip
     }
 }
 
-static void copy_PipelineViewportWScalingStateCreateInfoNV(struct tb_copier *copier, VkPipelineViewportWScalingStateCreateInfoNV *value)
+static void copy_CoarseSampleOrderCustomNV(struct tb_copier *copier, VkCoarseSampleOrderCustomNV *value)
 {
-    value->pNext = copy_chain(copier, value->pNext);
-    if (value->pViewportWScalings && !copier->is_ignored[TB_POINTER_PipelineViewportWScalingStateCreateInfoNV_pViewportWScalings]) {
-        const size_t count = value->viewportCount;
-        VkViewportWScalingNV *items = count ? tb_arena_copy(copier->arena, value->pViewportWScalings, count, sizeof(VkViewportWScalingNV)) : NULL;
-        value->pViewportWScalings = items;
+    if (value->pSampleLocations && !copier->is_ignored[TB_POINTER_CoarseSampleOrderCustomNV_pSampleLocations]) {
+        const size_t count = value->sampleLocationCount;
+        VkCoarseSampleLocationNV *items = count ? tb_arena_copy(copier->arena, value->pSampleLocations, count, sizeof(VkCoarseSampleLocationNV)) : NULL;
+        value->pSampleLocations = items;
     } else {
-        value->pViewportWScalings = NULL;
+        value->pSampleLocations = NULL;
     }
 }
 
-static void copy_PipelineViewportSwizzleStateCreateInfoNV(struct tb_copier *copier, VkPipelineViewportSwizzleStateCreateInfoNV *value)
+static void copy_PipelineViewportCoarseSampleOrderStateCreateInfoNV(struct tb_copier *copier, VkPipelineViewportCoarseSampleOrderStateCreateInfoNV *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
-    if (value->pViewportSwizzles && !copier->is_ignored[TB_POINTER_PipelineViewportSwizzleStateCreateInfoNV_pViewportSwizzles]) {
-        const size_t count = value->viewportCount;
-        VkViewportSwizzleNV *items = count ? tb_arena_copy(copier->arena, value->pViewportSwizzles, count, sizeof(VkViewportSwizzleNV)) : NULL;
-        value->pViewportSwizzles = items;
+    if (value->pCustomSampleOrders && !copier->is_ignored[TB_POINTER_PipelineViewportCoarseSampleOrderStateCreateInfoNV_pCustomSampleOrders]) {
+        const size_t count = value->customSampleOrderCount;
+        VkCoarseSampleOrderCustomNV *items = count ? tb_arena_copy(copier->arena, value->pCustomSampleOrders, count, sizeof(VkCoarseSampleOrderCustomNV)) : NULL;
+        for (size_t i = 0; items && i < count; i++)
+            copy_CoarseSampleOrderCustomNV(copier, &items[i]);
+        value->pCustomSampleOrders = items;
     } else {
-        value->pViewportSwizzles = NULL;
+        value->pCustomSampleOrders = NULL;
     }
+}
+
+static void copy_PipelineViewportDepthClampControlCreateInfoEXT(struct tb_copier *copier, VkPipelineViewportDepthClampControlCreateInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+    if (value->pDepthClampRange && !copier->is_ignored[TB_POINTER_PipelineViewportDepthClampControlCreateInfoEXT_pDepthClampRange]) {
+        const size_t count = 1;
+        VkDepthClampRangeEXT *items = count ? tb_arena_copy(copier->arena, value->pDepthClampRange, count, sizeof(VkDepthClampRangeEXT)) : NULL;
+        value->pDepthClampRange = items;
+    } else {
+        value->pDepthClampRange = NULL;
+    }
+}
+
+static void copy_PipelineViewportDepthClipControlCreateInfoEXT(struct tb_copier *copier, VkPipelineViewportDepthClipControlCreateInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
 }
 
 static void copy_PipelineViewportExclusiveScissorStateCreateInfoNV(struct tb_copier *copier, VkPipelineViewportExclusiveScissorStateCreateInfoNV *value)
@@ -224,45 +266,27 @@ static void copy_PipelineViewportShadingRateImageStateCreateInfoNV(struct tb_cop
     }
 }
 
-static void copy_CoarseSampleOrderCustomNV(struct tb_copier *copier, VkCoarseSampleOrderCustomNV *value)
+static void copy_PipelineViewportSwizzleStateCreateInfoNV(struct tb_copier *copier, VkPipelineViewportSwizzleStateCreateInfoNV *value)
 {
-    if (value->pSampleLocations && !copier->is_ignored[TB_POINTER_CoarseSampleOrderCustomNV_pSampleLocations]) {
-        const size_t count = value->sampleLocationCount;
-        VkCoarseSampleLocationNV *items = count ? tb_arena_copy(copier->arena, value->pSampleLocations, count, sizeof(VkCoarseSampleLocationNV)) : NULL;
-        value->pSampleLocations = items;
+    value->pNext = copy_chain(copier, value->pNext);
+    if (value->pViewportSwizzles && !copier->is_ignored[TB_POINTER_PipelineViewportSwizzleStateCreateInfoNV_pViewportSwizzles]) {
+        const size_t count = value->viewportCount;
+        VkViewportSwizzleNV *items = count ? tb_arena_copy(copier->arena, value->pViewportSwizzles, count, sizeof(VkViewportSwizzleNV)) : NULL;
+        value->pViewportSwizzles = items;
     } else {
-        value->pSampleLocations = NULL;
+        value->pViewportSwizzles = NULL;
     }
 }
 
-static void copy_PipelineViewportCoarseSampleOrderStateCreateInfoNV(struct tb_copier *copier, VkPipelineViewportCoarseSampleOrderStateCreateInfoNV *value)
+static void copy_PipelineViewportWScalingStateCreateInfoNV(struct tb_copier *copier, VkPipelineViewportWScalingStateCreateInfoNV *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
-    if (value->pCustomSampleOrders && !copier->is_ignored[TB_POINTER_PipelineViewportCoarseSampleOrderStateCreateInfoNV_pCustomSampleOrders]) {
-        const size_t count = value->customSampleOrderCount;
-        VkCoarseSampleOrderCustomNV *items = count ? tb_arena_copy(copier->arena, value->pCustomSampleOrders, count, sizeof(VkCoarseSampleOrderCustomNV)) : NULL;
-        for (size_t i = 0; items && i < count; i++)
-            copy_CoarseSampleOrderCustomNV(copier, &items[i]);
-        value->pCustomSampleOrders = items;
+    if (value->pViewportWScalings && !copier->is_ignored[TB_POINTER_PipelineViewportWScalingStateCreateInfoNV_pViewportWScalings]) {
+        const size_t count = value->viewportCount;
+        VkViewportWScalingNV *items = count ? tb_arena_copy(copier->arena, value->pViewportWScalings, count, sizeof(VkViewportWScalingNV)) : NULL;
+        value->pViewportWScalings = items;
     } else {
-        value->pCustomSampleOrders = NULL;
-    }
-}
-
-static void copy_PipelineViewportDepthClipControlCreateInfoEXT(struct tb_copier *copier, VkPipelineViewportDepthClipControlCreateInfoEXT *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-}
-
-static void copy_PipelineViewportDepthClampControlCreateInfoEXT(struct tb_copier *copier, VkPipelineViewportDepthClampControlCreateInfoEXT *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-    if (value->pDepthClampRange && !copier->is_ignored[TB_POINTER_PipelineViewportDepthClampControlCreateInfoEXT_pDepthClampRange]) {
-        const size_t count = 1;
-        VkDepthClampRangeEXT *items = count ? tb_arena_copy(copier->arena, value->pDepthClampRange, count, sizeof(VkDepthClampRangeEXT)) : NULL;
-        value->pDepthClampRange = items;
-    } else {
-        value->pDepthClampRange = NULL;
+        value->pViewportWScalings = NULL;
     }
 }
 
@@ -271,17 +295,12 @@ static void copy_PipelineRasterizationStateCreateInfo(struct tb_copier *copier, 
     value->pNext = copy_chain(copier, value->pNext);
 }
 
-static void copy_PipelineRasterizationStateRasterizationOrderAMD(struct tb_copier *copier, VkPipelineRasterizationStateRasterizationOrderAMD *value)
+static void copy_DepthBiasRepresentationInfoEXT(struct tb_copier *copier, VkDepthBiasRepresentationInfoEXT *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
 }
 
 static void copy_PipelineRasterizationConservativeStateCreateInfoEXT(struct tb_copier *copier, VkPipelineRasterizationConservativeStateCreateInfoEXT *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-}
-
-static void copy_PipelineRasterizationStateStreamCreateInfoEXT(struct tb_copier *copier, VkPipelineRasterizationStateStreamCreateInfoEXT *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
 }
@@ -301,7 +320,12 @@ static void copy_PipelineRasterizationProvokingVertexStateCreateInfoEXT(struct t
     value->pNext = copy_chain(copier, value->pNext);
 }
 
-static void copy_DepthBiasRepresentationInfoEXT(struct tb_copier *copier, VkDepthBiasRepresentationInfoEXT *value)
+static void copy_PipelineRasterizationStateRasterizationOrderAMD(struct tb_copier *copier, VkPipelineRasterizationStateRasterizationOrderAMD *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_PipelineRasterizationStateStreamCreateInfoEXT(struct tb_copier *copier, VkPipelineRasterizationStateStreamCreateInfoEXT *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
 }
@@ -316,6 +340,23 @@ static void copy_PipelineMultisampleStateCreateInfo(struct tb_copier *copier, Vk
     } else {
         value->pSampleMask = NULL;
     }
+}
+
+static void copy_PipelineCoverageModulationStateCreateInfoNV(struct tb_copier *copier, VkPipelineCoverageModulationStateCreateInfoNV *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+    if (value->pCoverageModulationTable && !copier->is_ignored[TB_POINTER_PipelineCoverageModulationStateCreateInfoNV_pCoverageModulationTable]) {
+        const size_t count = value->coverageModulationTableCount;
+        float *items = count ? tb_arena_copy(copier->arena, value->pCoverageModulationTable, count, sizeof(float)) : NULL;
+        value->pCoverageModulationTable = items;
+    } else {
+        value->pCoverageModulationTable = NULL;
+    }
+}
+
+static void copy_PipelineCoverageReductionStateCreateInfoNV(struct tb_copier *copier, VkPipelineCoverageReductionStateCreateInfoNV *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
 }
 
 static void copy_PipelineCoverageToColorStateCreateInfoNV(struct tb_copier *copier, VkPipelineCoverageToColorStateCreateInfoNV *value)
@@ -339,23 +380,6 @@ static void copy_PipelineSampleLocationsStateCreateInfoEXT(struct tb_copier *cop
 {
     value->pNext = copy_chain(copier, value->pNext);
     copy_SampleLocationsInfoEXT(copier, &value->sampleLocationsInfo);
-}
-
-static void copy_PipelineCoverageModulationStateCreateInfoNV(struct tb_copier *copier, VkPipelineCoverageModulationStateCreateInfoNV *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-    if (value->pCoverageModulationTable && !copier->is_ignored[TB_POINTER_PipelineCoverageModulationStateCreateInfoNV_pCoverageModulationTable]) {
-        const size_t count = value->coverageModulationTableCount;
-        float *items = count ? tb_arena_copy(copier->arena, value->pCoverageModulationTable, count, sizeof(float)) : NULL;
-        value->pCoverageModulationTable = items;
-    } else {
-        value->pCoverageModulationTable = NULL;
-    }
-}
-
-static void copy_PipelineCoverageReductionStateCreateInfoNV(struct tb_copier *copier, VkPipelineCoverageReductionStateCreateInfoNV *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
 }
 
 static void copy_PipelineDepthStencilStateCreateInfo(struct tb_copier *copier, VkPipelineDepthStencilStateCreateInfo *value)
@@ -499,6 +523,45 @@ void tb_deep_copy_GraphicsPipelineCreateInfo(struct tb_copier *copier, VkGraphic
     }
 }
 
+static void copy_AttachmentSampleCountInfoAMD(struct tb_copier *copier, VkAttachmentSampleCountInfoAMD *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+    if (value->pColorAttachmentSamples && !copier->is_ignored[TB_POINTER_AttachmentSampleCountInfoAMD_pColorAttachmentSamples]) {
+        const size_t count = value->colorAttachmentCount;
+        VkSampleCountFlagBits *items = count ? tb_arena_copy(copier->arena, value->pColorAttachmentSamples, count, sizeof(VkSampleCountFlagBits)) : NULL;
+        value->pColorAttachmentSamples = items;
+    } else {
+        value->pColorAttachmentSamples = NULL;
+    }
+}
+
+static void copy_CustomResolveCreateInfoEXT(struct tb_copier *copier, VkCustomResolveCreateInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+    if (value->pColorAttachmentFormats && !copier->is_ignored[TB_POINTER_CustomResolveCreateInfoEXT_pColorAttachmentFormats]) {
+        const size_t count = value->colorAttachmentCount;
+        VkFormat *items = count ? tb_arena_copy(copier->arena, value->pColorAttachmentFormats, count, sizeof(VkFormat)) : NULL;
+        value->pColorAttachmentFormats = items;
+    } else {
+        value->pColorAttachmentFormats = NULL;
+    }
+}
+
+static void copy_GraphicsPipelineLibraryCreateInfoEXT(struct tb_copier *copier, VkGraphicsPipelineLibraryCreateInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_MultiviewPerViewAttributesInfoNVX(struct tb_copier *copier, VkMultiviewPerViewAttributesInfoNVX *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_PipelineCompilerControlCreateInfoAMD(struct tb_copier *copier, VkPipelineCompilerControlCreateInfoAMD *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
 static void copy_PipelineCreateFlags2CreateInfo(struct tb_copier *copier, VkPipelineCreateFlags2CreateInfo *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
@@ -516,12 +579,17 @@ static void copy_PipelineDiscardRectangleStateCreateInfoEXT(struct tb_copier *co
     }
 }
 
-static void copy_PipelineRepresentativeFragmentTestStateCreateInfoNV(struct tb_copier *copier, VkPipelineRepresentativeFragmentTestStateCreateInfoNV *value)
+static void copy_PipelineFragmentDensityMapLayeredCreateInfoVALVE(struct tb_copier *copier, VkPipelineFragmentDensityMapLayeredCreateInfoVALVE *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
 }
 
-static void copy_PipelineCompilerControlCreateInfoAMD(struct tb_copier *copier, VkPipelineCompilerControlCreateInfoAMD *value)
+static void copy_PipelineFragmentShadingRateEnumStateCreateInfoNV(struct tb_copier *copier, VkPipelineFragmentShadingRateEnumStateCreateInfoNV *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_PipelineFragmentShadingRateStateCreateInfoKHR(struct tb_copier *copier, VkPipelineFragmentShadingRateStateCreateInfoKHR *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
 }
@@ -538,16 +606,6 @@ static void copy_PipelineLibraryCreateInfoKHR(struct tb_copier *copier, VkPipeli
     }
 }
 
-static void copy_PipelineFragmentShadingRateStateCreateInfoKHR(struct tb_copier *copier, VkPipelineFragmentShadingRateStateCreateInfoKHR *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-}
-
-static void copy_PipelineFragmentShadingRateEnumStateCreateInfoNV(struct tb_copier *copier, VkPipelineFragmentShadingRateEnumStateCreateInfoNV *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-}
-
 static void copy_PipelineRenderingCreateInfo(struct tb_copier *copier, VkPipelineRenderingCreateInfo *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
@@ -560,24 +618,7 @@ static void copy_PipelineRenderingCreateInfo(struct tb_copier *copier, VkPipelin
     }
 }
 
-static void copy_AttachmentSampleCountInfoAMD(struct tb_copier *copier, VkAttachmentSampleCountInfoAMD *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-    if (value->pColorAttachmentSamples && !copier->is_ignored[TB_POINTER_AttachmentSampleCountInfoAMD_pColorAttachmentSamples]) {
-        const size_t count = value->colorAttachmentCount;
-        VkSampleCountFlagBits *items = count ? tb_arena_copy(copier->arena, value->pColorAttachmentSamples, count, sizeof(VkSampleCountFlagBits)) : NULL;
-        value->pColorAttachmentSamples = items;
-    } else {
-        value->pColorAttachmentSamples = NULL;
-    }
-}
-
-static void copy_MultiviewPerViewAttributesInfoNVX(struct tb_copier *copier, VkMultiviewPerViewAttributesInfoNVX *value)
-{
-    value->pNext = copy_chain(copier, value->pNext);
-}
-
-static void copy_GraphicsPipelineLibraryCreateInfoEXT(struct tb_copier *copier, VkGraphicsPipelineLibraryCreateInfoEXT *value)
+static void copy_PipelineRepresentativeFragmentTestStateCreateInfoNV(struct tb_copier *copier, VkPipelineRepresentativeFragmentTestStateCreateInfoNV *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
 }
@@ -666,6 +707,36 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
 {
     for (const VkBaseInStructure *item = next; item; item = item->pNext) {
         switch (item->sType) {
+        case VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT: {
+            VkDebugUtilsObjectNameInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_DebugUtilsObjectNameInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO: {
+            VkPipelineRobustnessCreateInfo *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_PipelineRobustnessCreateInfo(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO: {
+            VkPipelineShaderStageRequiredSubgroupSizeCreateInfo *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_PipelineShaderStageRequiredSubgroupSizeCreateInfo(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_SHADER_DESCRIPTOR_SET_AND_BINDING_MAPPING_INFO_EXT: {
+            VkShaderDescriptorSetAndBindingMappingInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_ShaderDescriptorSetAndBindingMappingInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_PUSH_CONSTANT_BANK_INFO_NV: {
+            VkPushConstantBankInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_PushConstantBankInfoNV(copier, copy);
+            return copy;
+        }
         case VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO: {
             VkShaderModuleCreateInfo *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
@@ -676,24 +747,6 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
             VkValidationFeaturesEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
                 copy_ValidationFeaturesEXT(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT: {
-            VkDebugUtilsObjectNameInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_DebugUtilsObjectNameInfoEXT(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO: {
-            VkPipelineShaderStageRequiredSubgroupSizeCreateInfo *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_PipelineShaderStageRequiredSubgroupSizeCreateInfo(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO: {
-            VkPipelineRobustnessCreateInfo *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_PipelineRobustnessCreateInfo(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_DIVISOR_STATE_CREATE_INFO: {
@@ -708,16 +761,22 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
                 copy_PipelineTessellationDomainOriginStateCreateInfo(copier, copy);
             return copy;
         }
-        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_W_SCALING_STATE_CREATE_INFO_NV: {
-            VkPipelineViewportWScalingStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_COARSE_SAMPLE_ORDER_STATE_CREATE_INFO_NV: {
+            VkPipelineViewportCoarseSampleOrderStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
-                copy_PipelineViewportWScalingStateCreateInfoNV(copier, copy);
+                copy_PipelineViewportCoarseSampleOrderStateCreateInfoNV(copier, copy);
             return copy;
         }
-        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_SWIZZLE_STATE_CREATE_INFO_NV: {
-            VkPipelineViewportSwizzleStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_DEPTH_CLAMP_CONTROL_CREATE_INFO_EXT: {
+            VkPipelineViewportDepthClampControlCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
-                copy_PipelineViewportSwizzleStateCreateInfoNV(copier, copy);
+                copy_PipelineViewportDepthClampControlCreateInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_DEPTH_CLIP_CONTROL_CREATE_INFO_EXT: {
+            VkPipelineViewportDepthClipControlCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_PipelineViewportDepthClipControlCreateInfoEXT(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_EXCLUSIVE_SCISSOR_STATE_CREATE_INFO_NV: {
@@ -732,40 +791,28 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
                 copy_PipelineViewportShadingRateImageStateCreateInfoNV(copier, copy);
             return copy;
         }
-        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_COARSE_SAMPLE_ORDER_STATE_CREATE_INFO_NV: {
-            VkPipelineViewportCoarseSampleOrderStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_SWIZZLE_STATE_CREATE_INFO_NV: {
+            VkPipelineViewportSwizzleStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
-                copy_PipelineViewportCoarseSampleOrderStateCreateInfoNV(copier, copy);
+                copy_PipelineViewportSwizzleStateCreateInfoNV(copier, copy);
             return copy;
         }
-        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_DEPTH_CLIP_CONTROL_CREATE_INFO_EXT: {
-            VkPipelineViewportDepthClipControlCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_W_SCALING_STATE_CREATE_INFO_NV: {
+            VkPipelineViewportWScalingStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
-                copy_PipelineViewportDepthClipControlCreateInfoEXT(copier, copy);
+                copy_PipelineViewportWScalingStateCreateInfoNV(copier, copy);
             return copy;
         }
-        case VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_DEPTH_CLAMP_CONTROL_CREATE_INFO_EXT: {
-            VkPipelineViewportDepthClampControlCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+        case VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT: {
+            VkDepthBiasRepresentationInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
-                copy_PipelineViewportDepthClampControlCreateInfoEXT(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_RASTERIZATION_ORDER_AMD: {
-            VkPipelineRasterizationStateRasterizationOrderAMD *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_PipelineRasterizationStateRasterizationOrderAMD(copier, copy);
+                copy_DepthBiasRepresentationInfoEXT(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_CONSERVATIVE_STATE_CREATE_INFO_EXT: {
             VkPipelineRasterizationConservativeStateCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
                 copy_PipelineRasterizationConservativeStateCreateInfoEXT(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_STREAM_CREATE_INFO_EXT: {
-            VkPipelineRasterizationStateStreamCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_PipelineRasterizationStateStreamCreateInfoEXT(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_DEPTH_CLIP_STATE_CREATE_INFO_EXT: {
@@ -786,22 +833,16 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
                 copy_PipelineRasterizationProvokingVertexStateCreateInfoEXT(copier, copy);
             return copy;
         }
-        case VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT: {
-            VkDepthBiasRepresentationInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+        case VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_RASTERIZATION_ORDER_AMD: {
+            VkPipelineRasterizationStateRasterizationOrderAMD *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
-                copy_DepthBiasRepresentationInfoEXT(copier, copy);
+                copy_PipelineRasterizationStateRasterizationOrderAMD(copier, copy);
             return copy;
         }
-        case VK_STRUCTURE_TYPE_PIPELINE_COVERAGE_TO_COLOR_STATE_CREATE_INFO_NV: {
-            VkPipelineCoverageToColorStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+        case VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_STREAM_CREATE_INFO_EXT: {
+            VkPipelineRasterizationStateStreamCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
-                copy_PipelineCoverageToColorStateCreateInfoNV(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_PIPELINE_SAMPLE_LOCATIONS_STATE_CREATE_INFO_EXT: {
-            VkPipelineSampleLocationsStateCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_PipelineSampleLocationsStateCreateInfoEXT(copier, copy);
+                copy_PipelineRasterizationStateStreamCreateInfoEXT(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_PIPELINE_COVERAGE_MODULATION_STATE_CREATE_INFO_NV: {
@@ -816,6 +857,18 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
                 copy_PipelineCoverageReductionStateCreateInfoNV(copier, copy);
             return copy;
         }
+        case VK_STRUCTURE_TYPE_PIPELINE_COVERAGE_TO_COLOR_STATE_CREATE_INFO_NV: {
+            VkPipelineCoverageToColorStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_PipelineCoverageToColorStateCreateInfoNV(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_PIPELINE_SAMPLE_LOCATIONS_STATE_CREATE_INFO_EXT: {
+            VkPipelineSampleLocationsStateCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_PipelineSampleLocationsStateCreateInfoEXT(copier, copy);
+            return copy;
+        }
         case VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_ADVANCED_STATE_CREATE_INFO_EXT: {
             VkPipelineColorBlendAdvancedStateCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
@@ -826,6 +879,36 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
             VkPipelineColorWriteCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
                 copy_PipelineColorWriteCreateInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_ATTACHMENT_SAMPLE_COUNT_INFO_AMD: {
+            VkAttachmentSampleCountInfoAMD *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_AttachmentSampleCountInfoAMD(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT: {
+            VkCustomResolveCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_CustomResolveCreateInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT: {
+            VkGraphicsPipelineLibraryCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_GraphicsPipelineLibraryCreateInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_MULTIVIEW_PER_VIEW_ATTRIBUTES_INFO_NVX: {
+            VkMultiviewPerViewAttributesInfoNVX *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_MultiviewPerViewAttributesInfoNVX(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_PIPELINE_COMPILER_CONTROL_CREATE_INFO_AMD: {
+            VkPipelineCompilerControlCreateInfoAMD *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_PipelineCompilerControlCreateInfoAMD(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO: {
@@ -840,28 +923,10 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
                 copy_PipelineDiscardRectangleStateCreateInfoEXT(copier, copy);
             return copy;
         }
-        case VK_STRUCTURE_TYPE_PIPELINE_REPRESENTATIVE_FRAGMENT_TEST_STATE_CREATE_INFO_NV: {
-            VkPipelineRepresentativeFragmentTestStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+        case VK_STRUCTURE_TYPE_PIPELINE_FRAGMENT_DENSITY_MAP_LAYERED_CREATE_INFO_VALVE: {
+            VkPipelineFragmentDensityMapLayeredCreateInfoVALVE *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
-                copy_PipelineRepresentativeFragmentTestStateCreateInfoNV(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_PIPELINE_COMPILER_CONTROL_CREATE_INFO_AMD: {
-            VkPipelineCompilerControlCreateInfoAMD *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_PipelineCompilerControlCreateInfoAMD(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR: {
-            VkPipelineLibraryCreateInfoKHR *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_PipelineLibraryCreateInfoKHR(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_PIPELINE_FRAGMENT_SHADING_RATE_STATE_CREATE_INFO_KHR: {
-            VkPipelineFragmentShadingRateStateCreateInfoKHR *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_PipelineFragmentShadingRateStateCreateInfoKHR(copier, copy);
+                copy_PipelineFragmentDensityMapLayeredCreateInfoVALVE(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_PIPELINE_FRAGMENT_SHADING_RATE_ENUM_STATE_CREATE_INFO_NV: {
@@ -870,28 +935,28 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
                 copy_PipelineFragmentShadingRateEnumStateCreateInfoNV(copier, copy);
             return copy;
         }
+        case VK_STRUCTURE_TYPE_PIPELINE_FRAGMENT_SHADING_RATE_STATE_CREATE_INFO_KHR: {
+            VkPipelineFragmentShadingRateStateCreateInfoKHR *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_PipelineFragmentShadingRateStateCreateInfoKHR(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR: {
+            VkPipelineLibraryCreateInfoKHR *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_PipelineLibraryCreateInfoKHR(copier, copy);
+            return copy;
+        }
         case VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO: {
             VkPipelineRenderingCreateInfo *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
                 copy_PipelineRenderingCreateInfo(copier, copy);
             return copy;
         }
-        case VK_STRUCTURE_TYPE_ATTACHMENT_SAMPLE_COUNT_INFO_AMD: {
-            VkAttachmentSampleCountInfoAMD *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+        case VK_STRUCTURE_TYPE_PIPELINE_REPRESENTATIVE_FRAGMENT_TEST_STATE_CREATE_INFO_NV: {
+            VkPipelineRepresentativeFragmentTestStateCreateInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
-                copy_AttachmentSampleCountInfoAMD(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_MULTIVIEW_PER_VIEW_ATTRIBUTES_INFO_NVX: {
-            VkMultiviewPerViewAttributesInfoNVX *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_MultiviewPerViewAttributesInfoNVX(copier, copy);
-            return copy;
-        }
-        case VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT: {
-            VkGraphicsPipelineLibraryCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
-            if (copy)
-                copy_GraphicsPipelineLibraryCreateInfoEXT(copier, copy);
+                copy_PipelineRepresentativeFragmentTestStateCreateInfoNV(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_LOCATION_INFO: {

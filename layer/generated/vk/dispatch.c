@@ -47,17 +47,27 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdCopyImageToBuffer2",
     "vkCmdDispatch",
     "vkCmdDispatchBase",
+    "vkCmdDispatchDataGraphARM",
     "vkCmdDispatchIndirect",
+    "vkCmdDispatchIndirect2KHR",
+    "vkCmdDispatchTileQCOM",
     "vkCmdDraw",
     "vkCmdDrawClusterHUAWEI",
     "vkCmdDrawClusterIndirectHUAWEI",
     "vkCmdDrawIndexed",
     "vkCmdDrawIndexedIndirect",
+    "vkCmdDrawIndexedIndirect2KHR",
     "vkCmdDrawIndexedIndirectCount",
+    "vkCmdDrawIndexedIndirectCount2KHR",
     "vkCmdDrawIndirect",
+    "vkCmdDrawIndirect2KHR",
+    "vkCmdDrawIndirectByteCount2EXT",
     "vkCmdDrawIndirectByteCountEXT",
     "vkCmdDrawIndirectCount",
+    "vkCmdDrawIndirectCount2KHR",
     "vkCmdDrawMeshTasksEXT",
+    "vkCmdDrawMeshTasksIndirect2EXT",
+    "vkCmdDrawMeshTasksIndirectCount2EXT",
     "vkCmdDrawMeshTasksIndirectCountEXT",
     "vkCmdDrawMeshTasksIndirectCountNV",
     "vkCmdDrawMeshTasksIndirectEXT",
@@ -375,12 +385,16 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdDispatchBase = (PFN_vkCmdDispatchBase)get(handle, "vkCmdDispatchBaseKHR");
     if (!dispatch->CmdDispatchBase)
         dispatch->CmdDispatchBase = (PFN_vkCmdDispatchBase)get(handle, "vkCmdDispatchBase");
+    dispatch->CmdDispatchDataGraphARM = (PFN_vkCmdDispatchDataGraphARM)get(handle, "vkCmdDispatchDataGraphARM");
     dispatch->CmdDispatchIndirect = (PFN_vkCmdDispatchIndirect)get(handle, "vkCmdDispatchIndirect");
+    dispatch->CmdDispatchIndirect2KHR = (PFN_vkCmdDispatchIndirect2KHR)get(handle, "vkCmdDispatchIndirect2KHR");
+    dispatch->CmdDispatchTileQCOM = (PFN_vkCmdDispatchTileQCOM)get(handle, "vkCmdDispatchTileQCOM");
     dispatch->CmdDraw = (PFN_vkCmdDraw)get(handle, "vkCmdDraw");
     dispatch->CmdDrawClusterHUAWEI = (PFN_vkCmdDrawClusterHUAWEI)get(handle, "vkCmdDrawClusterHUAWEI");
     dispatch->CmdDrawClusterIndirectHUAWEI = (PFN_vkCmdDrawClusterIndirectHUAWEI)get(handle, "vkCmdDrawClusterIndirectHUAWEI");
     dispatch->CmdDrawIndexed = (PFN_vkCmdDrawIndexed)get(handle, "vkCmdDrawIndexed");
     dispatch->CmdDrawIndexedIndirect = (PFN_vkCmdDrawIndexedIndirect)get(handle, "vkCmdDrawIndexedIndirect");
+    dispatch->CmdDrawIndexedIndirect2KHR = (PFN_vkCmdDrawIndexedIndirect2KHR)get(handle, "vkCmdDrawIndexedIndirect2KHR");
     dispatch->CmdDrawIndexedIndirectCount = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdDrawIndexedIndirectCount)get(handle, "vkCmdDrawIndexedIndirectCount");
     if (!dispatch->CmdDrawIndexedIndirectCount)
         dispatch->CmdDrawIndexedIndirectCount = (PFN_vkCmdDrawIndexedIndirectCount)get(handle, "vkCmdDrawIndexedIndirectCountKHR");
@@ -388,7 +402,10 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdDrawIndexedIndirectCount = (PFN_vkCmdDrawIndexedIndirectCount)get(handle, "vkCmdDrawIndexedIndirectCountAMD");
     if (!dispatch->CmdDrawIndexedIndirectCount)
         dispatch->CmdDrawIndexedIndirectCount = (PFN_vkCmdDrawIndexedIndirectCount)get(handle, "vkCmdDrawIndexedIndirectCount");
+    dispatch->CmdDrawIndexedIndirectCount2KHR = (PFN_vkCmdDrawIndexedIndirectCount2KHR)get(handle, "vkCmdDrawIndexedIndirectCount2KHR");
     dispatch->CmdDrawIndirect = (PFN_vkCmdDrawIndirect)get(handle, "vkCmdDrawIndirect");
+    dispatch->CmdDrawIndirect2KHR = (PFN_vkCmdDrawIndirect2KHR)get(handle, "vkCmdDrawIndirect2KHR");
+    dispatch->CmdDrawIndirectByteCount2EXT = (PFN_vkCmdDrawIndirectByteCount2EXT)get(handle, "vkCmdDrawIndirectByteCount2EXT");
     dispatch->CmdDrawIndirectByteCountEXT = (PFN_vkCmdDrawIndirectByteCountEXT)get(handle, "vkCmdDrawIndirectByteCountEXT");
     dispatch->CmdDrawIndirectCount = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdDrawIndirectCount)get(handle, "vkCmdDrawIndirectCount");
     if (!dispatch->CmdDrawIndirectCount)
@@ -397,7 +414,10 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdDrawIndirectCount = (PFN_vkCmdDrawIndirectCount)get(handle, "vkCmdDrawIndirectCountAMD");
     if (!dispatch->CmdDrawIndirectCount)
         dispatch->CmdDrawIndirectCount = (PFN_vkCmdDrawIndirectCount)get(handle, "vkCmdDrawIndirectCount");
+    dispatch->CmdDrawIndirectCount2KHR = (PFN_vkCmdDrawIndirectCount2KHR)get(handle, "vkCmdDrawIndirectCount2KHR");
     dispatch->CmdDrawMeshTasksEXT = (PFN_vkCmdDrawMeshTasksEXT)get(handle, "vkCmdDrawMeshTasksEXT");
+    dispatch->CmdDrawMeshTasksIndirect2EXT = (PFN_vkCmdDrawMeshTasksIndirect2EXT)get(handle, "vkCmdDrawMeshTasksIndirect2EXT");
+    dispatch->CmdDrawMeshTasksIndirectCount2EXT = (PFN_vkCmdDrawMeshTasksIndirectCount2EXT)get(handle, "vkCmdDrawMeshTasksIndirectCount2EXT");
     dispatch->CmdDrawMeshTasksIndirectCountEXT = (PFN_vkCmdDrawMeshTasksIndirectCountEXT)get(handle, "vkCmdDrawMeshTasksIndirectCountEXT");
     dispatch->CmdDrawMeshTasksIndirectCountNV = (PFN_vkCmdDrawMeshTasksIndirectCountNV)get(handle, "vkCmdDrawMeshTasksIndirectCountNV");
     dispatch->CmdDrawMeshTasksIndirectEXT = (PFN_vkCmdDrawMeshTasksIndirectEXT)get(handle, "vkCmdDrawMeshTasksIndirectEXT");

@@ -49,17 +49,27 @@ enum tb_command {
     TB_COMMAND_CmdCopyImageToBuffer2,
     TB_COMMAND_CmdDispatch,
     TB_COMMAND_CmdDispatchBase,
+    TB_COMMAND_CmdDispatchDataGraphARM,
     TB_COMMAND_CmdDispatchIndirect,
+    TB_COMMAND_CmdDispatchIndirect2KHR,
+    TB_COMMAND_CmdDispatchTileQCOM,
     TB_COMMAND_CmdDraw,
     TB_COMMAND_CmdDrawClusterHUAWEI,
     TB_COMMAND_CmdDrawClusterIndirectHUAWEI,
     TB_COMMAND_CmdDrawIndexed,
     TB_COMMAND_CmdDrawIndexedIndirect,
+    TB_COMMAND_CmdDrawIndexedIndirect2KHR,
     TB_COMMAND_CmdDrawIndexedIndirectCount,
+    TB_COMMAND_CmdDrawIndexedIndirectCount2KHR,
     TB_COMMAND_CmdDrawIndirect,
+    TB_COMMAND_CmdDrawIndirect2KHR,
+    TB_COMMAND_CmdDrawIndirectByteCount2EXT,
     TB_COMMAND_CmdDrawIndirectByteCountEXT,
     TB_COMMAND_CmdDrawIndirectCount,
+    TB_COMMAND_CmdDrawIndirectCount2KHR,
     TB_COMMAND_CmdDrawMeshTasksEXT,
+    TB_COMMAND_CmdDrawMeshTasksIndirect2EXT,
+    TB_COMMAND_CmdDrawMeshTasksIndirectCount2EXT,
     TB_COMMAND_CmdDrawMeshTasksIndirectCountEXT,
     TB_COMMAND_CmdDrawMeshTasksIndirectCountNV,
     TB_COMMAND_CmdDrawMeshTasksIndirectEXT,
@@ -300,17 +310,27 @@ struct tb_device_dispatch {
     PFN_vkCmdCopyImageToBuffer2 CmdCopyImageToBuffer2;
     PFN_vkCmdDispatch CmdDispatch;
     PFN_vkCmdDispatchBase CmdDispatchBase;
+    PFN_vkCmdDispatchDataGraphARM CmdDispatchDataGraphARM;
     PFN_vkCmdDispatchIndirect CmdDispatchIndirect;
+    PFN_vkCmdDispatchIndirect2KHR CmdDispatchIndirect2KHR;
+    PFN_vkCmdDispatchTileQCOM CmdDispatchTileQCOM;
     PFN_vkCmdDraw CmdDraw;
     PFN_vkCmdDrawClusterHUAWEI CmdDrawClusterHUAWEI;
     PFN_vkCmdDrawClusterIndirectHUAWEI CmdDrawClusterIndirectHUAWEI;
     PFN_vkCmdDrawIndexed CmdDrawIndexed;
     PFN_vkCmdDrawIndexedIndirect CmdDrawIndexedIndirect;
+    PFN_vkCmdDrawIndexedIndirect2KHR CmdDrawIndexedIndirect2KHR;
     PFN_vkCmdDrawIndexedIndirectCount CmdDrawIndexedIndirectCount;
+    PFN_vkCmdDrawIndexedIndirectCount2KHR CmdDrawIndexedIndirectCount2KHR;
     PFN_vkCmdDrawIndirect CmdDrawIndirect;
+    PFN_vkCmdDrawIndirect2KHR CmdDrawIndirect2KHR;
+    PFN_vkCmdDrawIndirectByteCount2EXT CmdDrawIndirectByteCount2EXT;
     PFN_vkCmdDrawIndirectByteCountEXT CmdDrawIndirectByteCountEXT;
     PFN_vkCmdDrawIndirectCount CmdDrawIndirectCount;
+    PFN_vkCmdDrawIndirectCount2KHR CmdDrawIndirectCount2KHR;
     PFN_vkCmdDrawMeshTasksEXT CmdDrawMeshTasksEXT;
+    PFN_vkCmdDrawMeshTasksIndirect2EXT CmdDrawMeshTasksIndirect2EXT;
+    PFN_vkCmdDrawMeshTasksIndirectCount2EXT CmdDrawMeshTasksIndirectCount2EXT;
     PFN_vkCmdDrawMeshTasksIndirectCountEXT CmdDrawMeshTasksIndirectCountEXT;
     PFN_vkCmdDrawMeshTasksIndirectCountNV CmdDrawMeshTasksIndirectCountNV;
     PFN_vkCmdDrawMeshTasksIndirectEXT CmdDrawMeshTasksIndirectEXT;

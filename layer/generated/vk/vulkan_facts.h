@@ -5,8 +5,9 @@
 #include <stddef.h>
 #include <vulkan/vulkan_core.h>
 
+#include "generated/vk/coverage.h"
+
 #define TB_FORMAT_COUNT 249
-#define TB_KNOWN_DEVICE_EXTENSION_COUNT 358
 
 enum tb_numeric {
     TB_NUMERIC_SFIXED5,
@@ -43,9 +44,6 @@ static inline int tb_format_index(VkFormat format)
         return (int)(value - 1000470000u) + 247;
     return -1;
 }
-
-// Sorted by strcmp.
-extern const char *const tb_known_device_extensions[TB_KNOWN_DEVICE_EXTENSION_COUNT];
 
 // Such as "SAMPLED_IMAGE_FILTER_LINEAR", or NULL for a bit that is newer than the layer.
 const char *tb_format_feature_name(VkFormatFeatureFlags2 bit);

@@ -4,25 +4,25 @@
 import fnmatch
 import json
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..sources import ROOT, Output, Sources, Table, TableError
+from ..valid_usage import number_of
 
-KEYS = {"vuids", "features", "use", "advice", "note", "unchecked"}
+KEYS = {"vuids", "formerly", "features", "use", "advice", "note", "unchecked"}
 
 
 @dataclass(frozen=True)
 class Rule:
     constant: str
     vuids: list[str]
-    vuid_count: int  # with each command's form
     features: dict[str, int]
     use: str
     advice: str
     note: str
     unchecked: str
+    formerly: str
 
     @property
     def mask(self) -> int:
@@ -43,45 +43,34 @@ def feature_bits(sources: Sources) -> dict[str, int]:
             for name, bit in sources.vulkan.enumerants("VkFormatFeatureFlagBits2").items()}
 
 
-def _read_valid_usage(sources: Sources) -> dict[str, dict[str, str]]:
-    """The text of each VUID, by the number that the forms of a rule share."""
-    path = sources.vulkan_registry / "validusage.json"
-    if not path.is_file():
-        raise TableError(f"{path} is missing")
-    forms: dict[str, dict[str, str]] = defaultdict(dict)
-    for scope in json.loads(path.read_text("utf-8"))["validation"].values():
-        for entries in scope.values():
-            for entry in entries:
-                forms[entry["vuid"].rsplit("-", 1)[1]][entry["vuid"]] = entry["text"]
-    return forms
-
-
-def _check_vuids(where: str, vuids: list[str], forms: dict[str, str]) -> None:
+def _compare_with_specification(sources: Sources, where: str, vuids: list[str], features: list[str]) -> None:
+    forms = sources.valid_usage.get(number_of(vuids[0]), {})
     for vuid in vuids:
         if not fnmatch.filter(forms, vuid):
-            raise TableError(f"{where}: validusage.json has no {vuid}")
-    for form in forms:
-        if not any(fnmatch.fnmatchcase(form, vuid.replace("*", "vkCmd*")) for vuid in vuids):
-            raise TableError(f"{where}: the rule also has the form {form}")
-    if len(vuids) > 2 or len({vuid.split("-", 2)[2] for vuid in vuids}) > 1:
-        raise TableError(f"{where}: a rule has one or two VUIDs, which differ only in their struct or command")
+            sources.mismatch(f"{where}: validusage.json has no {vuid}")
+    unlisted = [form for form in forms
+                if not any(fnmatch.fnmatchcase(form, vuid.replace("*", "vkCmd*")) for vuid in vuids)]
+    if unlisted:
+        sources.mismatch(f"{where}: the rule also has the form {unlisted[0]}")
+    for feature in features:
+        if not all(re.search(f"VK_FORMAT_FEATURE_(2_)?{feature}_BIT", text) for text in forms.values()):
+            sources.mismatch(f"{where}: the rule's text does not name {feature}")
 
 
-def _read_rule(where: str, name: str, row: Table, usage: dict[str, dict[str, str]], bits: dict[str, int]) -> Rule:
+def _read_rule(sources: Sources, where: str, name: str, row: Table, bits: dict[str, int]) -> Rule:
     if set(row) - KEYS or not row.get("vuids"):
         raise TableError(f"{where}: it needs vuids, and its keys must be among {sorted(KEYS)}")
-    forms = usage.get(row["vuids"][0].rsplit("-", 1)[-1], {})
-    _check_vuids(where, row["vuids"], forms)
-    features = row.get("features", [])
+    vuids, features = row["vuids"], row.get("features", [])
+    if len(vuids) > 2 or len({vuid.split("-", 2)[-1] for vuid in vuids}) > 1:
+        raise TableError(f"{where}: a rule has one or two VUIDs, which differ only in their struct or command")
     for feature in features:
         if feature not in bits:
             raise TableError(f"{where}: {feature} is no format feature")
-        if not all(re.search(f"VK_FORMAT_FEATURE_(2_)?{feature}_BIT", text) for text in forms.values()):
-            raise TableError(f"{where}: the rule's text does not name {feature}")
     if features and "use" not in row:
         raise TableError(f"{where}: a rule with features needs a use")
-    return Rule(f"TB_RULE_{name.upper()}", row["vuids"], len(forms), {feature: bits[feature] for feature in features},
-                *(row.get(key, "") for key in ("use", "advice", "note", "unchecked")))
+    _compare_with_specification(sources, where, vuids, features)
+    return Rule(f"TB_RULE_{name.upper()}", vuids, {feature: bits[feature] for feature in features},
+                *(row.get(key, "") for key in ("use", "advice", "note", "unchecked", "formerly")))
 
 
 def _check_call_sites(rules: list[Rule]) -> None:
@@ -93,9 +82,8 @@ def _check_call_sites(rules: list[Rule]) -> None:
 
 
 def emit(sources: Sources) -> Iterator[Output]:
-    usage = _read_valid_usage(sources)
     bits = feature_bits(sources)
-    groups = {table["title"]: [_read_rule(f"registry/rules/{group}.toml, {name}", name, row, usage, bits)
+    groups = {table["title"]: [_read_rule(sources, f"registry/rules/{group}.toml, {name}", name, row, bits)
                                for name, row in table.items() if name != "title"]
               for group, table in sources.tables("rules").items()}
     rules = [rule for group in groups.values() for rule in group]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: Apache-2.0
-"""Facts from vk.xml alone: formats, flag names, struct sizes and known extensions."""
+"""Facts from vk.xml alone: formats, flag names and struct sizes."""
 
 from collections.abc import Iterator
 
