@@ -35,8 +35,10 @@ function(tb_register_test name target)
     set_tests_properties(${name} PROPERTIES TIMEOUT 600)
     if(TB_SANITIZE)
         # The drivers' compilers allocate so much that ASan's usual quarantine costs a fifth of the time.
+        # GCC 12's runtime can misjudge where a library's thread-local storage is, and then crashes in the leak check.
+        set(asan_options quarantine_size_mb=32:intercept_tls_get_addr=0)
         set_tests_properties(${name} PROPERTIES ENVIRONMENT
-            "TB_TEST_KEEP_LAYER=1;UBSAN_OPTIONS=print_stacktrace=1;ASAN_OPTIONS=quarantine_size_mb=32")
+            "TB_TEST_KEEP_LAYER=1;UBSAN_OPTIONS=print_stacktrace=1;ASAN_OPTIONS=${asan_options}")
     endif()
     add_dependencies(test_programs ${target})
 endfunction()
