@@ -22,3 +22,12 @@ const struct tb_engine *tb_engine_find(const VkApplicationInfo *application)
             return &engines[i];
     return NULL;
 }
+
+bool tb_engine_withholds(const struct tb_engine *engine, const struct tb_settings *settings, enum tb_family family,
+                         VkFormat format)
+{
+    for (const VkFormat *withheld = engine ? engine->withheld : NULL; withheld && *withheld; withheld++)
+        if (*withheld == format)
+            return true;
+    return false;
+}

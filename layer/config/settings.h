@@ -21,6 +21,11 @@ enum tb_astc_precision {
     TB_ASTC_PRECISION_FLOAT16,
 };
 
+enum tb_unknown_extensions {
+    TB_UNKNOWN_EXTENSIONS_HIDE,
+    TB_UNKNOWN_EXTENSIONS_KEEP,
+};
+
 enum tb_on_error {
     TB_ON_ERROR_LOG,
     TB_ON_ERROR_FAIL,
@@ -37,6 +42,7 @@ struct tb_settings {
     uint32_t emulate; // enum tb_family
     uint32_t force;   // enum tb_family
     enum tb_astc_precision astc_precision;
+    enum tb_unknown_extensions unknown_extensions;
     bool pipeline_cache;
     bool validate;
     const char *target;

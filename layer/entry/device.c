@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "entry/device.h"
 
-#include "emulate/queries/features.h"
 #include "generated/entry/lifetimes.h"
 #include "objects/cmd_buffer.h"
 #include "objects/queue.h"
@@ -25,7 +24,7 @@ static VkResult create_below(struct tb_physical_device *physical_device, const V
     struct tb_arena arena;
     tb_arena_init(&arena, allocator ? allocator : physical_device->instance->allocator);
     VkDeviceCreateInfo driver_info = *info;
-    VkResult result = tb_strip_emulated_features(physical_device, &arena, &driver_info);
+    VkResult result = tb_parts_edit_device_info(physical_device, &arena, &driver_info);
     tb_mutex_lock(&physical_device->instance->device_mutex);
     if (result == VK_SUCCESS)
         result = create(physical_device->handle, &driver_info, allocator, handle);

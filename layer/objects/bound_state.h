@@ -86,7 +86,8 @@ struct tb_bound_attachment {
 struct tb_rendering_state {
     bool is_active;
     bool is_suspending;
-    uint32_t serial; // changes with the subpass, so that parts can cache what they derive
+    bool is_resolving; // after vkCmdBeginCustomResolveEXT, from when the indices below are of the resolve attachments
+    uint32_t serial;   // changes with the subpass, so that parts can cache what they derive
     VkRenderPass render_pass;
     uint32_t subpass;
     uint32_t attachment_count;

@@ -36,7 +36,8 @@ static bool needs_emulated_view(const struct tb_plan *plan, const struct tb_imag
     for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++) {
         const VkFormat format = tb_substitutions[i].format;
         if (tb_plan_emulates(plan, format) && tb_image_request_allows_view(request, format))
-            return !tb_compressed_unsupported_reason(plan, request);
+            return !tb_compressed_unsupported_reason(plan, request) &&
+                   !(request->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT);
     }
     return false;
 }

@@ -2,6 +2,7 @@
 #include "plan/image_plan.h"
 
 #include "plan/compressed.h"
+#include "plan/sparse.h"
 #include "plan/uncompressed.h"
 
 // `decoded_as` has a format for each decoding so far.
@@ -61,8 +62,11 @@ struct tb_image_plan tb_image_plan_make(const struct tb_plan *plan, const struct
     const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
     if (!entry || !entry->substitute)
         return tb_image_plan_plain(NULL);
-    return tb_format_info(request->format)->is_compressed ? plan_compressed(plan, request)
-                                                          : plan_uncompressed(plan, request);
+    struct tb_image_plan image = tb_format_info(request->format)->is_compressed ? plan_compressed(plan, request)
+                                                                                : plan_uncompressed(plan, request);
+    if (image.substitute && !image.unsupported_reason && (request->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT))
+        image.unsupported_reason = tb_sparse_unsupported_reason(plan, request, image.substitute);
+    return image;
 }
 
 const struct tb_compressed_view *tb_image_plan_view(const struct tb_image_plan *image, VkFormat format)

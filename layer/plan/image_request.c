@@ -95,8 +95,6 @@ const char *tb_image_request_unsupported_memory(const struct tb_image_request *r
         return "linear tiling";
     if (request->tiling != VK_IMAGE_TILING_OPTIMAL)
         return "a DRM format modifier";
-    if (request->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)
-        return "sparse residency";
     if (request->flags & VK_IMAGE_CREATE_PROTECTED_BIT)
         return "protected memory";
     return is_external(request->next) ? "external memory" : NULL;

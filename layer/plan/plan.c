@@ -141,14 +141,6 @@ static bool is_missing(const struct tb_format_info *info, const struct tb_format
                                : !(native->optimal | native->linear);
 }
 
-static bool is_withheld(const struct tb_plan *plan, VkFormat format)
-{
-    for (const VkFormat *withheld = plan->withheld; withheld && *withheld; withheld++)
-        if (*withheld == format)
-            return true;
-    return false;
-}
-
 static void plan_substitution(struct tb_plan *plan, const struct tb_settings *settings,
                               const struct tb_substitution *row)
 {
@@ -202,7 +194,7 @@ void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings)
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
         plan->formats[i].reported = plan->formats[i].native;
     for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++)
-        if (!is_withheld(plan, tb_substitutions[i].format))
+        if (!tb_engine_withholds(plan->engine, settings, tb_substitutions[i].family, tb_substitutions[i].format))
             plan_substitution(plan, settings, &tb_substitutions[i]);
     plan_vertex_formats(plan, settings);
 
@@ -220,7 +212,7 @@ void tb_plan_init(struct tb_plan *plan, const struct tb_driver *driver, const st
     plan->driver = driver;
     plan->has_flags2 =
         driver->has_queries2 && tb_driver_has(driver, VK_API_VERSION_1_3, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME);
-    plan->withheld = engine ? engine->withheld : NULL;
+    plan->engine = engine;
     for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
         plan->formats[i].native = read_features(plan, tb_format_infos[i].format);
     tb_plan_complete(plan, settings);

@@ -29,7 +29,7 @@ struct tb_plan {
     bool has_decoders;          // some emulated format needs a shader
     uint32_t emulated_families; // enum tb_family
     uint32_t idle_needs;        // enum tb_need: what the settings ask for, but this device has no use for
-    const VkFormat *withheld;   // the engine's, or NULL
+    const struct tb_engine *engine; // or NULL
     struct tb_format_plan formats[TB_FORMAT_COUNT];
 };
 
@@ -37,7 +37,7 @@ struct tb_plan {
 void tb_plan_init(struct tb_plan *plan, const struct tb_driver *driver, const struct tb_settings *settings,
                   const struct tb_engine *engine);
 
-// Fills a zeroed plan whose `has_flags2`, `withheld` and native features are set. Asks no driver.
+// Fills a zeroed plan whose `has_flags2`, `engine` and native features are set. Asks no driver.
 void tb_plan_complete(struct tb_plan *plan, const struct tb_settings *settings);
 
 // Asking for a format of an extension that the driver lacks is not valid

@@ -117,7 +117,8 @@ static bool is_substituted_for_views(const struct tb_plan *plan, const struct tb
     const VkImageUsageFlags harmless = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT |
                                        VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
     return !(request->usage & ~harmless) && !serves_listed_views(plan, request, NULL) &&
-           serves_listed_views(plan, request, entry->substitute) && !tb_image_request_unsupported_memory(request);
+           serves_listed_views(plan, request, entry->substitute) && !tb_image_request_unsupported_memory(request) &&
+           !(request->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT);
 }
 
 // The substitute that is converted like the attachments of some other format that the image may be viewed in, or NULL.

@@ -14,6 +14,10 @@ enum tb_need {
     TB_NEED_RENDER = 1 << 3,  // ... and can be rendered to
     TB_NEED_VERTEX = 1 << 4,
     TB_NEED_VERTEX_DYNAMIC = 1 << 5, // ... and vertex input can be set while recording; only ever a device's
+    TB_NEED_DEPTH = 1 << 6,          // a UNORM depth format is stored as floats; only ever a device's
+    TB_NEED_QUEUES = 1 << 7,         // a queue family is backed by another; only ever a device's
+    TB_NEED_SPARSE = 1 << 8,         // a substituted image may be partially resident; only ever a device's
+    TB_NEED_HEAPS = 1 << 9,          // images are substituted, and descriptor heaps are enabled; only ever a device's
     TB_NEED_STENCIL = 1 << 12,       // S8_UINT is substituted by a format with depth; only ever a device's
 };
 

@@ -9,7 +9,7 @@ from .vulkan import Command
 
 ROLES = ("check", "before", "wrap", "replace", "after")
 SLOT_KINDS = ("state", "data", "flags")
-KEYS = {"calls", "implements", "shortcut", "header", *SLOT_KINDS, *ROLES}
+KEYS = {"calls", "implements", "shortcut", "header", "edits_device_info", *SLOT_KINDS, *ROLES}
 DISPATCHABLE = ("instance", "device", "queue", "cmd_buffer")
 
 

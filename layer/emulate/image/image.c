@@ -57,16 +57,6 @@ void tb_emulate_GetDeviceImageMemoryRequirements(struct tb_device *device, const
     tb_arena_finish(&arena);
 }
 
-void tb_emulate_GetDeviceImageSparseMemoryRequirements(struct tb_device *device,
-                                                       const VkDeviceImageMemoryRequirements *info, uint32_t *count,
-                                                       VkSparseImageMemoryRequirements2 *requirements)
-{
-    if (tb_image_plan_of(device, info->pCreateInfo).substitute)
-        *count = 0;
-    else
-        device->next.GetDeviceImageSparseMemoryRequirements(device->handle, info, count, requirements);
-}
-
 // With VK_HOST_IMAGE_COPY_MEMCPY, a converted image's bytes are its original blocks, tightly packed.
 static void report_memcpy_size(const struct tb_image *image, const VkImageSubresource *subresource,
                                VkSubresourceLayout2 *layout)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "emulate/queries/features.h"
-
+// The device features and extensions that follow from the plan.
 #include <string.h>
 
 #include "generated/emulate/steps.h"
+#include "objects/physical_device.h"
 #include "vk/chain.h"
 
 // A run of formats, and a feature or an extension that stands for them.
@@ -182,8 +182,9 @@ static bool is_added_extension(struct tb_physical_device *physical_device, const
     return false;
 }
 
-VkResult tb_strip_emulated_features(struct tb_physical_device *physical_device, struct tb_arena *arena,
-                                    VkDeviceCreateInfo *info)
+// Strips the features and extensions that only the layer has.
+VkResult tb_queries_edit_device_info(struct tb_physical_device *physical_device, struct tb_arena *arena,
+                                     VkDeviceCreateInfo *info)
 {
     for (const struct emulated_feature *feature = emulated_features;
          feature < emulated_features + TB_COUNT_OF(emulated_features); feature++)

@@ -108,29 +108,34 @@ static bool concerns_layer(const struct tb_plan *plan, const struct tb_image *im
     return format != image->format && info && !info->is_compressed && tb_plan_emulates(plan, format);
 }
 
-VkResult tb_emulate_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,
-                                    const VkAllocationCallbacks *allocator, VkImageView *handle)
+VkResult tb_view_rewrite(const struct tb_device *device, const char *command, struct tb_arena *arena,
+                         VkImageViewCreateInfo *info)
 {
     const struct tb_image *image = tb_image_of(device, info->image);
     if (!concerns_layer(device->plan, image, info->format))
-        return device->next.CreateImageView(device->handle, info, allocator, handle);
-
-    VkImageViewCreateInfo changed = *info;
-    if (!rewrite(device->plan, image, &changed)) {
+        return VK_SUCCESS;
+    const VkImageViewCreateInfo given = *info;
+    if (!rewrite(device->plan, image, info)) {
         tb_message(
-            &device->instance->reporter, TB_SEVERITY_ERROR, "texelbridge-unsupported-view", "vkCreateImageView",
+            &device->instance->reporter, TB_SEVERITY_ERROR, "texelbridge-unsupported-view", command,
             "A %s image cannot have a view of level %u as %s, as one of these formats is emulated. Check its levels "
             "and flags, name the view's format in its VkImageFormatListCreateInfo, and enable that format's feature.",
-            tb_format_name(image->format), info->subresourceRange.baseMipLevel, tb_format_name(info->format));
+            tb_format_name(image->format), given.subresourceRange.baseMipLevel, tb_format_name(given.format));
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
     }
+    tb_chain_remove(arena, info, VK_STRUCTURE_TYPE_IMAGE_VIEW_ASTC_DECODE_MODE_EXT);
+    return arena->has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_SUCCESS;
+}
 
+VkResult tb_emulate_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,
+                                    const VkAllocationCallbacks *allocator, VkImageView *handle)
+{
     struct tb_arena arena;
     tb_arena_init(&arena, device->allocator);
-    tb_chain_remove(&arena, &changed, VK_STRUCTURE_TYPE_IMAGE_VIEW_ASTC_DECODE_MODE_EXT);
-    const VkResult result = arena.has_failed
-                                ? VK_ERROR_OUT_OF_HOST_MEMORY
-                                : device->next.CreateImageView(device->handle, &changed, allocator, handle);
+    VkImageViewCreateInfo changed = *info;
+    VkResult result = tb_view_rewrite(device, "vkCreateImageView", &arena, &changed);
+    if (result == VK_SUCCESS)
+        result = device->next.CreateImageView(device->handle, &changed, allocator, handle);
     tb_arena_finish(&arena);
     return result;
 }

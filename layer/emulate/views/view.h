@@ -15,3 +15,7 @@ VkImageUsageFlags tb_view_usage(const struct tb_image *image, const VkImageViewC
 
 // Whether the view looks at one of the image's block images.
 bool tb_view_is_of_blocks(const struct tb_plan *plan, const struct tb_image *image, const VkImageViewCreateInfo *info);
+
+// Turns the caller's copy of an info into the driver's, for a view object or for a descriptor in a heap.
+VkResult tb_view_rewrite(const struct tb_device *device, const char *command, struct tb_arena *arena,
+                         VkImageViewCreateInfo *info);

@@ -4,6 +4,7 @@
 
 static const char *const family_choices[] = {"astc", "astc_hdr", "etc2", "bc", "pvrtc", "rgb", "packed", "depth", "vertex", NULL};
 static const char *const astc_precision_choices[] = {"unorm8", "float16", NULL};
+static const char *const unknown_extensions_choices[] = {"hide", "keep", NULL};
 static const char *const on_error_choices[] = {"log", "fail", "abort", NULL};
 
 _Static_assert(sizeof(enum tb_family) == sizeof(uint32_t), "the reader stores 32 bits");
@@ -19,6 +20,9 @@ _Static_assert(TB_FAMILY_VERTEX == 1 << 8, "out of the table's order");
 _Static_assert(sizeof(enum tb_astc_precision) == sizeof(uint32_t), "the reader stores 32 bits");
 _Static_assert(TB_ASTC_PRECISION_UNORM8 == 0, "out of the table's order");
 _Static_assert(TB_ASTC_PRECISION_FLOAT16 == 1, "out of the table's order");
+_Static_assert(sizeof(enum tb_unknown_extensions) == sizeof(uint32_t), "the reader stores 32 bits");
+_Static_assert(TB_UNKNOWN_EXTENSIONS_HIDE == 0, "out of the table's order");
+_Static_assert(TB_UNKNOWN_EXTENSIONS_KEEP == 1, "out of the table's order");
 _Static_assert(sizeof(enum tb_on_error) == sizeof(uint32_t), "the reader stores 32 bits");
 _Static_assert(TB_ON_ERROR_LOG == 0, "out of the table's order");
 _Static_assert(TB_ON_ERROR_FAIL == 1, "out of the table's order");
@@ -28,6 +32,7 @@ const struct tb_setting tb_setting_table[TB_SETTING_COUNT] = {
     {"emulate", TB_SETTING_FLAGS, offsetof(struct tb_settings, emulate), "all", family_choices},
     {"force", TB_SETTING_FLAGS, offsetof(struct tb_settings, force), "none", family_choices},
     {"astc_precision", TB_SETTING_CHOICE, offsetof(struct tb_settings, astc_precision), "unorm8", astc_precision_choices},
+    {"unknown_extensions", TB_SETTING_CHOICE, offsetof(struct tb_settings, unknown_extensions), "hide", unknown_extensions_choices},
     {"pipeline_cache", TB_SETTING_BOOL, offsetof(struct tb_settings, pipeline_cache), "true", NULL},
     {"validate", TB_SETTING_BOOL, offsetof(struct tb_settings, validate), "true", NULL},
     {"target", TB_SETTING_PATH, offsetof(struct tb_settings, target), "", NULL},

@@ -177,6 +177,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroySamplerYcbcrConversion(VkDevice ha
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderModule(VkDevice handle, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSwapchainKHR swapchain, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyTensorARM(VkDevice handle, VkTensorARM tensor, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EndCommandBuffer(VkCommandBuffer handle);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumerateDeviceExtensionProperties(VkPhysicalDevice handle, const char* pLayerName, uint32_t* pPropertyCount, VkExtensionProperties* pProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceGroups(VkInstance handle, uint32_t* pPhysicalDeviceGroupCount, VkPhysicalDeviceGroupProperties* pPhysicalDeviceGroupProperties);
@@ -2562,7 +2563,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImage
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
-    if (device->needs & (TB_NEED_VALIDATE | TB_NEED_RENDER | TB_NEED_VERTEX))
+    if (device->needs & (TB_NEED_VALIDATE | TB_NEED_RENDER | TB_NEED_VERTEX | TB_NEED_DEPTH))
         tb_objects_DestroyPipeline(device, pipeline, pAllocator);
     else
     device->next.DestroyPipeline(handle, pipeline, pAllocator);
@@ -2600,7 +2601,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRend
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySampler(VkDevice handle, VkSampler sampler, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
-    if (device->needs & (TB_NEED_VALIDATE))
+    if (device->needs & (TB_NEED_VALIDATE | TB_NEED_DEPTH))
         tb_objects_DestroySampler(device, sampler, pAllocator);
     else
     device->next.DestroySampler(handle, sampler, pAllocator);
@@ -2618,7 +2619,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroySamplerYcbcrConversion(VkDevice ha
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
-    if (device->needs & (TB_NEED_VALIDATE | TB_NEED_VERTEX))
+    if (device->needs & (TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_DEPTH))
         tb_objects_DestroyShaderEXT(device, shader, pAllocator);
     else
     device->next.DestroyShaderEXT(handle, shader, pAllocator);
@@ -2627,7 +2628,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderEXT(VkDevice handle, VkShade
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyShaderModule(VkDevice handle, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
-    if (device->needs & (TB_NEED_VALIDATE | TB_NEED_VERTEX))
+    if (device->needs & (TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_DEPTH))
         tb_objects_DestroyShaderModule(device, shaderModule, pAllocator);
     else
     device->next.DestroyShaderModule(handle, shaderModule, pAllocator);
@@ -2640,6 +2641,15 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSw
         tb_objects_DestroySwapchainKHR(device, swapchain, pAllocator);
     else
     device->next.DestroySwapchainKHR(handle, swapchain, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyTensorARM(VkDevice handle, VkTensorARM tensor, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_objects_DestroyTensorARM(device, tensor, pAllocator);
+    else
+    device->next.DestroyTensorARM(handle, tensor, pAllocator);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EndCommandBuffer(VkCommandBuffer handle)
@@ -2794,7 +2804,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(Vk
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
-        tb_emulate_GetDeviceImageSparseMemoryRequirements(device, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
+        tb_sparse_GetDeviceImageSparseMemoryRequirements(device, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
     else
     device->next.GetDeviceImageSparseMemoryRequirements(handle, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
 }
@@ -2907,16 +2917,16 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties(Vk
 {
     struct tb_physical_device *physical_device = tb_physical_device_of(handle);
     physical_device->instance->next.GetPhysicalDeviceQueueFamilyProperties(handle, pQueueFamilyPropertyCount, pQueueFamilyProperties);
-    if (physical_device->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
-        tb_queries_after_GetPhysicalDeviceQueueFamilyProperties(physical_device, pQueueFamilyPropertyCount, pQueueFamilyProperties);
+    if (physical_device->instance->needs & (TB_NEED_EMULATE))
+        tb_queues_after_GetPhysicalDeviceQueueFamilyProperties(physical_device, pQueueFamilyPropertyCount, pQueueFamilyProperties);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice handle, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties2* pQueueFamilyProperties)
 {
     struct tb_physical_device *physical_device = tb_physical_device_of(handle);
     physical_device->instance->next.GetPhysicalDeviceQueueFamilyProperties2(handle, pQueueFamilyPropertyCount, pQueueFamilyProperties);
-    if (physical_device->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
-        tb_queries_after_GetPhysicalDeviceQueueFamilyProperties2(physical_device, pQueueFamilyPropertyCount, pQueueFamilyProperties);
+    if (physical_device->instance->needs & (TB_NEED_EMULATE))
+        tb_queues_after_GetPhysicalDeviceQueueFamilyProperties2(physical_device, pQueueFamilyPropertyCount, pQueueFamilyProperties);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkSampleCountFlagBits samples, VkImageUsageFlags usage, VkImageTiling tiling, uint32_t* pPropertyCount, VkSparseImageFormatProperties* pProperties)
@@ -2928,8 +2938,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
     if (call.is_refused) {
         return;
     }
-    if (physical_device->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
-        tb_queries_GetPhysicalDeviceSparseImageFormatProperties(physical_device, format, type, samples, usage, tiling, pPropertyCount, pProperties);
+    if (physical_device->instance->needs & (TB_NEED_EMULATE))
+        tb_sparse_GetPhysicalDeviceSparseImageFormatProperties(physical_device, format, type, samples, usage, tiling, pPropertyCount, pProperties);
     else
     physical_device->instance->next.GetPhysicalDeviceSparseImageFormatProperties(handle, format, type, samples, usage, tiling, pPropertyCount, pProperties);
 }
@@ -2943,8 +2953,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
     if (call.is_refused) {
         return;
     }
-    if (physical_device->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
-        tb_queries_GetPhysicalDeviceSparseImageFormatProperties2(physical_device, pFormatInfo, pPropertyCount, pProperties);
+    if (physical_device->instance->needs & (TB_NEED_EMULATE))
+        tb_sparse_GetPhysicalDeviceSparseImageFormatProperties2(physical_device, pFormatInfo, pPropertyCount, pProperties);
     else
     physical_device->instance->next.GetPhysicalDeviceSparseImageFormatProperties2(handle, pFormatInfo, pPropertyCount, pProperties);
 }
@@ -3283,15 +3293,16 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkDestroyFramebuffer", (PFN_vkVoidFunction)hook_DestroyFramebuffer, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyImageView", (PFN_vkVoidFunction)hook_DestroyImageView, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VALIDATE | TB_NEED_RENDER | TB_NEED_VERTEX, true, false},
+    {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VALIDATE | TB_NEED_RENDER | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
-    {"vkDestroySampler", (PFN_vkVoidFunction)hook_DestroySampler, TB_NEED_VALIDATE, true, false},
+    {"vkDestroySampler", (PFN_vkVoidFunction)hook_DestroySampler, TB_NEED_VALIDATE | TB_NEED_DEPTH, true, false},
     {"vkDestroySamplerYcbcrConversion", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkDestroySamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
-    {"vkDestroyShaderEXT", (PFN_vkVoidFunction)hook_DestroyShaderEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkDestroyShaderModule", (PFN_vkVoidFunction)hook_DestroyShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkDestroyShaderEXT", (PFN_vkVoidFunction)hook_DestroyShaderEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
+    {"vkDestroyShaderModule", (PFN_vkVoidFunction)hook_DestroyShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkDestroySwapchainKHR", (PFN_vkVoidFunction)hook_DestroySwapchainKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroyTensorARM", (PFN_vkVoidFunction)hook_DestroyTensorARM, TB_NEED_VALIDATE, true, false},
     {"vkEndCommandBuffer", (PFN_vkVoidFunction)hook_EndCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
     {"vkEnumerateDeviceExtensionProperties", (PFN_vkVoidFunction)hook_EnumerateDeviceExtensionProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkEnumeratePhysicalDeviceGroups", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
@@ -3325,12 +3336,12 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetPhysicalDeviceImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceQueueFamilyProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceQueueFamilyProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceQueueFamilyProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceSparseImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE, false, false},
-    {"vkGetPhysicalDeviceSparseImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE, false, false},
-    {"vkGetPhysicalDeviceSparseImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE, false, false},
+    {"vkGetPhysicalDeviceQueueFamilyProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties, TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceQueueFamilyProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceQueueFamilyProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceSparseImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VALIDATE, false, false},
+    {"vkGetPhysicalDeviceSparseImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VALIDATE, false, false},
+    {"vkGetPhysicalDeviceSparseImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VALIDATE, false, false},
     {"vkGetPhysicalDeviceToolProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetPhysicalDeviceToolPropertiesEXT", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetRenderingAreaGranularity", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},

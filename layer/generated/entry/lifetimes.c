@@ -322,6 +322,15 @@ static void destroy_swapchain(const struct tb_device *device, uint64_t key, cons
     device->next.DestroySwapchainKHR(device->handle, (VkSwapchainKHR)key, allocator);
 }
 
+static void finish_tensor_parts(void *object)
+{
+}
+
+static void destroy_tensor(const struct tb_device *device, uint64_t key, const VkAllocationCallbacks *allocator)
+{
+    device->next.DestroyTensorARM(device->handle, (VkTensorARM)key, allocator);
+}
+
 static void finish_update_template_parts(void *object)
 {
 }
@@ -433,6 +442,11 @@ const struct tb_object_class tb_object_classes[TB_OBJECT_TYPE_COUNT] = {
         .finish = tb_swapchain_finish,
         .destroy = destroy_swapchain,
     },
+    [TB_OBJECT_TENSOR] = {
+        .size_bytes = sizeof(struct tb_tensor),
+        .finish_parts = finish_tensor_parts,
+        .destroy = destroy_tensor,
+    },
     [TB_OBJECT_UPDATE_TEMPLATE] = {
         .size_bytes = sizeof(struct tb_update_template),
         .finish_parts = finish_update_template_parts,
@@ -444,3 +458,11 @@ const struct tb_object_class tb_object_classes[TB_OBJECT_TYPE_COUNT] = {
         .destroy = destroy_ycbcr_conversion,
     },
 };
+
+VkResult tb_parts_edit_device_info(struct tb_physical_device *physical_device, struct tb_arena *arena, VkDeviceCreateInfo *info)
+{
+    VkResult result = VK_SUCCESS;
+    if (result == VK_SUCCESS)
+        result = tb_queries_edit_device_info(physical_device, arena, info);
+    return result == VK_SUCCESS && arena->has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
+}

@@ -18,3 +18,6 @@ void tb_queue_parts_finish(struct tb_queue *queue);
 VkResult tb_cmd_buffer_parts_init(struct tb_cmd_buffer *cmd_buffer);
 void tb_cmd_buffer_parts_reset(struct tb_cmd_buffer *cmd_buffer);
 void tb_cmd_buffer_parts_finish(struct tb_cmd_buffer *cmd_buffer);
+
+// Every part has its turn, whatever the settings, and checks for itself whether it is needed.
+VkResult tb_parts_edit_device_info(struct tb_physical_device *physical_device, struct tb_arena *arena, VkDeviceCreateInfo *info);

@@ -22,6 +22,7 @@ enum tb_object_type {
     TB_OBJECT_SHADER,
     TB_OBJECT_SHADER_MODULE,
     TB_OBJECT_SWAPCHAIN,
+    TB_OBJECT_TENSOR,
     TB_OBJECT_UPDATE_TEMPLATE,
     TB_OBJECT_YCBCR_CONVERSION,
     TB_OBJECT_TYPE_COUNT,
@@ -49,6 +50,7 @@ struct tb_set_layout;
 struct tb_shader;
 struct tb_shader_module;
 struct tb_swapchain;
+struct tb_tensor;
 struct tb_update_template;
 struct tb_ycbcr_conversion;
 
@@ -153,6 +155,10 @@ struct tb_shader_module_parts {
 };
 
 struct tb_swapchain_parts {
+    char none;
+};
+
+struct tb_tensor_parts {
     char none;
 };
 

@@ -84,6 +84,11 @@ void tb_objects_DestroySwapchainKHR(struct tb_device *device, VkSwapchainKHR han
     tb_object_destroy(&device->objects, TB_OBJECT_SWAPCHAIN, TB_KEY(handle), allocator);
 }
 
+void tb_objects_DestroyTensorARM(struct tb_device *device, VkTensorARM handle, const VkAllocationCallbacks *allocator)
+{
+    tb_object_destroy(&device->objects, TB_OBJECT_TENSOR, TB_KEY(handle), allocator);
+}
+
 void tb_objects_DestroyDescriptorUpdateTemplate(struct tb_device *device, VkDescriptorUpdateTemplate handle, const VkAllocationCallbacks *allocator)
 {
     tb_object_destroy(&device->objects, TB_OBJECT_UPDATE_TEMPLATE, TB_KEY(handle), allocator);

@@ -159,6 +159,21 @@ static inline struct tb_swapchain *tb_swapchain_of(const struct tb_device *devic
     return tb_object_of(&device->objects, TB_OBJECT_SWAPCHAIN, TB_KEY(handle));
 }
 
+struct tb_tensor {
+    struct tb_object base;
+    struct tb_tensor_parts parts;
+};
+
+static inline struct tb_tensor *tb_tensor_ensure(struct tb_device *device, VkTensorARM handle, const VkAllocationCallbacks *allocator)
+{
+    return tb_object_ensure(&device->objects, TB_OBJECT_TENSOR, TB_KEY(handle), allocator);
+}
+
+static inline struct tb_tensor *tb_tensor_of(const struct tb_device *device, VkTensorARM handle)
+{
+    return tb_object_of(&device->objects, TB_OBJECT_TENSOR, TB_KEY(handle));
+}
+
 static inline struct tb_update_template *tb_update_template_of(const struct tb_device *device, VkDescriptorUpdateTemplate handle)
 {
     return tb_object_of(&device->objects, TB_OBJECT_UPDATE_TEMPLATE, TB_KEY(handle));

@@ -81,6 +81,7 @@ void tb_objects_DestroySamplerYcbcrConversion(struct tb_device *device, VkSample
 void tb_objects_DestroyShaderEXT(struct tb_device *device, VkShaderEXT shader, const VkAllocationCallbacks* pAllocator);
 void tb_objects_DestroyShaderModule(struct tb_device *device, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator);
 void tb_objects_DestroySwapchainKHR(struct tb_device *device, VkSwapchainKHR swapchain, const VkAllocationCallbacks* pAllocator);
+void tb_objects_DestroyTensorARM(struct tb_device *device, VkTensorARM tensor, const VkAllocationCallbacks* pAllocator);
 void tb_objects_FreeMemory(struct tb_device *device, VkDeviceMemory memory, const VkAllocationCallbacks* pAllocator);
 void tb_objects_before_DebugMarkerSetObjectNameEXT(struct tb_device *device, const VkDebugMarkerObjectNameInfoEXT* pNameInfo);
 void tb_objects_before_FreeDescriptorSets(struct tb_device *device, VkDescriptorPool descriptorPool, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets);

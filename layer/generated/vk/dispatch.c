@@ -177,6 +177,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkDestroyShaderEXT",
     "vkDestroyShaderModule",
     "vkDestroySwapchainKHR",
+    "vkDestroyTensorARM",
     "vkEndCommandBuffer",
     "vkEnumerateDeviceExtensionProperties",
     "vkEnumeratePhysicalDeviceGroups",
@@ -618,6 +619,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->DestroyShaderEXT = (PFN_vkDestroyShaderEXT)get(handle, "vkDestroyShaderEXT");
     dispatch->DestroyShaderModule = (PFN_vkDestroyShaderModule)get(handle, "vkDestroyShaderModule");
     dispatch->DestroySwapchainKHR = (PFN_vkDestroySwapchainKHR)get(handle, "vkDestroySwapchainKHR");
+    dispatch->DestroyTensorARM = (PFN_vkDestroyTensorARM)get(handle, "vkDestroyTensorARM");
     dispatch->EndCommandBuffer = (PFN_vkEndCommandBuffer)get(handle, "vkEndCommandBuffer");
     dispatch->FreeCommandBuffers = (PFN_vkFreeCommandBuffers)get(handle, "vkFreeCommandBuffers");
     dispatch->FreeDescriptorSets = (PFN_vkFreeDescriptorSets)get(handle, "vkFreeDescriptorSets");

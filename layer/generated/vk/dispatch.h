@@ -179,6 +179,7 @@ enum tb_command {
     TB_COMMAND_DestroyShaderEXT,
     TB_COMMAND_DestroyShaderModule,
     TB_COMMAND_DestroySwapchainKHR,
+    TB_COMMAND_DestroyTensorARM,
     TB_COMMAND_EndCommandBuffer,
     TB_COMMAND_EnumerateDeviceExtensionProperties,
     TB_COMMAND_EnumeratePhysicalDeviceGroups,
@@ -435,6 +436,7 @@ struct tb_device_dispatch {
     PFN_vkDestroyShaderEXT DestroyShaderEXT;
     PFN_vkDestroyShaderModule DestroyShaderModule;
     PFN_vkDestroySwapchainKHR DestroySwapchainKHR;
+    PFN_vkDestroyTensorARM DestroyTensorARM;
     PFN_vkEndCommandBuffer EndCommandBuffer;
     PFN_vkFreeCommandBuffers FreeCommandBuffers;
     PFN_vkFreeDescriptorSets FreeDescriptorSets;

@@ -132,6 +132,9 @@ def read_hooks(sources: Sources, parts: list[Part]) -> dict[str, Hook]:
 
 
 def _lifetime_prototypes(part: Part) -> Iterator[str]:
+    if part.table.get("edits_device_info"):
+        yield (f"VkResult tb_{part.name}_edit_device_info(struct tb_physical_device *physical_device, "
+               "struct tb_arena *arena, VkDeviceCreateInfo *info);")
     for record in slot_structs(part.name, part.table, "state"):
         start = f"tb_{part.name}_{record}"
         parameter = f"struct tb_{record} *{record}"

@@ -12,6 +12,7 @@ def emit(sources: Sources) -> Iterator[Output]:
     records = read_records(sources)
     values = {
         "records": records,
+        "editors": [part for part in parts if part.table.get("edits_device_info")],
         "dispatchable": DISPATCHABLE,
         "folders": sorted({part.folder for part in parts}),
         "slots": {name: slots_of(parts, name) for name in [*DISPATCHABLE, *(record.name for record in records)]},
