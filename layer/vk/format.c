@@ -35,5 +35,6 @@ VkExtent3D tb_level_extent(VkExtent3D extent, uint32_t level)
 VkExtent3D tb_extent_in_blocks(const struct tb_format_info *info, VkExtent3D extent_texels)
 {
     return (VkExtent3D){tb_divide_up(extent_texels.width, info->block_width),
-                        tb_divide_up(extent_texels.height, info->block_height), extent_texels.depth};
+                        tb_divide_up(extent_texels.height, info->block_height),
+                        tb_divide_up(extent_texels.depth, info->block_depth)};
 }

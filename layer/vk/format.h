@@ -17,6 +17,7 @@ struct tb_format_info {
     uint8_t block_bytes;
     uint8_t block_width;
     uint8_t block_height;
+    uint8_t block_depth;
     uint8_t packed_bits;
     bool is_compressed;
     bool is_ycbcr;

@@ -59,7 +59,8 @@ uint32_t tb_format_distance(const struct tb_format_info *from, const struct tb_f
 {
     const bool is_color = from->aspects & VK_IMAGE_ASPECT_COLOR_BIT;
     const bool keeps_aspects = is_color ? to->aspects & VK_IMAGE_ASPECT_COLOR_BIT : !(from->aspects & ~to->aspects);
-    if (!keeps_aspects || to->is_ycbcr != from->is_ycbcr || (to->is_compressed && !from->is_compressed))
+    if (!keeps_aspects || to->is_ycbcr != from->is_ycbcr || (to->is_compressed && !from->is_compressed) ||
+        (to->block_depth > 1 && from->block_depth == 1))
         return TB_FORMATS_UNRELATED;
 
     uint32_t cost = is_color ? numeric_cost(from->numeric, to->numeric) : 0;

@@ -38,6 +38,14 @@ class Component:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """What a device needs to have a format: the core version, or else all of the extensions."""
+
+    core_version: str  # a VK_API_VERSION_* macro, or 0
+    extensions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Format:
     name: str
     value: int
@@ -100,6 +108,10 @@ def enumerants(root: ET.Element, among: list[ET.Element], type_name: str) -> dic
     return dict(sorted(values.items(), key=lambda item: item[1]))
 
 
+def _version_macro(feature: ET.Element) -> str:
+    return f"VK_API_VERSION_{feature.attrib['number'].replace('.', '_')}"
+
+
 class Vulkan:
     """What vulkan_core.h declares: no platform-specific or provisional extensions.
 
@@ -119,6 +131,20 @@ class Vulkan:
     def enumerants(self, type_name: str) -> dict[str, int]:
         return enumerants(self.root, self._owners, type_name)
 
+    def format_origins(self) -> dict[str, Origin]:
+        """Of the formats that Vulkan 1.0 lacks, by their full name."""
+        origins: dict[str, Origin] = {}
+        for owner in sorted(self._owners, key=lambda owner: float(owner.attrib["number"])):
+            for block in filter(for_vulkan, owner.findall("require")):
+                # Of alternative conditions, any one is enough.
+                conditions = re.findall(r"\w+", block.get("depends", "").split(",")[0])
+                for item in block.findall("enum[@extends='VkFormat']"):
+                    name = item.get("alias", item.attrib["name"])
+                    known = origins.get(name, Origin("0", ()))
+                    origins[name] = (Origin(_version_macro(owner), known.extensions) if owner.tag == "feature" else
+                                     Origin(known.core_version, known.extensions or (owner.attrib["name"], *conditions)))
+        return origins
+
     def _read_commands(self) -> dict[str, Command]:
         available = {item.attrib["name"] for _, item in self._required("command")}
         elements = [item for item in self.root.findall("commands/command") if for_vulkan(item)]
@@ -137,8 +163,7 @@ class Vulkan:
                 commands[element.attrib["alias"]].aliases.append(element.attrib["name"])
         for owner, item in self._required("command"):
             if owner.tag == "feature":
-                version = owner.attrib["number"].replace(".", "_")
-                commands[item.attrib["name"]].core_version = f"VK_API_VERSION_{version}"
+                commands[item.attrib["name"]].core_version = _version_macro(owner)
         for command in commands.values():
             command.aliases.sort(key=lambda name: (not name.endswith("KHR"), name))
         return dict(sorted(commands.items()))

@@ -8,6 +8,7 @@
 #include "generated/vk/coverage.h"
 
 #define TB_FORMAT_COUNT 249
+#define TB_FORMAT_ORIGIN_COUNT 7
 
 enum tb_numeric {
     TB_NUMERIC_SFIXED5,

@@ -2,6 +2,7 @@
 """Facts from vk.xml alone: formats, flag names and struct sizes."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from ..sources import Output, Sources
 
@@ -15,8 +16,10 @@ def emit(sources: Sources) -> Iterator[Output]:
             runs[-1]["count"] += 1
         else:
             runs.append({"value": item.value, "index": index, "count": 1})
+    origins = vulkan.format_origins()
+    spans = [(origin, list(items)) for origin, items in groupby(formats, lambda item: origins.get(item.name)) if origin]
     yield from sources.render_c(
-        "vk/vulkan_facts", formats=formats, runs=runs, vulkan=vulkan,
+        "vk/vulkan_facts", formats=formats, runs=runs, spans=spans, vulkan=vulkan,
         classes=list(dict.fromkeys(item.compatibility_class for item in formats)),
         numerics=sorted({part.numeric for item in formats for part in item.components}),
         features=vulkan.enumerants("VkFormatFeatureFlagBits2"))
