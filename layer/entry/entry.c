@@ -49,7 +49,13 @@ static VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_de
 
     const VkLayerDeviceLink ours = *links->u.pLayerInfo;
     links->u.pLayerInfo = ours.pNext;
-    return tb_device_create(tb_physical_device_of(physical_device), &ours, info, allocator, handle);
+    const VkResult result = tb_device_create(tb_physical_device_of(physical_device), &ours, info, allocator, handle);
+    if (result == VK_SUCCESS) {
+        struct tb_device *device = tb_device_of(*handle);
+        tb_device_dispatch_add_instance_commands(&device->next, device->instance->next_get_proc_addr,
+                                                 device->instance->handle);
+    }
+    return result;
 }
 
 static VKAPI_ATTR void VKAPI_CALL destroy_instance(VkInstance handle, const VkAllocationCallbacks *allocator)

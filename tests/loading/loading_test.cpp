@@ -51,6 +51,19 @@ TEST(Loading, TheImplicitLayerIsOffUnlessEnabled)
     }
 }
 
+// Debian 12's mpv does this, and the loader there allows it.
+TEST(Loading, HostOnlyDebugUtilsCommandsWorkWithoutTheirExtensionWhereTheLoaderServesThem)
+{
+    for (const Variables &variables : {Variables{}, layer_variables(), layer_variables({{"emulate", "none"}}),
+                                       layer_variables({{"validate", "0"}})}) {
+        const ProcessResult result = run_vulkan_process({build_path("tests/undeclared_debug_utils")}, {variables});
+        if (result.out == "not served\n")
+            skip("this loader gives no command of an extension that is not enabled");
+        EXPECT_EQ(result.status, 0) << result;
+        EXPECT_EQ(result.out, "named\n");
+    }
+}
+
 // The last word of each line of a tool's output that holds `marker`.
 Strings last_words(const Strings &command, const std::string &marker)
 {

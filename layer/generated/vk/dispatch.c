@@ -682,3 +682,13 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->UpdateDescriptorSets = (PFN_vkUpdateDescriptorSets)get(handle, "vkUpdateDescriptorSets");
     dispatch->WaitForFences = (PFN_vkWaitForFences)get(handle, "vkWaitForFences");
 }
+
+void tb_device_dispatch_add_instance_commands(struct tb_device_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle)
+{
+    if (!dispatch->CmdBeginDebugUtilsLabelEXT)
+        dispatch->CmdBeginDebugUtilsLabelEXT = (PFN_vkCmdBeginDebugUtilsLabelEXT)get(handle, "vkCmdBeginDebugUtilsLabelEXT");
+    if (!dispatch->CmdEndDebugUtilsLabelEXT)
+        dispatch->CmdEndDebugUtilsLabelEXT = (PFN_vkCmdEndDebugUtilsLabelEXT)get(handle, "vkCmdEndDebugUtilsLabelEXT");
+    if (!dispatch->SetDebugUtilsObjectNameEXT)
+        dispatch->SetDebugUtilsObjectNameEXT = (PFN_vkSetDebugUtilsObjectNameEXT)get(handle, "vkSetDebugUtilsObjectNameEXT");
+}

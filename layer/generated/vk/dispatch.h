@@ -471,3 +471,8 @@ struct tb_device_dispatch {
 };
 
 void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDeviceProcAddr get, VkDevice handle, uint32_t api_version);
+
+// The loader asks the instance for the device commands of VK_EXT_debug_utils, the only instance extension that has
+// any. Some loaders serve them even if it is not enabled, so their hooks can be called on a device that lacks them.
+// This gives such a device what the loader would call without the layer.
+void tb_device_dispatch_add_instance_commands(struct tb_device_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle);
