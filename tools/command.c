@@ -5,7 +5,9 @@
 #include <stdlib.h>
 
 #include "os.h"
+#include "util/alloc.h"
 #include "util/os.h"
+#include "util/os_files.h"
 #include "util/print.h"
 #include "util/text.h"
 
@@ -96,6 +98,44 @@ void close_output(FILE *file, const char *path)
 {
     if (fflush(file) != 0 || ferror(file) || (file != stdout && fclose(file) != 0))
         die("cannot write %s: %s", file == stdout ? "to standard output" : path, strerror(errno));
+}
+
+static struct {
+    const char *path; // NULL if there is none
+    const char *destination;
+} draft;
+
+static void remove_draft(void)
+{
+    remove(draft.path);
+}
+
+// A stream, or a file in a read-only folder, can only be written in place.
+FILE *open_draft(const char *path)
+{
+    char resolved[TB_PATH_BYTES];
+    const bool exists = tb_os_exists(path);
+    if (strcmp(path, "-") == 0 || (exists && !(os_can_replace(path) && tb_os_resolve_path(path, resolved))))
+        return open_output(path);
+    draft.destination = exists ? text_of("%s", resolved) : path;
+    draft.path = text_of("%s.%u.tmp", draft.destination, (unsigned)tb_os_process_id());
+    atexit(remove_draft);
+    return open_output(draft.path);
+}
+
+void commit_draft(void)
+{
+    if (!draft.path || tb_os_rename_over(draft.path, draft.destination))
+        return;
+    // A file that is mounted by itself can only be written over.
+    size_t size_bytes = 0;
+    void *bytes = errno == EBUSY ? tb_os_read_file(NULL, draft.path, SIZE_MAX / 8, &size_bytes) : NULL;
+    if (!bytes)
+        die("cannot write %s: %s", draft.destination, strerror(errno));
+    FILE *file = open_output(draft.destination);
+    fwrite(bytes, 1, size_bytes, file);
+    tb_free(bytes);
+    close_output(file, draft.destination);
 }
 
 static void *allocate_for_json(void *context, size_t size_bytes)

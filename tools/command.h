@@ -42,6 +42,10 @@ static inline double bits_per_texel(const struct tb_format_info *info)
 FILE *open_output(const char *path);
 void close_output(FILE *file, const char *path);
 
+// As open_output, but the file keeps what it holds unless commit_draft is reached. There is one draft at a time.
+FILE *open_draft(const char *path);
+void commit_draft(void);
+
 // A document whose root is an object. With a `format`, it starts with that name and the version 1.
 yyjson_mut_doc *new_document(const char *format);
 void write_document(FILE *file, yyjson_mut_doc *document);

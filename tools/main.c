@@ -3,6 +3,7 @@
 
 #include "command.h"
 #include "options.h"
+#include "os.h"
 
 static const char help[] =
     "Usage: texelbridge run [OPTION...] [--] PROGRAM [ARGUMENT...]\n"
@@ -39,6 +40,7 @@ static int dispatch(char **arguments)
 
 int main(int argc, char **argv)
 {
+    os_survive_size_limit();
     const int status = dispatch(argv + (argc > 0));
     close_output(stdout, "-");
     return status;

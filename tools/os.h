@@ -20,6 +20,15 @@ bool os_is_same_file(const char *a, const char *b);
 // Opens it for writing, and not for the programs that are run. Sets errno.
 FILE *os_create_file(const char *path);
 
+// The same, but it fails if the name is taken.
+FILE *os_create_new_file(const char *path);
+
+// Whether it is an ordinary file of this user's, which may be written, as may its folder.
+bool os_can_replace(const char *path);
+
+// Makes a write past the limit on a file's size fail, and not end this process. Programs that are run are not affected.
+void os_survive_size_limit(void);
+
 // An empty file of this user's own.
 const char *os_temporary_file(void);
 

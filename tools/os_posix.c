@@ -52,6 +52,33 @@ FILE *os_create_file(const char *path)
     return fopen(path, "wbe");
 }
 
+FILE *os_create_new_file(const char *path)
+{
+    return fopen(path, "wbxe");
+}
+
+bool os_can_replace(const char *path)
+{
+    char *resolved = realpath(path, NULL);
+    if (!resolved)
+        return false;
+    const char *folder = text_of("%.*s/", (int)(strrchr(resolved, '/') - resolved), resolved);
+    free(resolved);
+    struct stat file;
+    return stat(path, &file) == 0 && S_ISREG(file.st_mode) && file.st_uid == geteuid() && access(path, W_OK) == 0 &&
+           access(folder, W_OK) == 0;
+}
+
+static void do_nothing(int signal_number) {}
+
+// Unlike SIG_IGN, a handler is not inherited through exec.
+void os_survive_size_limit(void)
+{
+    struct sigaction previous;
+    if (sigaction(SIGXFSZ, NULL, &previous) == 0 && previous.sa_handler == SIG_DFL)
+        sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = do_nothing}, NULL);
+}
+
 const char *os_temporary_file(void)
 {
     const char *folder = tb_os_variable("TMPDIR") ? tb_os_variable("TMPDIR") : "/tmp";

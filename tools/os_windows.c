@@ -37,6 +37,26 @@ FILE *os_create_file(const char *path)
     return fopen(path, "wbN");
 }
 
+// The C runtime that MinGW links to by default has no mode "x".
+FILE *os_create_new_file(const char *path)
+{
+    const HANDLE file = CreateFileA(path, GENERIC_WRITE, 0, NULL, CREATE_NEW, FILE_ATTRIBUTE_NORMAL, NULL);
+    if (file == INVALID_HANDLE_VALUE) {
+        errno = GetLastError() == ERROR_FILE_EXISTS ? EEXIST : EACCES;
+        return NULL;
+    }
+    CloseHandle(file);
+    return os_create_file(path);
+}
+
+bool os_can_replace(const char *path)
+{
+    const DWORD unsuitable = FILE_ATTRIBUTE_DIRECTORY | FILE_ATTRIBUTE_READONLY | FILE_ATTRIBUTE_REPARSE_POINT;
+    return !(GetFileAttributesA(path) & unsuitable) && strncmp(os_absolute_path(path), "\\\\.\\", 4) != 0;
+}
+
+void os_survive_size_limit(void) {}
+
 const char *os_temporary_file(void)
 {
     char folder[MAX_PATH + 1];

@@ -28,6 +28,7 @@ struct outcome {
     struct ending ending;
     yyjson_mut_doc *report;
     bool was_loaded;
+    bool is_incomplete; // the layer could not write all of the report
     struct findings findings;
     size_t stale_count; // entries of the baseline that match no finding
 };

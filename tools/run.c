@@ -6,6 +6,8 @@
 #include "activation.h"
 #include "options.h"
 #include "outcome.h"
+#include "report/report_file.h"
+#include "util/os.h"
 
 static const char help[] =
     "Usage: texelbridge run [OPTION...] [--] PROGRAM [ARGUMENT...]\n"
@@ -28,7 +30,7 @@ static const char help[] =
     "  --pipeline-cache BOOL   true (default) or false: keep compiled decoders between runs\n"
     "\n"
     "The exit status is the program's unless that is 0. Otherwise it is 1 if there are findings, 2 if this\n"
-    "command failed, and 3 if the layer was never loaded.\n";
+    "command failed or the report could not be written, and 3 if the layer was never loaded.\n";
 
 struct output {
     void (*write)(FILE *file, const struct outcome *outcome);
@@ -37,10 +39,33 @@ struct output {
 };
 
 static const char *report_path;
+static const char *seal_path;
 
 static void remove_report(void)
 {
     remove(report_path);
+    remove(seal_path);
+}
+
+static void start_report(void)
+{
+    report_path = os_temporary_file();
+    seal_path = text_of("%s" TB_REPORT_SEAL_SUFFIX, report_path);
+    atexit(remove_report);
+    FILE *seal = os_create_new_file(seal_path);
+    if (!seal)
+        die("cannot make the temporary file %s: %s", seal_path, strerror(errno));
+    fclose(seal);
+    set_setting("report", report_path);
+}
+
+static void finish_report(struct outcome *outcome)
+{
+    read_report(outcome, report_path);
+    if (tb_os_exists(seal_path))
+        return;
+    outcome->is_incomplete = outcome->was_loaded = true;
+    yyjson_mut_obj_add_true(outcome->report, outcome->report->root, "incomplete");
 }
 
 static void refuse_overwriting(const char *output, const char *other)
@@ -63,10 +88,10 @@ static void open_outputs(struct output *outputs, size_t count, const char *const
     }
 }
 
-static void replace_baseline(struct outcome *outcome, const char *path)
+static void draft_baseline(struct outcome *outcome, const char *path)
 {
     const struct findings baseline = findings_for_baseline(outcome);
-    FILE *file = open_output(path);
+    FILE *file = open_draft(path);
     write_baseline(file, &baseline);
     close_output(file, path);
     apply_baseline(outcome, &baseline);
@@ -98,18 +123,16 @@ int run_main(char **arguments)
     enable_layer();
     open_outputs(outputs, TB_COUNT_OF(outputs), inputs, TB_COUNT_OF(inputs));
 
-    report_path = os_temporary_file();
-    atexit(remove_report);
-    set_setting("report", report_path);
+    start_report();
     struct outcome outcome = {.program = printable(program[0]), .ending = os_run(program)};
     if (outcome.ending.start_error)
         outcome.ending.status = outcome.ending.start_error == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_START;
-    read_report(&outcome, report_path);
+    finish_report(&outcome);
 
     if (baseline_path)
         apply_baseline(&outcome, &baseline);
     if (new_baseline_path && !describe_trouble(&outcome))
-        replace_baseline(&outcome, new_baseline_path);
+        draft_baseline(&outcome, new_baseline_path);
     print_summary(&outcome);
     if (new_baseline_path && describe_trouble(&outcome))
         say("%s was not written, as the run failed", new_baseline_path);
@@ -119,8 +142,11 @@ int run_main(char **arguments)
             close_output(outputs[i].file, outputs[i].path);
         }
     }
+    commit_draft();
 
     if (outcome.ending.status)
         return outcome.ending.status;
+    if (outcome.is_incomplete)
+        return STATUS_TROUBLE;
     return !outcome.was_loaded ? STATUS_NOT_LOADED : count_failures(&outcome) ? STATUS_FINDINGS : STATUS_OK;
 }

@@ -7,6 +7,7 @@
 #include "vk/format.h"
 
 #define SHOWN_FINDING_LIMIT 20
+#define INCOMPLETE_TEXT "the layer could not write all of its report, so findings may be missing"
 
 static const char *counted(uint64_t count, const char *noun)
 {
@@ -96,6 +97,9 @@ static void print_findings(const struct outcome *outcome)
     if (new_count > SHOWN_FINDING_LIMIT)
         fprintf(stderr, "  and %zu more: --json, --sarif and --junit have them all\n", new_count - SHOWN_FINDING_LIMIT);
 
+    // Counts would mislead.
+    if (outcome->is_incomplete)
+        return;
     const size_t failure_count = count_failures(outcome);
     const size_t accepted_count = outcome->findings.count - new_count;
     say("%s%s%s", failure_count ? counted(failure_count, "finding") : "no findings",
@@ -113,13 +117,16 @@ const char *describe_trouble(const struct outcome *outcome)
         return text_of("%s was ended by signal %d", outcome->program, outcome->ending.signal);
     if (outcome->ending.status)
         return text_of("%s exited with status %d", outcome->program, outcome->ending.status);
+    if (outcome->is_incomplete)
+        return INCOMPLETE_TEXT;
     return outcome->was_loaded ? NULL : "the layer was never loaded";
 }
 
 void print_summary(const struct outcome *outcome)
 {
     if (outcome->was_loaded) {
-        print_emulated_formats(yyjson_mut_obj_get(outcome->report->root, "emulated_formats"));
+        if (!outcome->is_incomplete)
+            print_emulated_formats(yyjson_mut_obj_get(outcome->report->root, "emulated_formats"));
         print_findings(outcome);
     } else if (!outcome->ending.start_error) {
         say("the layer was never loaded, so nothing was checked");
@@ -127,6 +134,10 @@ void print_summary(const struct outcome *outcome)
             "  The program may have made no Vulkan instance, cleared its environment, run in a sandbox, or been built\n"
             "  for another architecture. VK_LOADER_DEBUG=layer shows what the loader did.\n",
             stderr);
+    }
+    if (outcome->is_incomplete) {
+        say(INCOMPLETE_TEXT);
+        fputs("  It is a temporary file. Check the space left for those, and the limit on a file's size.\n", stderr);
     }
     if (outcome->ending.status)
         say("%s", describe_trouble(outcome));

@@ -40,6 +40,8 @@ static void add_entry(struct tb_reporter *reporter, const struct tb_report_entry
 {
     struct tb_report *report = reporter->report;
     const enum tb_report_outcome outcome = tb_report_file_add(report->path, entry);
+    if (outcome != TB_REPORT_WRITTEN)
+        tb_report_file_break_seal(report->path);
     if (may_warn && outcome == TB_REPORT_DISPLACED)
         warn_of_displacement(reporter, report->path);
     if (may_warn && outcome == TB_REPORT_FAILED && !atomic_exchange(&report->has_failed, true))
@@ -166,6 +168,7 @@ VkResult tb_report_open(struct tb_reporter *reporter, const VkApplicationInfo *a
     if (!report)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     if (!settle_path(reporter->settings->report, report->path)) {
+        tb_report_file_break_seal(reporter->settings->report);
         warn_of_failure(reporter, reporter->settings->report);
         tb_free(report);
         return VK_SUCCESS;

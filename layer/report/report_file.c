@@ -60,7 +60,7 @@ static bool update_in_place(const char *path, const struct tb_report_entry *entr
     const size_t old_length = is_there ? increase_counters(entry, line + key->length, &counters) : 0;
     const bool is_updated = old_length && old_length == counters.length &&
                             fseek(file, offset + (long)key->length, SEEK_SET) == 0 &&
-                            fwrite(counters.text, 1, counters.length, file) == counters.length;
+                            tb_os_write(file, counters.text, counters.length);
     fclose(file);
     return is_updated;
 }
@@ -74,7 +74,7 @@ static bool write_whole(const char *path, const char *text, size_t length)
     FILE *file = is_fixed ? fopen(path, "wb") : NULL;
     if (!file)
         return false;
-    const bool is_written = fwrite(text, 1, length, file) == length;
+    const bool is_written = tb_os_write(file, text, length);
     return fclose(file) == 0 && is_written;
 }
 
@@ -159,4 +159,13 @@ enum tb_report_outcome tb_report_file_add(const char *path, const struct tb_repo
     tb_os_unlock_file(lock);
     errno = error;
     return outcome;
+}
+
+void tb_report_file_break_seal(const char *path)
+{
+    const int error = errno;
+    char seal[TB_PATH_BYTES];
+    if ((size_t)snprintf(seal, sizeof seal, "%s" TB_REPORT_SEAL_SUFFIX, path) < sizeof seal)
+        remove(seal);
+    errno = error;
 }

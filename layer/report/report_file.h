@@ -10,6 +10,10 @@
 #define TB_REPORT_LINE_BYTES 8192
 #define TB_REPORT_LIMIT_BYTES (64u << 20)
 
+// Whoever waits for a report may make an empty file beside it, with this after its name. The layer removes that file
+// when it loses an entry, which it can do even where it can write nothing.
+#define TB_REPORT_SEAL_SUFFIX ".texelbridge-seal"
+
 enum tb_report_section {
     TB_REPORT_APPLICATIONS,
     TB_REPORT_DEVICES,
@@ -38,3 +42,6 @@ enum tb_report_outcome {
 };
 
 enum tb_report_outcome tb_report_file_add(const char *path, const struct tb_report_entry *entry);
+
+// Keeps errno.
+void tb_report_file_break_seal(const char *path);

@@ -13,6 +13,12 @@
 #define PAGE_BYTES 4096
 #define PATH_BYTES 4096
 
+static bool write_and_flush(FILE *file, const void *bytes, size_t size_bytes)
+{
+    const bool is_taken = fwrite(bytes, 1, size_bytes, file) == size_bytes;
+    return fflush(file) == 0 && is_taken;
+}
+
 #ifdef _WIN32
 
 #include <windows.h>
@@ -114,12 +120,17 @@ bool tb_os_is_folder(const char *path)
     return attributes != INVALID_FILE_ATTRIBUTES && (attributes & FILE_ATTRIBUTE_DIRECTORY);
 }
 
+bool tb_os_write(FILE *file, const void *bytes, size_t size_bytes)
+{
+    return write_and_flush(file, bytes, size_bytes);
+}
+
 static void make_folder(const char *path)
 {
     CreateDirectoryA(path, NULL);
 }
 
-static bool rename_over(const char *from, const char *to)
+bool tb_os_rename_over(const char *from, const char *to)
 {
     if (MoveFileExA(from, to, MOVEFILE_REPLACE_EXISTING))
         return true;
@@ -236,12 +247,37 @@ bool tb_os_is_folder(const char *path)
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
+// Both signals go to the thread that wrote. One that was pending before is the application's, and stays.
+bool tb_os_write(FILE *file, const void *bytes, size_t size_bytes)
+{
+    sigset_t signals;
+    sigset_t previous;
+    sigset_t pending;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGXFSZ);
+    sigaddset(&signals, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &signals, &previous);
+    sigpending(&pending);
+
+    const bool is_written = write_and_flush(file, bytes, size_bytes);
+    const int error = errno;
+    const int raised = error == EPIPE ? SIGPIPE : SIGXFSZ;
+    if (!is_written && (error == EPIPE || error == EFBIG) && !sigismember(&pending, raised)) {
+        sigemptyset(&signals);
+        sigaddset(&signals, raised);
+        sigtimedwait(&signals, NULL, &(struct timespec){0});
+    }
+    pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    errno = error;
+    return is_written;
+}
+
 static void make_folder(const char *path)
 {
     mkdir(path, 0777);
 }
 
-static bool rename_over(const char *from, const char *to)
+bool tb_os_rename_over(const char *from, const char *to)
 {
     return rename(from, to) == 0;
 }
@@ -352,8 +388,8 @@ bool tb_os_replace_file(const char *path, const void *bytes, size_t size_bytes)
     if (!file)
         return false;
 
-    const bool is_written = fwrite(bytes, 1, size_bytes, file) == size_bytes;
-    if (fclose(file) == 0 && is_written && rename_over(draft, path))
+    const bool is_written = tb_os_write(file, bytes, size_bytes);
+    if (fclose(file) == 0 && is_written && tb_os_rename_over(draft, path))
         return true;
     const int error = errno;
     remove(draft);

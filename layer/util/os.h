@@ -2,6 +2,8 @@
 // Everything that the layer asks of the operating system.
 #pragma once
 
+#include <stdio.h>
+
 #include "util/base.h"
 
 #ifdef _WIN32
@@ -66,6 +68,13 @@ bool tb_os_is_folder(const char *path);
 // Reads a whole file into memory for tb_free, with a zero byte after it. Returns NULL and sets errno on failure:
 // EFBIG past the limit.
 void *tb_os_read_file(const VkAllocationCallbacks *allocator, const char *path, size_t limit_bytes, size_t *size_bytes);
+
+// Writes and flushes. Past the limit on a file's size, or to a pipe that no one reads, it fails without the signal
+// that would end the application. Sets errno.
+bool tb_os_write(FILE *file, const void *bytes, size_t size_bytes);
+
+// Sets errno.
+bool tb_os_rename_over(const char *from, const char *to);
 
 // Writes a file so that readers see the old one or the new one, whole. Makes the folders above it. Sets errno.
 bool tb_os_replace_file(const char *path, const void *bytes, size_t size_bytes);

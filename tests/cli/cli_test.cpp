@@ -137,6 +137,52 @@ TEST_F(Command, ABaselineAcceptsOnlyItsFindings)
     EXPECT_EQ(read_text_file(folder.path("b.json")), before);
 }
 
+// The limit is in blocks of 512 bytes. Standard error goes through a pipe, which has no limit.
+TEST_F(Command, AReportThatCannotBeWrittenFailsTheRun)
+{
+    const std::string outputs = " --write-baseline b.json --json r.json --junit r.xml --sarif r.sarif ";
+    const Variables no_cache = {{"MESA_SHADER_CACHE_DISABLE", "true"}};
+    for (const std::string blocks : {"0", "1"}) {
+        const ProcessResult result =
+            shell("texelbridge run" + outputs + "sh -c '(ulimit -f " + blocks + "; $APP misuse a alive) 2>&1 | cat'",
+                  no_cache);
+        EXPECT_EQ(result.status, 2) << result;
+        EXPECT_TRUE(contains(result.out, "alive\n"));
+        EXPECT_TRUE(contains(result.out, "File too large"));
+        EXPECT_TRUE(contains(result.err, "could not write all of its report"));
+        EXPECT_FALSE(contains(result.err, "no findings"));
+        EXPECT_FALSE(file_exists(folder.path("b.json")));
+        EXPECT_EQ(query("r.json", "d['incomplete'], d['run']['layer_loaded']"), "True True");
+        EXPECT_EQ(query("r.xml", "d.find('testsuite').get('errors')"), "1");
+        EXPECT_EQ(query("r.sarif", "d['runs'][0]['invocations'][0]['executionSuccessful']"), "False");
+    }
+    expect("(ulimit -f 1; texelbridge run" + outputs + "$APP misuse a; echo status $?) 2>&1 | cat", 0,
+           {"could not write all", "status 2"}, no_cache);
+    expect("test -z \"$(ls $TMPDIR)\" && ! ls b.json*", 0, {});
+}
+
+TEST_F(Command, AFailedWriteLeavesTheOldBaseline)
+{
+    expect("texelbridge run --write-baseline kept/b.json $APP && ln -s kept/b.json b.json", 0, {});
+    const std::string before = read_text_file(folder.path("b.json"));
+    expect("texelbridge run --write-baseline b.json --json /dev/full $APP misuse a", 2, {"No space left"});
+    // Only the command itself has the limit.
+    expect("(ulimit -S -f 0; texelbridge run --write-baseline b.json sh -c 'ulimit -S -f unlimited; $APP misuse a';"
+           " echo status $?) 2>&1 | cat",
+           0, {"cannot write b.json: File too large", "status 2"});
+    EXPECT_EQ(read_text_file(folder.path("b.json")), before);
+
+    expect("texelbridge run --write-baseline b.json $APP misuse a && test -L b.json && test $(ls kept) = b.json", 0,
+           {});
+    EXPECT_TRUE(contains(read_text_file(folder.path("kept/b.json")), vuid));
+}
+
+TEST_F(Command, TheProgramsOwnWritePastTheSizeLimitStillEndsIt)
+{
+    expect("(texelbridge run sh -c 'ulimit -f 0; exec $APP misuse a own >out'; echo status $?) 2>&1 | cat", 0,
+           {"cannot write the report", "status 153"}, {{"MESA_SHADER_CACHE_DISABLE", "true"}});
+}
+
 TEST_F(Command, MistakesAreNamedBeforeAnythingRuns)
 {
     write_file(folder.path("cut.json"), "{\n\"format\": \"texelbridge-baseline\",\n\"find");
