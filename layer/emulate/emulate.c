@@ -1,22 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "emulate/emulate.h"
 
-#include <stdlib.h>
-#include <string.h>
-
+#include "emulate/queries/unknown_extensions.h"
 #include "generated/emulate/steps.h"
-
-static int compare_to_name(const void *name, const void *entry)
-{
-    return strcmp(name, *(const char *const *)entry);
-}
 
 static void notice_new_extensions(struct tb_device *device)
 {
     for (uint32_t i = 0; i < device->extensions.count; i++) {
         const char *name = device->extensions.items[i].extensionName;
-        if (!bsearch(name, tb_known_device_extensions, TB_KNOWN_DEVICE_EXTENSION_COUNT, sizeof(char *),
-                     compare_to_name))
+        if (!tb_is_known_extension(name))
             tb_message(&device->instance->reporter, TB_SEVERITY_WARNING, "texelbridge-unknown-extension",
                        "vkCreateDevice",
                        "%s is newer than the layer. If it copies images or binds compute state, emulated formats may "

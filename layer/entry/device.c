@@ -43,6 +43,31 @@ static bool enables_astc_hdr(const struct tb_device *device, const VkDeviceCreat
            tb_device_has(device, 0, VK_EXT_TEXTURE_COMPRESSION_ASTC_HDR_EXTENSION_NAME);
 }
 
+// What follows from the features and extensions that the application enables.
+static uint32_t enabled_needs(const struct tb_device *device, const VkDeviceCreateInfo *info)
+{
+    static const struct {
+        const char *extension;
+        uint32_t if_any; // of the needs so far
+        uint32_t needs;
+    } rows[] = {
+        {VK_KHR_EXTENDED_FLAGS_EXTENSION_NAME, TB_NEED_VALIDATE | TB_NEED_EMULATE, TB_NEED_USAGE},
+        {VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME, TB_NEED_EMULATE, TB_NEED_HEAPS},
+        {VK_EXT_ZERO_INITIALIZE_DEVICE_MEMORY_EXTENSION_NAME, TB_NEED_EMULATE, TB_NEED_ZEROS | TB_NEED_USAGE},
+        {VK_KHR_COPY_MEMORY_INDIRECT_EXTENSION_NAME, TB_NEED_EMULATE, TB_NEED_USAGE},
+        {VK_NV_COPY_MEMORY_INDIRECT_EXTENSION_NAME, TB_NEED_EMULATE, TB_NEED_USAGE},
+    };
+    uint32_t needs = 0;
+    for (size_t i = 0; i < TB_COUNT_OF(rows); i++)
+        if ((device->needs & rows[i].if_any) && tb_device_has(device, 0, rows[i].extension))
+            needs |= rows[i].needs;
+    const VkPhysicalDeviceConditionalRenderingFeaturesEXT *conditional =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CONDITIONAL_RENDERING_FEATURES_EXT);
+    if (conditional && conditional->inheritedConditionalRendering && (device->needs & TB_NEED_EMULATE))
+        needs |= TB_NEED_CONDITIONS;
+    return needs;
+}
+
 static VkResult init_device(struct tb_device *device, const VkDeviceCreateInfo *info)
 {
     const VkPhysicalDeviceFeatures2 *features2 =
@@ -54,6 +79,7 @@ static VkResult init_device(struct tb_device *device, const VkDeviceCreateInfo *
                                          info->ppEnabledExtensionNames);
     if (result != VK_SUCCESS)
         return result;
+    device->needs |= enabled_needs(device, info);
     device->image_features = (struct tb_image_features){
         .astc_hdr = enables_astc_hdr(device, info),
         .custom_border_colors = tb_device_has(device, 0, VK_EXT_CUSTOM_BORDER_COLOR_EXTENSION_NAME),

@@ -23,3 +23,11 @@ void tb_record_barrier(const struct tb_device *device, VkCommandBuffer cmd_buffe
                                      reads_of(after) | writes_of(after)};
     device->next.CmdPipelineBarrier(cmd_buffer, before, after, 0, 1, &barrier, 0, NULL, 0, NULL);
 }
+
+void tb_record_full_barrier(const struct tb_device *device, VkCommandBuffer cmd_buffer)
+{
+    const VkMemoryBarrier barrier = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, VK_ACCESS_MEMORY_WRITE_BIT,
+                                     VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT};
+    device->next.CmdPipelineBarrier(cmd_buffer, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+                                    0, 1, &barrier, 0, NULL, 0, NULL);
+}

@@ -7,6 +7,13 @@
 #define PREFIX "texelbridge: "
 #define TEXT_BYTES 128
 
+static _Thread_local bool is_silent;
+
+void tb_debug_silence_thread(void)
+{
+    is_silent = true;
+}
+
 static bool is_on(const struct tb_device *device)
 {
     return device->instance->has_debug_utils && device->next.SetDebugUtilsObjectNameEXT &&
@@ -15,7 +22,7 @@ static bool is_on(const struct tb_device *device)
 
 void tb_debug_name(const struct tb_device *device, VkObjectType type, uint64_t handle, const char *format, ...)
 {
-    if (!handle || !is_on(device))
+    if (!handle || is_silent || !is_on(device))
         return;
     char text[TEXT_BYTES] = PREFIX;
     va_list arguments;

@@ -5,6 +5,10 @@
 
 #include "objects/device.h"
 
+// For a thread of the layer's own, which then names nothing. Naming takes the loader's lock, and the loader holds that
+// while vkDestroyDevice waits for the thread.
+void tb_debug_silence_thread(void);
+
 // The text follows "texelbridge: ".
 TB_PRINTF(4)
 void tb_debug_name(const struct tb_device *device, VkObjectType type, uint64_t handle, const char *format, ...);

@@ -27,6 +27,7 @@ struct tb_memory_block {
     uint32_t type;
     VkDeviceMemory memory;
     VkBuffer buffer;
+    VkDeviceAddress address;
     void *mapped;
     VkDeviceSize size_bytes;
     VkDeviceSize free_bytes;
@@ -95,7 +96,7 @@ static VkResult create_buffer(const struct tb_memory *memory, struct tb_memory_b
         .size = block->size_bytes,
         .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
                  VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |
-                 VK_BUFFER_USAGE_STORAGE_BUFFER_BIT,
+                 VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | memory->optional_usage,
         .sharingMode = memory->family_count > 1 ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE,
         .queueFamilyIndexCount = memory->family_count,
         .pQueueFamilyIndices = memory->families,
@@ -119,7 +120,11 @@ static VkResult init_block(const struct tb_memory *memory, struct tb_memory_bloc
     if (!choose_type(memory, block, requirements.memoryTypeBits))
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
 
-    const VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, requirements.size, block->type};
+    const bool has_address = block->buffer && (memory->optional_usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT);
+    const VkMemoryAllocateFlagsInfo flags = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, NULL,
+                                             VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+    const VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, has_address ? &flags : NULL,
+                                       requirements.size, block->type};
     VkDeviceMemory allocated;
     result = device->next.AllocateMemory(device->handle, &info, device->allocator, &allocated);
     if (result != VK_SUCCESS)
@@ -132,6 +137,10 @@ static VkResult init_block(const struct tb_memory *memory, struct tb_memory_bloc
     TB_DEBUG_NAME(device, BUFFER, block->buffer, "%s", contents[block->kind]);
     if (block->buffer)
         result = device->next.BindBufferMemory(device->handle, block->buffer, block->memory, 0);
+    if (result == VK_SUCCESS && has_address)
+        block->address = device->next.GetBufferDeviceAddress(
+            device->handle,
+            &(VkBufferDeviceAddressInfo){VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL, block->buffer});
     if (result == VK_SUCCESS && block->kind == KIND_HOST_BUFFER)
         result = device->next.MapMemory(device->handle, block->memory, 0, VK_WHOLE_SIZE, 0, &block->mapped);
     return result;
@@ -153,6 +162,7 @@ static bool fit_into(struct tb_memory_block *block, struct tb_memory_range *rang
         if (start + range->size_bytes <= end) {
             range->memory = block->memory;
             range->buffer = block->buffer;
+            range->buffer_address = block->address;
             range->offset_bytes = start;
             range->mapped = block->mapped ? (uint8_t *)block->mapped + start : NULL;
             range->block = block;

@@ -9,7 +9,8 @@
 
 struct tb_memory_range {
     VkDeviceMemory memory;
-    VkBuffer buffer; // covers all of `memory`, on every queue family; null in a range for an image
+    VkBuffer buffer;                // covers all of `memory`, on every queue family; null in a range for an image
+    VkDeviceAddress buffer_address; // if the application can name memory by address in copies
     VkDeviceSize offset_bytes;
     VkDeviceSize size_bytes;
     uint8_t *mapped; // the range's first byte, if it was asked to be visible to the host
@@ -17,21 +18,24 @@ struct tb_memory_range {
     struct tb_list link;
 };
 
-// A buffer, or memory of the host's.
+// A buffer, or memory of the host's. With neither, offsets into it are device addresses.
 struct tb_linear {
     VkBuffer buffer;
     uint8_t *base;
+    VkDeviceAddress address;
 };
 
 // What the range's offset counts from.
 static inline struct tb_linear tb_range_linear(const struct tb_memory_range *range)
 {
-    return (struct tb_linear){range->buffer, range->mapped ? range->mapped - range->offset_bytes : NULL};
+    return (struct tb_linear){range->buffer, range->mapped ? range->mapped - range->offset_bytes : NULL,
+                              range->buffer_address};
 }
 
 struct tb_memory {
     struct tb_device *device;
     VkPhysicalDeviceMemoryProperties properties;
+    VkBufferUsageFlags optional_usage; // of its buffers, as the device's features allow
     uint32_t family_count;
     uint32_t families[TB_MAX_QUEUE_FAMILIES];
     struct tb_mutex mutex;

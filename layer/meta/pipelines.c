@@ -222,7 +222,26 @@ uint32_t tb_kernel_limit_blocks(const struct tb_device *device, const struct tb_
     return (uint32_t)TB_MIN(lanes / shape->lanes_per_block, UINT32_MAX);
 }
 
-void tb_meta_pipelines_dispatch(const struct tb_meta_pipelines *pipelines, VkCommandBuffer cmd_buffer,
+static void name_pipeline(const struct tb_device *device, VkPipeline handle, const struct tb_kernel *kernel)
+{
+    TB_DEBUG_NAME(device, PIPELINE, handle, "%s %ux%u, variant %u", kernel->shader->name, kernel->block_width,
+                  kernel->block_height, kernel->variant);
+}
+
+// What the builder thread made gets its names at the first use.
+static void name_late(struct tb_meta_pipelines *pipelines, const struct tb_kernel *kernel)
+{
+    struct tb_meta_pipeline *item = &pipelines->items[kernel - tb_kernels];
+    if (item->is_named || atomic_exchange(&item->is_named, true))
+        return;
+    name_pipeline(pipelines->device, item->handle, kernel);
+    if (!atomic_exchange(&pipelines->is_named, true))
+        TB_DEBUG_NAME(pipelines->device, PIPELINE_LAYOUT, pipelines->layout, "kernels");
+    TB_DEBUG_NAME(pipelines->device, BUFFER_VIEW, item->table_view, "%s", set_names[1]);
+    TB_DEBUG_NAME(pipelines->device, DESCRIPTOR_POOL, item->table_pool, "%s", set_names[1]);
+}
+
+void tb_meta_pipelines_dispatch(struct tb_meta_pipelines *pipelines, VkCommandBuffer cmd_buffer,
                                 const struct tb_kernel *kernel, VkDescriptorSet set, uint32_t block_count)
 {
     const struct tb_device *device = pipelines->device;
@@ -230,6 +249,7 @@ void tb_meta_pipelines_dispatch(const struct tb_meta_pipelines *pipelines, VkCom
     const struct tb_shape *shape = shape_of(device, kernel);
     const VkDescriptorSet sets[] = {set, pipeline->table_set};
     const uint32_t lanes = tb_divide_up(block_count, shape->blocks_per_lane) * shape->lanes_per_block;
+    name_late(pipelines, kernel);
     tb_debug_begin_label(device, cmd_buffer, "%s %ux%u, %u blocks", kernel->shader->name, kernel->block_width,
                          kernel->block_height, block_count);
     device->next.CmdBindPipeline(cmd_buffer, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline->handle);
@@ -270,8 +290,7 @@ VkResult tb_meta_pipelines_compile(const struct tb_meta_pipelines *pipelines, co
                                                  handle);
     if (result != VK_SUCCESS)
         *handle = VK_NULL_HANDLE;
-    TB_DEBUG_NAME(device, PIPELINE, *handle, "%s %ux%u, variant %u", kernel->shader->name, kernel->block_width,
-                  kernel->block_height, kernel->variant);
+    name_pipeline(device, *handle, kernel);
     device->next.DestroyShaderModule(device->handle, module, device->allocator);
     return result;
 }
@@ -318,6 +337,7 @@ static const struct tb_kernel *next_wanted(struct tb_meta_pipelines *pipelines)
 static void run_builder(void *argument)
 {
     struct tb_meta_pipelines *pipelines = argument;
+    tb_debug_silence_thread();
     for (const struct tb_kernel *kernel = next_wanted(pipelines); kernel; kernel = next_wanted(pipelines)) {
         tb_mutex_lock(&builders.mutex);
         if (!builders.is_exiting && tb_meta_pipelines_build(pipelines, kernel) == VK_SUCCESS)

@@ -20,6 +20,7 @@ struct tb_meta_pipeline {
     struct tb_mutex mutex; // held while it is built
     atomic_bool is_ready;
     atomic_bool is_wanted;
+    atomic_bool is_named;
     VkPipeline handle;
     struct tb_memory_range *table;
     VkBufferView table_view;
@@ -36,6 +37,7 @@ struct tb_meta_pipelines {
     VkPipelineLayout layout;
     struct tb_pipeline_cache cache;
     atomic_bool has_unsaved;
+    atomic_bool is_named;
     struct tb_thread builder;
     bool has_builder; // that has yet to be joined
     bool is_building;
@@ -66,7 +68,7 @@ VkResult tb_meta_pipelines_compile(const struct tb_meta_pipelines *pipelines, co
 uint32_t tb_kernel_limit_blocks(const struct tb_device *device, const struct tb_kernel *kernel);
 
 // Binds the kernel's pipeline, which is ready, and a scratch's set, and dispatches.
-void tb_meta_pipelines_dispatch(const struct tb_meta_pipelines *pipelines, VkCommandBuffer cmd_buffer,
+void tb_meta_pipelines_dispatch(struct tb_meta_pipelines *pipelines, VkCommandBuffer cmd_buffer,
                                 const struct tb_kernel *kernel, VkDescriptorSet set, uint32_t block_count);
 
 // A pool with `count` sets of one of the two layouts.

@@ -25,16 +25,15 @@ static bool is_disturbed(const struct tb_device *device, const struct tb_bind_po
 static VkWriteDescriptorSet write_of(const struct tb_pushed_descriptor *pushed,
                                      VkWriteDescriptorSetAccelerationStructureKHR *structure)
 {
-    const bool is_khr = pushed->type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR;
+    const VkStructureType type = tb_descriptor_write_struct(pushed->type);
     *structure = (VkWriteDescriptorSetAccelerationStructureKHR){
-        .sType = is_khr ? VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR
-                        : VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_NV,
+        .sType = type,
         .accelerationStructureCount = 1,
         .pAccelerationStructures = &pushed->descriptor.acceleration_structure,
     };
     return (VkWriteDescriptorSet){
         .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-        .pNext = is_khr || pushed->type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_NV ? structure : NULL,
+        .pNext = type ? structure : NULL,
         .dstBinding = pushed->binding,
         .dstArrayElement = pushed->element,
         .descriptorCount = 1,
@@ -106,6 +105,83 @@ static void restore_sets(struct tb_cmd_buffer *cmd_buffer, enum tb_bind_point in
             bind_again(cmd_buffer, tb_bind_points[index].bind_point, &point->sets[set], set);
 }
 
+// Sets that were bound since may have invalidated the buffers, and binding those again might invalidate the sets.
+static bool are_buffers_current(const struct tb_bound_state *bound)
+{
+    for (const struct tb_bind_point_state *point = bound->points; point < bound->points + TB_BIND_POINT_COUNT; point++)
+        for (uint32_t i = 0; i < point->set_count; i++)
+            if (point->sets[i].kind == TB_BOUND_SET && point->sets[i].time > bound->buffers.time)
+                return false;
+    return bound->buffers.count != 0;
+}
+
+// Offsets need bound buffers (VUID-vkCmdSetDescriptorBufferOffsetsEXT-pBufferIndices-08065), which a bind of sets
+// unbinds.
+static void restore_buffers(struct tb_cmd_buffer *cmd_buffer)
+{
+    const struct tb_descriptor_buffers *buffers = &cmd_buffer->bound.buffers;
+    struct tb_arena arena;
+    tb_arena_init(&arena, cmd_buffer->allocator);
+    VkDescriptorBufferBindingInfoEXT *infos = tb_arena_alloc(&arena, buffers->count, sizeof *infos);
+    VkBufferUsageFlags2CreateInfo *usages = tb_arena_alloc(&arena, buffers->count, sizeof *usages);
+    VkDescriptorBufferBindingPushDescriptorBufferHandleEXT *pushes =
+        tb_arena_alloc(&arena, buffers->count, sizeof *pushes);
+    for (uint32_t i = 0; !arena.has_failed && i < buffers->count; i++) {
+        const struct tb_descriptor_buffer *buffer = &buffers->items[i];
+        pushes[i] = (VkDescriptorBufferBindingPushDescriptorBufferHandleEXT){
+            VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_PUSH_DESCRIPTOR_BUFFER_HANDLE_EXT, NULL, buffer->push_buffer};
+        usages[i] = (VkBufferUsageFlags2CreateInfo){VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO,
+                                                    buffer->push_buffer ? &pushes[i] : NULL, buffer->usage};
+        infos[i] = (VkDescriptorBufferBindingInfoEXT){VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_INFO_EXT,
+                                                      buffer->has_usage2 ? &usages[i] : usages[i].pNext,
+                                                      buffer->address, (VkBufferUsageFlags)buffer->usage};
+    }
+    if (arena.has_failed)
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_OUT_OF_HOST_MEMORY);
+    else
+        cmd_buffer->device->next.CmdBindDescriptorBuffersEXT(cmd_buffer->handle, buffers->count, infos);
+    tb_arena_finish(&arena);
+}
+
+void tb_meta_restore_heaps(struct tb_cmd_buffer *cmd_buffer)
+{
+    const struct tb_heap_state *heaps = &cmd_buffer->bound.heaps;
+    if (heaps->sampler_heap.sType)
+        cmd_buffer->device->next.CmdBindSamplerHeapEXT(cmd_buffer->handle, &heaps->sampler_heap);
+    if (heaps->resource_heap.sType)
+        cmd_buffer->device->next.CmdBindResourceHeapEXT(cmd_buffer->handle, &heaps->resource_heap);
+}
+
+// Pushes each run of written words.
+static void restore_push_data(struct tb_cmd_buffer *cmd_buffer, const struct tb_push_bank *bank)
+{
+    const VkPushConstantBankInfoNV named = {VK_STRUCTURE_TYPE_PUSH_CONSTANT_BANK_INFO_NV, NULL, bank->number};
+    uint32_t values[64];
+    for (uint32_t first = 0, count; first < bank->word_count; first += TB_MAX(count, 1)) {
+        for (count = 0;
+             count < TB_COUNT_OF(values) && first + count < bank->word_count && bank->words[first + count].is_written;
+             count++)
+            values[count] = bank->words[first + count].value;
+        const VkPushDataInfoEXT info = {
+            .sType = VK_STRUCTURE_TYPE_PUSH_DATA_INFO_EXT,
+            .pNext = bank->number ? &named : NULL,
+            .offset = first * (uint32_t)sizeof *values,
+            .data = {values, count * sizeof *values},
+        };
+        if (count)
+            cmd_buffer->device->next.CmdPushDataEXT(cmd_buffer->handle, &info);
+    }
+}
+
+void tb_meta_resume_condition(struct tb_cmd_buffer *cmd_buffer)
+{
+    const struct tb_bound_state *bound = &cmd_buffer->bound;
+    if (bound->has_condition && bound->condition.sType == VK_STRUCTURE_TYPE_CONDITIONAL_RENDERING_BEGIN_INFO_2_EXT)
+        cmd_buffer->device->next.CmdBeginConditionalRendering2EXT(cmd_buffer->handle, &bound->condition2);
+    else if (bound->has_condition)
+        cmd_buffer->device->next.CmdBeginConditionalRenderingEXT(cmd_buffer->handle, &bound->condition);
+}
+
 void tb_meta_resume(struct tb_cmd_buffer *cmd_buffer)
 {
     const struct tb_device *device = cmd_buffer->device;
@@ -117,10 +193,14 @@ void tb_meta_resume(struct tb_cmd_buffer *cmd_buffer)
     else if (shader)
         device->next.CmdBindShadersEXT(cmd_buffer->handle, 1, &stage, &shader);
 
+    tb_meta_restore_heaps(cmd_buffer);
+    for (uint32_t i = 0; i < cmd_buffer->bound.heaps.push_count; i++)
+        restore_push_data(cmd_buffer, &cmd_buffer->bound.heaps.pushes[i]);
+    if (are_buffers_current(&cmd_buffer->bound))
+        restore_buffers(cmd_buffer);
     restore_sets(cmd_buffer, TB_BIND_POINT_COMPUTE);
     for (enum tb_bind_point index = 0; index < TB_BIND_POINT_COUNT; index++)
         if (index != TB_BIND_POINT_COMPUTE)
             restore_sets(cmd_buffer, index);
-    if (cmd_buffer->bound.has_condition)
-        device->next.CmdBeginConditionalRenderingEXT(cmd_buffer->handle, &cmd_buffer->bound.condition);
+    tb_meta_resume_condition(cmd_buffer);
 }

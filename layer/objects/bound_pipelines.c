@@ -55,6 +55,14 @@ void tb_bound_before_CmdBeginConditionalRenderingEXT(struct tb_cmd_buffer *cmd_b
     cmd_buffer->bound.condition.pNext = NULL;
 }
 
+void tb_bound_before_CmdBeginConditionalRendering2EXT(struct tb_cmd_buffer *cmd_buffer,
+                                                      const VkConditionalRenderingBeginInfo2EXT *info)
+{
+    cmd_buffer->bound.has_condition = true;
+    cmd_buffer->bound.condition2 = *info;
+    cmd_buffer->bound.condition2.pNext = NULL;
+}
+
 void tb_bound_before_CmdEndConditionalRenderingEXT(struct tb_cmd_buffer *cmd_buffer)
 {
     cmd_buffer->bound.has_condition = false;

@@ -18,7 +18,7 @@ static struct tb_rendering_state *begin(struct tb_cmd_buffer *cmd_buffer, VkRend
     struct tb_rendering_state *rendering = &cmd_buffer->bound.rendering;
     clear_subpass(&cmd_buffer->bound);
     rendering->is_active = true;
-    rendering->is_suspending = false;
+    rendering->is_suspending = rendering->is_resolving = false;
     rendering->render_pass = render_pass;
     rendering->attachment_count = 0;
     return rendering;
@@ -101,8 +101,11 @@ static uint32_t add_rendering_attachment(struct tb_cmd_buffer *cmd_buffer, const
 {
     if (!info || !info->imageView)
         return VK_ATTACHMENT_UNUSED;
-    const uint32_t index = add_attachment(
-        cmd_buffer, (struct tb_bound_attachment){.view = info->imageView, .final_layout = info->imageLayout});
+    const uint32_t index =
+        add_attachment(cmd_buffer, (struct tb_bound_attachment){.view = info->imageView,
+                                                                .final_layout = info->imageLayout,
+                                                                .has_custom_resolve = info->resolveMode ==
+                                                                                      VK_RESOLVE_MODE_CUSTOM_BIT_EXT});
     if (info->resolveMode != VK_RESOLVE_MODE_NONE)
         add_attachment(cmd_buffer, (struct tb_bound_attachment){.view = info->resolveImageView,
                                                                 .final_layout = info->resolveImageLayout});
@@ -119,6 +122,25 @@ void tb_bound_before_CmdBeginRendering(struct tb_cmd_buffer *cmd_buffer, const V
     rendering->stencil = add_rendering_attachment(cmd_buffer, info->pStencilAttachment);
 }
 
+static uint32_t resolve_attachment_of(const struct tb_rendering_state *rendering, uint32_t index)
+{
+    const struct tb_bound_attachment *attachment = tb_bound_attachment(rendering, index);
+    return attachment && attachment->has_custom_resolve ? index + 1 : VK_ATTACHMENT_UNUSED;
+}
+
+// Draws write to the resolve attachments from here on.
+void tb_bound_begin_custom_resolve(struct tb_cmd_buffer *cmd_buffer)
+{
+    struct tb_rendering_state *rendering = &cmd_buffer->bound.rendering;
+    for (uint32_t i = 0; i < rendering->color_count; i++)
+        rendering->colors[i] = resolve_attachment_of(rendering, rendering->colors[i]);
+    rendering->depth = resolve_attachment_of(rendering, rendering->depth);
+    rendering->stencil = resolve_attachment_of(rendering, rendering->stencil);
+    rendering->is_resolving = true;
+    rendering->serial++;
+    cmd_buffer->bound.points[TB_BIND_POINT_GRAPHICS].is_validated = false;
+}
+
 void tb_bound_end_rendering(struct tb_cmd_buffer *cmd_buffer)
 {
     cmd_buffer->bound.rendering.is_active = false;
@@ -127,6 +149,16 @@ void tb_bound_end_rendering(struct tb_cmd_buffer *cmd_buffer)
 static uint32_t add_format(struct tb_cmd_buffer *cmd_buffer, VkFormat format)
 {
     return format ? add_attachment(cmd_buffer, (struct tb_bound_attachment){.format = format}) : VK_ATTACHMENT_UNUSED;
+}
+
+static void add_formats(struct tb_cmd_buffer *cmd_buffer, uint32_t color_count, const VkFormat *colors, VkFormat depth,
+                        VkFormat stencil)
+{
+    struct tb_rendering_state *rendering = &cmd_buffer->bound.rendering;
+    for (uint32_t i = 0; colors && i < color_count; i++)
+        set_color(rendering, i, add_format(cmd_buffer, colors[i]));
+    rendering->depth = add_format(cmd_buffer, depth);
+    rendering->stencil = add_format(cmd_buffer, stencil);
 }
 
 VkResult tb_bound_after_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo *info)
@@ -141,11 +173,14 @@ VkResult tb_bound_after_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, con
     struct tb_rendering_state *rendering = begin(cmd_buffer, VK_NULL_HANDLE);
     const VkCommandBufferInheritanceRenderingInfo *formats =
         tb_chain_find(inherited->pNext, VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO);
-    if (!formats)
-        return VK_SUCCESS;
-    for (uint32_t i = 0; formats->pColorAttachmentFormats && i < formats->colorAttachmentCount; i++)
-        set_color(rendering, i, add_format(cmd_buffer, formats->pColorAttachmentFormats[i]));
-    rendering->depth = add_format(cmd_buffer, formats->depthAttachmentFormat);
-    rendering->stencil = add_format(cmd_buffer, formats->stencilAttachmentFormat);
+    const VkCustomResolveCreateInfoEXT *resolve =
+        tb_chain_find(inherited->pNext, VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT);
+    rendering->is_resolving = resolve && resolve->customResolve;
+    if (rendering->is_resolving)
+        add_formats(cmd_buffer, resolve->colorAttachmentCount, resolve->pColorAttachmentFormats,
+                    resolve->depthAttachmentFormat, resolve->stencilAttachmentFormat);
+    else if (formats)
+        add_formats(cmd_buffer, formats->colorAttachmentCount, formats->pColorAttachmentFormats,
+                    formats->depthAttachmentFormat, formats->stencilAttachmentFormat);
     return VK_SUCCESS;
 }

@@ -2,6 +2,7 @@
 #include "objects/bound_sets.h"
 
 #include "generated/objects/steps.h"
+#include "vk/chain.h"
 
 static bool add_sets(struct tb_cmd_buffer *cmd_buffer, struct tb_bind_point_state *point, uint64_t count)
 {
@@ -21,6 +22,7 @@ static inline struct tb_bound_set *claim(struct tb_cmd_buffer *cmd_buffer, struc
 {
     if (!count || ((uint64_t)first + count > point->set_count && !add_sets(cmd_buffer, point, (uint64_t)first + count)))
         return NULL;
+    tb_heap_state_clear(&cmd_buffer->bound.heaps);
     const uint32_t time = ++cmd_buffer->bound.time;
     for (struct tb_bound_set *bound = &point->sets[first]; bound < &point->sets[first + count]; bound++) {
         bound->kind = kind;
@@ -44,6 +46,51 @@ static struct tb_bind_point_state *tracked_point(struct tb_cmd_buffer *cmd_buffe
     for (uint32_t i = first; i < point->set_count && i - first < count; i++)
         point->sets[i].kind = TB_BOUND_NOTHING;
     return NULL;
+}
+
+static uint64_t hash_layout_info(const struct tb_device *device, const VkPipelineLayoutCreateInfo *info)
+{
+    uint64_t hash = tb_hash_bytes(tb_hash_word(TB_HASH_SEED, info->flags), info->pPushConstantRanges,
+                                  info->pushConstantRangeCount * sizeof *info->pPushConstantRanges);
+    for (uint32_t i = 0; i < info->setLayoutCount; i++) {
+        const struct tb_set_layout *set = tb_set_layout_of(device, info->pSetLayouts[i]);
+        hash = tb_hash_word(tb_hash_word(hash, TB_KEY(info->pSetLayouts[i])), set ? set->hash : 0);
+    }
+    return hash;
+}
+
+// A bind without a layout describes one in its chain (VUID-VkBindDescriptorSetsInfo-layout-09496). The command buffer
+// then gets a layout that is defined alike, with which the sets can be bound again.
+static VkPipelineLayout layout_of(struct tb_cmd_buffer *cmd_buffer, VkPipelineLayout handle, const void *next)
+{
+    const VkPipelineLayoutCreateInfo *given =
+        handle ? NULL : tb_chain_find(next, VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO);
+    if (!given)
+        return handle;
+    struct tb_device *device = cmd_buffer->device;
+    struct tb_bound_state *bound = &cmd_buffer->bound;
+    const uint64_t hash = hash_layout_info(device, given);
+    for (uint32_t i = bound->inline_layout_count; i-- > 0;)
+        if (bound->inline_layouts[i].hash == hash)
+            return (VkPipelineLayout)bound->inline_layouts[i].layout->base.key;
+    if (!tb_cmd_buffer_reserve(cmd_buffer, &bound->inline_layouts, &bound->inline_layout_capacity,
+                               bound->inline_layout_count + 1, sizeof *bound->inline_layouts))
+        return VK_NULL_HANDLE;
+
+    VkPipelineLayoutCreateInfo info = *given;
+    info.pNext = NULL;
+    VkResult result = device->next.CreatePipelineLayout(device->handle, &info, device->allocator, &handle);
+    if (result == VK_SUCCESS) {
+        result = tb_objects_after_CreatePipelineLayout(device, &info, NULL, &handle);
+        if (result != VK_SUCCESS)
+            device->next.DestroyPipelineLayout(device->handle, handle, device->allocator);
+    }
+    tb_cmd_buffer_fail(cmd_buffer, result);
+    if (result != VK_SUCCESS)
+        return VK_NULL_HANDLE;
+    bound->inline_layouts[bound->inline_layout_count++] =
+        (struct tb_inline_layout){hash, tb_pipeline_layout_of(device, handle)};
+    return handle;
 }
 
 static void share_out_offsets(struct tb_cmd_buffer *cmd_buffer, struct tb_bound_set *sets, uint32_t first,
@@ -89,8 +136,8 @@ void tb_bound_before_CmdBindDescriptorSets(struct tb_cmd_buffer *cmd_buffer, VkP
 
 void tb_bound_before_CmdBindDescriptorSets2(struct tb_cmd_buffer *cmd_buffer, const VkBindDescriptorSetsInfo *info)
 {
-    bind_sets(cmd_buffer, info->stageFlags, info->layout, info->firstSet, info->descriptorSetCount,
-              info->pDescriptorSets, info->dynamicOffsetCount, info->pDynamicOffsets);
+    bind_sets(cmd_buffer, info->stageFlags, layout_of(cmd_buffer, info->layout, info->pNext), info->firstSet,
+              info->descriptorSetCount, info->pDescriptorSets, info->dynamicOffsetCount, info->pDynamicOffsets);
 }
 
 static void note_push(void *context, const struct tb_binding *binding, uint32_t element, VkDescriptorType type,
@@ -152,7 +199,8 @@ void tb_bound_before_CmdPushDescriptorSet(struct tb_cmd_buffer *cmd_buffer, VkPi
 
 void tb_bound_before_CmdPushDescriptorSet2(struct tb_cmd_buffer *cmd_buffer, const VkPushDescriptorSetInfo *info)
 {
-    push(cmd_buffer, info->stageFlags, info->layout, info->set, info->descriptorWriteCount, info->pDescriptorWrites);
+    push(cmd_buffer, info->stageFlags, layout_of(cmd_buffer, info->layout, info->pNext), info->set,
+         info->descriptorWriteCount, info->pDescriptorWrites);
 }
 
 void tb_bound_before_CmdPushDescriptorSetWithTemplate(struct tb_cmd_buffer *cmd_buffer,
@@ -171,8 +219,9 @@ void tb_bound_before_CmdPushDescriptorSetWithTemplate(struct tb_cmd_buffer *cmd_
 void tb_bound_before_CmdPushDescriptorSetWithTemplate2(struct tb_cmd_buffer *cmd_buffer,
                                                        const VkPushDescriptorSetWithTemplateInfo *info)
 {
-    tb_bound_before_CmdPushDescriptorSetWithTemplate(cmd_buffer, info->descriptorUpdateTemplate, info->layout,
-                                                     info->set, info->pData);
+    tb_bound_before_CmdPushDescriptorSetWithTemplate(cmd_buffer, info->descriptorUpdateTemplate,
+                                                     layout_of(cmd_buffer, info->layout, info->pNext), info->set,
+                                                     info->pData);
 }
 
 // Without indices and offsets, the set gets embedded samplers.
@@ -213,8 +262,9 @@ void tb_bound_before_CmdSetDescriptorBufferOffsetsEXT(struct tb_cmd_buffer *cmd_
 void tb_bound_before_CmdSetDescriptorBufferOffsets2EXT(struct tb_cmd_buffer *cmd_buffer,
                                                        const VkSetDescriptorBufferOffsetsInfoEXT *info)
 {
-    bind_buffer_sets(cmd_buffer, usable_stages(cmd_buffer, info->stageFlags), info->layout, info->firstSet,
-                     info->setCount, info->pBufferIndices, info->pOffsets);
+    bind_buffer_sets(cmd_buffer, usable_stages(cmd_buffer, info->stageFlags),
+                     layout_of(cmd_buffer, info->layout, info->pNext), info->firstSet, info->setCount,
+                     info->pBufferIndices, info->pOffsets);
 }
 
 void tb_bound_before_CmdBindDescriptorBufferEmbeddedSamplersEXT(struct tb_cmd_buffer *cmd_buffer,
@@ -227,13 +277,33 @@ void tb_bound_before_CmdBindDescriptorBufferEmbeddedSamplersEXT(struct tb_cmd_bu
 void tb_bound_before_CmdBindDescriptorBufferEmbeddedSamplers2EXT(
     struct tb_cmd_buffer *cmd_buffer, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT *info)
 {
-    bind_buffer_sets(cmd_buffer, usable_stages(cmd_buffer, info->stageFlags), info->layout, info->set, 1, NULL, NULL);
+    bind_buffer_sets(cmd_buffer, usable_stages(cmd_buffer, info->stageFlags),
+                     layout_of(cmd_buffer, info->layout, info->pNext), info->set, 1, NULL, NULL);
 }
 
 // New buffers make the offsets into the old ones invalid.
 void tb_bound_before_CmdBindDescriptorBuffersEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t count,
                                                  const VkDescriptorBufferBindingInfoEXT *infos)
 {
+    struct tb_descriptor_buffers *buffers = &cmd_buffer->bound.buffers;
+    tb_heap_state_clear(&cmd_buffer->bound.heaps);
+    buffers->time = ++cmd_buffer->bound.time;
+    buffers->count =
+        tb_cmd_buffer_reserve(cmd_buffer, &buffers->items, &buffers->capacity, count, sizeof *buffers->items) ? count
+                                                                                                              : 0;
+    for (uint32_t i = 0; i < buffers->count; i++) {
+        const VkBufferUsageFlags2CreateInfo *usage =
+            tb_chain_find(infos[i].pNext, VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO);
+        const VkDescriptorBufferBindingPushDescriptorBufferHandleEXT *push = tb_chain_find(
+            infos[i].pNext, VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_PUSH_DESCRIPTOR_BUFFER_HANDLE_EXT);
+        buffers->items[i] = (struct tb_descriptor_buffer){
+            .address = infos[i].address,
+            .usage = usage ? usage->usage : infos[i].usage,
+            .has_usage2 = usage != NULL,
+            .push_buffer = push ? push->buffer : VK_NULL_HANDLE,
+        };
+    }
+
     for (size_t index = 0; index < TB_BIND_POINT_COUNT; index++) {
         struct tb_bind_point_state *point = &cmd_buffer->bound.points[index];
         for (uint32_t i = 0; i < point->set_count; i++)

@@ -38,11 +38,22 @@ void tb_bound_state_unbind(struct tb_bound_state *bound)
         point->pipeline = VK_NULL_HANDLE;
         point->shader_stages = 0;
     }
+    bound->buffers.count = bound->heaps.push_count = 0;
+}
+
+static void destroy_inline_layouts(struct tb_bound_state *bound)
+{
+    while (bound->inline_layout_count) {
+        const struct tb_object *layout = &bound->inline_layouts[--bound->inline_layout_count].layout->base;
+        tb_object_destroy(layout->owner, layout->type, layout->key, layout->owner->allocator);
+    }
 }
 
 void tb_bound_state_reset(struct tb_bound_state *bound)
 {
     tb_bound_state_unbind(bound);
+    tb_heap_state_clear(&bound->heaps);
+    destroy_inline_layouts(bound);
     bound->time = 0;
     bound->rendering = (struct tb_rendering_state){.attachment_capacity = bound->rendering.attachment_capacity,
                                                    .attachments = bound->rendering.attachments};
@@ -58,5 +69,11 @@ void tb_bound_state_finish(struct tb_bound_state *bound)
         tb_free(point->sets);
         tb_free(point->pushed.items);
     }
+    for (uint32_t i = 0; i < bound->heaps.push_capacity; i++)
+        tb_free(bound->heaps.pushes[i].words);
+    tb_free(bound->heaps.pushes);
+    tb_free(bound->buffers.items);
+    destroy_inline_layouts(bound);
+    tb_free(bound->inline_layouts);
     tb_free(bound->rendering.attachments);
 }

@@ -80,6 +80,7 @@ struct tb_bound_attachment {
     VkImageView view; // null if a secondary command buffer is not told
     VkFormat format;  // UNDEFINED if only the view tells
     VkImageLayout final_layout;
+    bool has_custom_resolve; // to the attachment that follows it
 };
 
 // The current render pass instance of either kind, or the last one.
@@ -116,13 +117,60 @@ struct tb_dynamic_state {
     VkColorBlendEquationEXT equations[TB_MAX_COLOR_ATTACHMENTS];
 };
 
+// VK_EXT_descriptor_heap's state. It and the state of sets, descriptor buffers and push constants invalidate each other
+// ("Using Heaps" in the specification).
+struct tb_heap_state {
+    VkBindHeapInfoEXT sampler_heap; // these two have no sType while they are unbound
+    VkBindHeapInfoEXT resource_heap;
+    uint32_t push_count;
+    uint32_t push_capacity;
+    struct tb_push_bank {
+        uint32_t number; // 0 without VK_NV_push_constant_bank
+        uint32_t word_count;
+        uint32_t word_capacity;
+        struct tb_pushed_word {
+            uint32_t value;
+            bool is_written;
+        } * words;
+    } * pushes;
+};
+
+struct tb_descriptor_buffer {
+    VkDeviceAddress address;
+    VkBufferUsageFlags2 usage;
+    bool has_usage2;
+    VkBuffer push_buffer; // of VkDescriptorBufferBindingPushDescriptorBufferHandleEXT, if any
+};
+
+struct tb_descriptor_buffers {
+    uint32_t time;
+    uint32_t count;
+    uint32_t capacity;
+    struct tb_descriptor_buffer *items;
+};
+
+// A layout that the layer has made for binds that describe theirs inline (dynamicPipelineLayout).
+struct tb_inline_layout {
+    uint64_t hash;
+    struct tb_pipeline_layout *layout;
+};
+
 struct tb_bound_state {
     uint32_t time; // counts the binds of sets
     struct tb_bind_point_state points[TB_BIND_POINT_COUNT];
     struct tb_rendering_state rendering;
     struct tb_dynamic_state dynamic;
+    struct tb_heap_state heaps;
+    struct tb_descriptor_buffers buffers;
+    uint32_t inline_layout_count;
+    uint32_t inline_layout_capacity;
+    struct tb_inline_layout *inline_layouts;
+
     bool has_condition;
-    VkConditionalRenderingBeginInfoEXT condition;
+    union {
+        VkConditionalRenderingBeginInfoEXT condition; // its sType tells which
+        VkConditionalRenderingBeginInfo2EXT condition2;
+    };
 };
 
 // 0 for a bind point that is not tracked.
@@ -143,7 +191,13 @@ static inline const struct tb_bound_attachment *tb_bound_attachment(const struct
     return index < rendering->attachment_count ? &rendering->attachments[index] : NULL;
 }
 
-// Forgets pipelines, shaders and sets.
+static inline void tb_heap_state_clear(struct tb_heap_state *heaps)
+{
+    heaps->sampler_heap.sType = heaps->resource_heap.sType = 0;
+    heaps->push_count = 0;
+}
+
+// Forgets pipelines, shaders, sets and push data.
 void tb_bound_state_unbind(struct tb_bound_state *bound);
 
 // The arrays keep their memory for the next recording.

@@ -6,6 +6,22 @@
 #include "generated/objects/steps.h"
 #include "vk/chain.h"
 
+VkStructureType tb_descriptor_write_struct(VkDescriptorType type)
+{
+    switch (type) {
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
+        return VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_NV:
+        return VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_NV;
+    case VK_DESCRIPTOR_TYPE_PARTITIONED_ACCELERATION_STRUCTURE_NV:
+        return VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_PARTITIONED_ACCELERATION_STRUCTURE_NV;
+    case VK_DESCRIPTOR_TYPE_TENSOR_ARM:
+        return VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_TENSOR_ARM;
+    default:
+        return 0;
+    }
+}
+
 // Where a write keeps the descriptors of a type, and their size. NULL for a type that has none.
 static const void *array_of(const VkWriteDescriptorSet *write, size_t *item_bytes)
 {
@@ -29,19 +45,12 @@ static const void *array_of(const VkWriteDescriptorSet *write, size_t *item_byte
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC:
         *item_bytes = sizeof(VkDescriptorBufferInfo);
         return write->pBufferInfo;
-    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
-    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_NV: {
-        // The two structs are laid out alike.
-        const VkWriteDescriptorSetAccelerationStructureKHR *structures =
-            tb_chain_find(write->pNext, write->descriptorType == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR
-                                            ? VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR
-                                            : VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_NV);
-        *item_bytes = sizeof(VkAccelerationStructureKHR);
-        return structures ? structures->pAccelerationStructures : NULL;
+    default: {
+        const VkStructureType type = tb_descriptor_write_struct(write->descriptorType);
+        const VkWriteDescriptorSetAccelerationStructureKHR *chained = type ? tb_chain_find(write->pNext, type) : NULL;
+        *item_bytes = type ? sizeof(uint64_t) : 0;
+        return chained ? chained->pAccelerationStructures : NULL;
     }
-    default:
-        *item_bytes = 0;
-        return NULL;
     }
 }
 

@@ -8,7 +8,7 @@ union tb_descriptor {
     VkDescriptorImageInfo image;
     VkDescriptorBufferInfo buffer;
     VkBufferView buffer_view;
-    VkAccelerationStructureKHR acceleration_structure;
+    VkAccelerationStructureKHR acceleration_structure; // or any other 64 bits from a chained struct
 };
 
 // `type` is the write's, which differs from the binding's if that is mutable.
@@ -22,6 +22,18 @@ struct tb_update_template {
     uint32_t entry_count;
     VkDescriptorUpdateTemplateEntry entries[];
 };
+
+// Whether a descriptor in a heap is written from a VkImageViewCreateInfo.
+static inline bool tb_descriptor_has_view(VkDescriptorType type)
+{
+    return type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE || type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE ||
+           type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT || type == VK_DESCRIPTOR_TYPE_SAMPLE_WEIGHT_IMAGE_QCOM ||
+           type == VK_DESCRIPTOR_TYPE_BLOCK_MATCH_IMAGE_QCOM;
+}
+
+// The struct that a write chains for descriptors of the type, or 0. All are laid out as
+// VkWriteDescriptorSetAccelerationStructureKHR is.
+VkStructureType tb_descriptor_write_struct(VkDescriptorType type);
 
 // The size of the member of the union that a type uses; 0 for an inline uniform block.
 size_t tb_descriptor_size_bytes(VkDescriptorType type);

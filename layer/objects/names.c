@@ -15,6 +15,8 @@ static enum tb_object_type record_type(VkObjectType type)
         return TB_OBJECT_BUFFER;
     case VK_OBJECT_TYPE_BUFFER_VIEW:
         return TB_OBJECT_BUFFER_VIEW;
+    case VK_OBJECT_TYPE_TENSOR_ARM:
+        return TB_OBJECT_TENSOR;
     default:
         return TB_OBJECT_TYPE_COUNT;
     }

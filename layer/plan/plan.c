@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "plan/plan.h"
 
+#include "generated/vk/coverage.h"
 #include "plan/vertex.h"
 #include "vk/call.h"
+#include "vk/format_origin.h"
 
 #define TRANSFER_FEATURES (VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT)
 
@@ -19,33 +21,25 @@
     (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT |                       \
      VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
 
+// Kinds of sampling that no usage announces.
+#define PROCESSING_FEATURES                                                                                            \
+    (VK_FORMAT_FEATURE_2_BOX_FILTER_SAMPLED_BIT_QCOM | VK_FORMAT_FEATURE_2_WEIGHT_SAMPLED_IMAGE_BIT_QCOM |             \
+     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_2D_BIT_IMG)
+
+// Converting depth takes a dispatch, so that copy is not for a transfer queue.
+#define DEPTH_COPY_FEATURES VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR
+#define STENCIL_COPY_FEATURES                                                                                          \
+    (VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_COMPUTE_QUEUE_BIT_KHR |                                                       \
+     VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_TRANSFER_QUEUE_BIT_KHR)
+
 // What any emulated format has if its substitute has it.
 #define READ_FEATURES                                                                                                  \
-    (REQUIRED_FEATURES | FILTER_FEATURES | TRANSFER_FEATURES | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT)
+    (REQUIRED_FEATURES | FILTER_FEATURES | TRANSFER_FEATURES | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT |           \
+     VK_FORMAT_FEATURE_2_COPY_IMAGE_INDIRECT_DST_BIT_KHR)
 
 bool tb_plan_may_ask_for(const struct tb_driver *driver, VkFormat format)
 {
-    static const struct {
-        VkFormat first;
-        VkFormat last;
-        uint32_t core_version;
-        const char *extension;
-    } ranges[] = {
-        {VK_FORMAT_PVRTC1_2BPP_UNORM_BLOCK_IMG, VK_FORMAT_PVRTC2_4BPP_SRGB_BLOCK_IMG, 0, "VK_IMG_format_pvrtc"},
-        {VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK, VK_FORMAT_ASTC_12x12_SFLOAT_BLOCK, VK_API_VERSION_1_3,
-         "VK_EXT_texture_compression_astc_hdr"},
-        {VK_FORMAT_G8B8G8R8_422_UNORM, VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM, VK_API_VERSION_1_1,
-         "VK_KHR_sampler_ycbcr_conversion"},
-        {VK_FORMAT_G8_B8R8_2PLANE_444_UNORM, VK_FORMAT_G16_B16R16_2PLANE_444_UNORM, VK_API_VERSION_1_3,
-         "VK_EXT_ycbcr_2plane_444_formats"},
-        {VK_FORMAT_A4R4G4B4_UNORM_PACK16, VK_FORMAT_A4B4G4R4_UNORM_PACK16, VK_API_VERSION_1_3, "VK_EXT_4444_formats"},
-        {VK_FORMAT_R16G16_SFIXED5_NV, VK_FORMAT_R16G16_SFIXED5_NV, 0, "VK_NV_optical_flow"},
-        {VK_FORMAT_A1B5G5R5_UNORM_PACK16, VK_FORMAT_A8_UNORM, VK_API_VERSION_1_4, "VK_KHR_maintenance5"},
-    };
-    for (size_t i = 0; i < TB_COUNT_OF(ranges); i++)
-        if (format >= ranges[i].first && format <= ranges[i].last)
-            return tb_driver_has(driver, ranges[i].core_version, ranges[i].extension);
-    return true;
+    return tb_format_is_defined(format, driver->api_version, &driver->extensions);
 }
 
 static struct tb_format_features read_features(const struct tb_plan *plan, VkFormat format)
@@ -78,7 +72,9 @@ static VkFormatFeatureFlags2 inherited_features(const struct tb_plan *plan, VkFo
     if (info->numeric == TB_NUMERIC_SNORM && tb_format_component_bits(info, 'A') == 2)
         features &= ~VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
     if (info->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
-        features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT;
+        features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT | DEPTH_COPY_FEATURES;
+    if (info->aspects & VK_IMAGE_ASPECT_STENCIL_BIT)
+        features |= STENCIL_COPY_FEATURES;
     if (info->aspects == VK_IMAGE_ASPECT_STENCIL_BIT)
         features &= ~FILTER_FEATURES;
     return features & tb_plan_format(plan, substitute->format)->native.optimal;
@@ -135,6 +131,14 @@ static VkFormatFeatureFlags2 addable_features(VkFormatFeatureFlags2 native, VkFo
     return addable & inherited & ~native;
 }
 
+// Those of a format's own features that might not work on its substituted images.
+static VkFormatFeatureFlags2 unsafe_features(const struct tb_plan *plan, const struct tb_substitute *substitute)
+{
+    const VkFormatFeatureFlags2 if_substitute_lacks = PROCESSING_FEATURES | DEPTH_COPY_FEATURES | STENCIL_COPY_FEATURES;
+    return ~TB_KNOWN_FORMAT_FEATURES | VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_TRANSFER_QUEUE_BIT_KHR |
+           (if_substitute_lacks & ~tb_plan_format(plan, substitute->format)->native.optimal);
+}
+
 static bool is_missing(const struct tb_format_info *info, const struct tb_format_features *native)
 {
     return info->is_compressed ? (native->optimal & REQUIRED_FEATURES) != REQUIRED_FEATURES
@@ -163,6 +167,7 @@ static void plan_substitution(struct tb_plan *plan, const struct tb_settings *se
         if (!added)
             return;
         entry->emulation = TB_EMULATION_AS_NEEDED;
+        entry->reported.optimal &= ~unsafe_features(plan, entry->substitute);
     }
     entry->reported.optimal |= added;
     entry->maps_attachments = added & RENDER_FEATURES;
@@ -173,7 +178,7 @@ static void plan_substitution(struct tb_plan *plan, const struct tb_settings *se
 bool tb_plan_emulates_vertex_format(const struct tb_plan *plan, const struct tb_settings *settings, VkFormat format)
 {
     struct tb_vertex_format description;
-    if (!tb_vertex_format_describe(format, &description))
+    if (!tb_vertex_format_describe(format, &description) || !tb_vertex_format_is_offered(plan->driver, &description))
         return false;
     const bool is_missing = !(tb_plan_format(plan, format)->native.buffer & VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT);
     return (settings->force | (is_missing ? settings->emulate : 0)) & TB_FAMILY_VERTEX;

@@ -51,11 +51,19 @@ bool tb_vertex_format_describe(VkFormat format, struct tb_vertex_format *descrip
     return false;
 }
 
+// With maintenance10, "Vertex Input Extraction" demands that sRGB be linearised, while the conformance tests of single
+// attributes still expect UNORM. Only a device without such formats satisfies both.
+bool tb_vertex_format_is_offered(const struct tb_driver *driver, const struct tb_vertex_format *description)
+{
+    return description->numeric != TB_NUMERIC_SRGB || !driver ||
+           !tb_driver_has(driver, 0, VK_KHR_MAINTENANCE_10_EXTENSION_NAME);
+}
+
 static enum numeric_step fetched_step(enum tb_numeric numeric)
 {
     switch (numeric) {
     case TB_NUMERIC_UNORM:
-    case TB_NUMERIC_SRGB: // "Vertex Input Extraction" has no transfer function
+    case TB_NUMERIC_SRGB: // as the conformance tests expect without maintenance10
         return STEP_UNORM;
     case TB_NUMERIC_SNORM:
         return STEP_SNORM;

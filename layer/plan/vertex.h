@@ -2,6 +2,7 @@
 // The family `vertex`. Its formats are fetched through formats that every Vulkan device has.
 #pragma once
 
+#include "plan/driver.h"
 #include "vk/format.h"
 
 struct tb_vertex_format {
@@ -13,6 +14,9 @@ struct tb_vertex_format {
 
 // False for a format outside the family.
 bool tb_vertex_format_describe(VkFormat format, struct tb_vertex_format *description);
+
+// Whether a format of the family may be emulated on this driver, which is NULL for a target.
+bool tb_vertex_format_is_offered(const struct tb_driver *driver, const struct tb_vertex_format *description);
 
 // The mandatory format that fetches 1, 2 or 4 such channels, with scaled ones as integers. For 10-10-10-2 it fetches
 // the whole word, unless that is UNORM.

@@ -159,7 +159,10 @@ static bool tell_listeners(struct tb_reporter *reporter, const struct tb_deliver
 
 static bool print(FILE *stream, const char *text)
 {
-    return fprintf(stream, "%s\n", text) >= 0 && fflush(stream) == 0;
+    // One write, so that the lines of other threads and processes do not come between.
+    struct tb_string line = TB_STRING(TB_MESSAGE_BYTES + 512 + 1);
+    tb_string_add(&line, "%s\n", text);
+    return tb_os_write(stream, line.text, line.length);
 }
 
 void tb_message_deliver(struct tb_reporter *reporter, const struct tb_delivery *message)

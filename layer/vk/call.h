@@ -18,7 +18,10 @@ enum tb_need {
     TB_NEED_QUEUES = 1 << 7,         // a queue family is backed by another; only ever a device's
     TB_NEED_SPARSE = 1 << 8,         // a substituted image may be partially resident; only ever a device's
     TB_NEED_HEAPS = 1 << 9,          // images are substituted, and descriptor heaps are enabled; only ever a device's
-    TB_NEED_STENCIL = 1 << 12,       // S8_UINT is substituted by a format with depth; only ever a device's
+    TB_NEED_CONDITIONS = 1 << 10,    // ... or inheritedConditionalRendering
+    TB_NEED_ZEROS = 1 << 11,         // ... or VK_EXT_zero_initialize_device_memory
+    TB_NEED_USAGE = 1 << 16, // the usage of images is in pNext chains, or may have to be widened; only ever a device's
+    TB_NEED_STENCIL = 1 << 12, // S8_UINT is substituted by a format with depth; only ever a device's
 };
 
 // One call, as its checks see it.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .sources import Sources, Table, TableError
 from .vulkan import Command
 
-ROLES = ("check", "before", "wrap", "replace", "after")
+ROLES = ("surround", "check", "before", "wrap", "replace", "after")
 SLOT_KINDS = ("state", "data", "flags")
 KEYS = {"calls", "implements", "shortcut", "header", "edits_device_info", *SLOT_KINDS, *ROLES}
 DISPATCHABLE = ("instance", "device", "queue", "cmd_buffer")

@@ -177,6 +177,13 @@ TEST_F(Command, AFailedWriteLeavesTheOldBaseline)
     EXPECT_TRUE(contains(read_text_file(folder.path("kept/b.json")), vuid));
 }
 
+TEST_F(Command, MessagesPastTheSizeLimitDoNotEndTheProgram)
+{
+    for (const std::string log : {"log", "stderr"})
+        expect("texelbridge run --log-file " + log + " sh -c '(ulimit -f 0; $APP misuse a alive 2>err) | cat'", 2,
+               {"alive\n"}, {{"MESA_SHADER_CACHE_DISABLE", "true"}});
+}
+
 TEST_F(Command, TheProgramsOwnWritePastTheSizeLimitStillEndsIt)
 {
     expect("(texelbridge run sh -c 'ulimit -f 0; exec $APP misuse a own >out'; echo status $?) 2>&1 | cat", 0,

@@ -409,7 +409,8 @@ TEST(ComputeState, AnExtensionThatIsNewerThanTheLayerDrawsOneNotice)
 {
     auto below = std::make_shared<TestLayer>();
     below->pretend_extension("VK_EXT_of_the_future");
-    Context context({.device_extensions = {"VK_KHR_push_descriptor", "VK_EXT_of_the_future"},
+    Context context({.settings = {{"unknown_extensions", "keep"}},
+                     .device_extensions = {"VK_KHR_push_descriptor", "VK_EXT_of_the_future"},
                      .khronos = Khronos::off,
                      .test_layer = below});
     const Messages messages = context.messages.take();

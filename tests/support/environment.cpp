@@ -57,6 +57,9 @@ std::string driver_manifest(Driver driver)
 {
     if (driver == Driver::lavapipe)
         return find_manifest("lavapipe", "TB_TEST_LAVAPIPE", mesa_manifests("lvp_icd"));
+    if (driver == Driver::conda_lavapipe)
+        return find_manifest("conda-forge's lavapipe, which needs micromamba,", "TB_TEST_CONDA_LAVAPIPE",
+                             {std::string(configured::deps_folder) + "/lavapipe/share/vulkan/icd.d/lvp_icd*.json"});
     if (driver == Driver::radv_null)
         return find_manifest("RADV", "TB_TEST_RADV", mesa_manifests("radeon_icd"));
     return find_manifest("SwiftShader", "TB_TEST_SWIFTSHADER",
@@ -69,6 +72,8 @@ std::string driver_name(Driver driver)
 {
     if (driver == Driver::lavapipe)
         return "lavapipe";
+    if (driver == Driver::conda_lavapipe)
+        return "conda_lavapipe";
     return driver == Driver::swiftshader ? "swiftshader" : "radv_null";
 }
 

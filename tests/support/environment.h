@@ -16,6 +16,7 @@ inline constexpr const char *khronos_layer_name = "VK_LAYER_KHRONOS_validation";
 
 enum class Driver {
     lavapipe,
+    conda_lavapipe, // newer than Debian's: it has descriptor heaps and commands that take device addresses
     swiftshader,
     radv_null, // AMD's format table and compiler for navi21; runs nothing
 };

@@ -60,6 +60,12 @@ constexpr ExtensionFeatures extension_features[] = {
     {"VK_EXT_extended_dynamic_state2", FEATURES(EXTENDED_DYNAMIC_STATE_2_FEATURES_EXT), never},
     {"VK_EXT_extended_dynamic_state3", FEATURES(EXTENDED_DYNAMIC_STATE_3_FEATURES_EXT), never},
     {"VK_EXT_robustness2", FEATURES(ROBUSTNESS_2_FEATURES_EXT), never},
+    {"VK_EXT_descriptor_heap", FEATURES(DESCRIPTOR_HEAP_FEATURES_EXT), never},
+    {"VK_EXT_zero_initialize_device_memory", FEATURES(ZERO_INITIALIZE_DEVICE_MEMORY_FEATURES_EXT), never},
+    {"VK_KHR_copy_memory_indirect", FEATURES(COPY_MEMORY_INDIRECT_FEATURES_KHR), never},
+    {"VK_KHR_device_address_commands", FEATURES(DEVICE_ADDRESS_COMMANDS_FEATURES_KHR), never},
+    {"VK_KHR_maintenance9", FEATURES(MAINTENANCE_9_FEATURES_KHR), never},
+    {"VK_KHR_maintenance10", FEATURES(MAINTENANCE_10_FEATURES_KHR), never},
     {"VK_KHR_maintenance8", FEATURES(MAINTENANCE_8_FEATURES_KHR), never},
 };
 

@@ -72,6 +72,13 @@ TEST(VertexValues, EveryFormatIsReportedOnlyWithTheFamily)
     EXPECT_GE(missing_count, 21U); // the 3-channel ones at least
 }
 
+TEST(VertexValuesVk14, SrgbIsLeftToADriverWithMaintenance10)
+{
+    ASSERT_TRUE(shared_context().has_device_extension("VK_KHR_maintenance10"));
+    for (const VkFormat format : {VK_FORMAT_R8G8B8_SRGB, VK_FORMAT_B8G8R8_SRGB})
+        EXPECT_EQ(fetches(forced(Driver::lavapipe), format), fetches(native(Driver::lavapipe), format));
+}
+
 TEST(VertexValues, EveryFormatFollowsTheSpecification)
 {
     for (const Scene &scene : scenes_of(vertex_family())) {

@@ -2,8 +2,8 @@
 // The device features and extensions that follow from the plan.
 #include <string.h>
 
+#include "emulate/queries/unknown_extensions.h"
 #include "generated/emulate/steps.h"
-#include "objects/physical_device.h"
 #include "vk/chain.h"
 
 // A run of formats, and a feature or an extension that stands for them.
@@ -71,22 +71,7 @@ static VkBool32 *feature_in(void *structure, const struct emulated_feature *feat
     return (VkBool32 *)((char *)structure + feature->offset_bytes);
 }
 
-// While a secondary command buffer inherits a condition, or sets are bound without a layout object, the layer could
-// not step in to decode and then restore what was there.
-static void hide_features(void *next)
-{
-    VkPhysicalDeviceConditionalRenderingFeaturesEXT *conditional =
-        tb_chain_find_output(next, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CONDITIONAL_RENDERING_FEATURES_EXT);
-    VkPhysicalDevicePerStageDescriptorSetFeaturesNV *per_stage =
-        tb_chain_find_output(next, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PER_STAGE_DESCRIPTOR_SET_FEATURES_NV);
-    if (conditional)
-        conditional->inheritedConditionalRendering = VK_FALSE;
-    if (per_stage)
-        per_stage->dynamicPipelineLayout = VK_FALSE;
-}
-
-void tb_queries_after_GetPhysicalDeviceFeatures2(struct tb_physical_device *physical_device,
-                                                 VkPhysicalDeviceFeatures2 *features)
+static void add_features(struct tb_physical_device *physical_device, VkPhysicalDeviceFeatures2 *features)
 {
     for (const struct emulated_feature *feature = emulated_features;
          feature < emulated_features + TB_COUNT_OF(emulated_features); feature++) {
@@ -94,15 +79,26 @@ void tb_queries_after_GetPhysicalDeviceFeatures2(struct tb_physical_device *phys
         if (structure && is_emulated(physical_device, feature))
             *feature_in(structure, feature) = VK_TRUE;
     }
-    if (tb_plan_of(physical_device)->has_decoders)
-        hide_features(features->pNext);
+}
+
+void tb_queries_GetPhysicalDeviceFeatures2(struct tb_physical_device *physical_device,
+                                           VkPhysicalDeviceFeatures2 *features)
+{
+    tb_get_known_features(physical_device, features);
+    add_features(physical_device, features);
+
+    // State that one command buffer inherits from another is not known while it is recorded, so it cannot be restored.
+    VkPhysicalDeviceCommandBufferInheritanceFeaturesNV *inheritance =
+        tb_chain_find_output(features->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COMMAND_BUFFER_INHERITANCE_FEATURES_NV);
+    if (inheritance && tb_plan_of(physical_device)->has_decoders)
+        inheritance->commandBufferInheritance = VK_FALSE;
 }
 
 void tb_queries_after_GetPhysicalDeviceFeatures(struct tb_physical_device *physical_device,
                                                 VkPhysicalDeviceFeatures *features)
 {
     VkPhysicalDeviceFeatures2 features2 = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, NULL, *features};
-    tb_queries_after_GetPhysicalDeviceFeatures2(physical_device, &features2);
+    add_features(physical_device, &features2);
     *features = features2.features;
 }
 
@@ -120,10 +116,13 @@ VkResult tb_queries_EnumerateDeviceExtensionProperties(struct tb_physical_device
     if (!all.items)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
+    tb_tell_of_hidden_extensions(physical_device);
+
     // An emulated image is decoded before its views can ask for a mode.
     const bool hides_decode_mode = tb_plan_of(physical_device)->emulated_families & TB_FAMILY_ASTC;
     for (uint32_t i = 0; i < native->count; i++)
-        if (!hides_decode_mode || strcmp(native->items[i].extensionName, VK_EXT_ASTC_DECODE_MODE_EXTENSION_NAME) != 0)
+        if (!tb_hides_extension(physical_device, native->items[i].extensionName) &&
+            (!hides_decode_mode || strcmp(native->items[i].extensionName, VK_EXT_ASTC_DECODE_MODE_EXTENSION_NAME) != 0))
             all.items[all.count++] = native->items[i];
     for (const struct emulated_feature *feature = emulated_features;
          feature < emulated_features + TB_COUNT_OF(emulated_features); feature++)

@@ -52,6 +52,17 @@ static void clear_modifiers(void *next)
         list2->drmFormatModifierCount = 0;
 }
 
+static void clear_tensor_features(void *next)
+{
+    VkTensorFormatPropertiesARM *tensor = tb_chain_find_output(next, VK_STRUCTURE_TYPE_TENSOR_FORMAT_PROPERTIES_ARM);
+    VkTensorExplicitTilingFormatPropertiesARM *tiled =
+        tb_chain_find_output(next, VK_STRUCTURE_TYPE_TENSOR_EXPLICIT_TILING_FORMAT_PROPERTIES_ARM);
+    if (tensor)
+        *tensor = (VkTensorFormatPropertiesARM){.sType = tensor->sType, .pNext = tensor->pNext};
+    if (tiled)
+        *tiled = (VkTensorExplicitTilingFormatPropertiesARM){.sType = tiled->sType, .pNext = tiled->pNext};
+}
+
 void tb_queries_GetPhysicalDeviceFormatProperties2(struct tb_physical_device *physical_device, VkFormat format,
                                                    VkFormatProperties2 *properties)
 {
@@ -69,8 +80,16 @@ void tb_queries_GetPhysicalDeviceFormatProperties2(struct tb_physical_device *ph
         wide->optimalTilingFeatures = entry->reported.optimal;
         wide->bufferFeatures = entry->reported.buffer;
     }
-    if (is_replaced)
+    // No bit of this struct is defined yet, so each is unknown.
+    VkFormatProperties4KHR *wider = tb_chain_find_output(properties->pNext, VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_4_KHR);
+    if (wider && entry->emulation != TB_EMULATION_NONE)
+        wider->optimalTilingFeatures = 0;
+    if (wider && is_replaced)
+        wider->linearTilingFeatures = wider->bufferFeatures = 0;
+    if (is_replaced) {
         clear_modifiers(properties->pNext);
+        clear_tensor_features(properties->pNext);
+    }
 }
 
 VkResult tb_queries_GetPhysicalDeviceImageFormatProperties(struct tb_physical_device *physical_device, VkFormat format,

@@ -162,9 +162,11 @@ static void copy_temp_image(struct tb_cmd_buffer *cmd_buffer, const char *comman
     if (!is_filled) {
         copy.from = operand->copy.to;
         copy.to = operand->copy.from;
-        tb_record_barrier(cmd_buffer->device, cmd_buffer->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
-                          VK_PIPELINE_STAGE_TRANSFER_BIT);
     }
+    // The application's barriers may name the stage of a blit, a resolve or a clear alone. These two chain the copy to
+    // it.
+    tb_record_barrier(cmd_buffer->device, cmd_buffer->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
+                      VK_PIPELINE_STAGE_TRANSFER_BIT);
     struct tb_recorder recorder = tb_recorder_begin(cmd_buffer, command);
     for (VkImageAspectFlags aspect = VK_IMAGE_ASPECT_COLOR_BIT; aspect <= VK_IMAGE_ASPECT_STENCIL_BIT; aspect <<= 1) {
         copy.from.aspect = copy.to.aspect = aspect;
@@ -172,9 +174,8 @@ static void copy_temp_image(struct tb_cmd_buffer *cmd_buffer, const char *comman
             tb_transfer_run(&recorder.transfer, 1, &copy);
     }
     tb_recorder_end(&recorder);
-    if (is_filled)
-        tb_record_barrier(cmd_buffer->device, cmd_buffer->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
-                          VK_PIPELINE_STAGE_TRANSFER_BIT);
+    tb_record_barrier(cmd_buffer->device, cmd_buffer->handle, VK_PIPELINE_STAGE_TRANSFER_BIT,
+                      VK_PIPELINE_STAGE_TRANSFER_BIT);
 }
 
 static VkImage handle_of(const struct operand *operand)
@@ -254,7 +255,7 @@ static uint32_t distance(int32_t a, int32_t b)
 }
 
 static void blit_region(struct tb_cmd_buffer *cmd_buffer, const char *command, struct operand from, struct operand to,
-                        VkImageBlit region, VkFilter filter)
+                        VkImageBlit region, VkFilter filter, const VkBlitImageInfo2 *info)
 {
     VkOffset3D *corners = region.dstOffsets;
     const VkOffset3D start = {TB_MIN(corners[0].x, corners[1].x), TB_MIN(corners[0].y, corners[1].y),
@@ -274,8 +275,18 @@ static void blit_region(struct tb_cmd_buffer *cmd_buffer, const char *command, s
             return;
         copy_temp_image(cmd_buffer, command, &from, true);
     }
-    cmd_buffer->device->next.CmdBlitImage(cmd_buffer->handle, handle_of(&from), layout_of(&from), handle_of(&to),
-                                          layout_of(&to), 1, &region, filter);
+    if (info && info->pNext) {
+        const VkImageBlit2 blit = {VK_STRUCTURE_TYPE_IMAGE_BLIT_2, NULL,
+                                   region.srcSubresource,          {region.srcOffsets[0], region.srcOffsets[1]},
+                                   region.dstSubresource,          {corners[0], corners[1]}};
+        const VkBlitImageInfo2 changed = {
+            info->sType, info->pNext, handle_of(&from), layout_of(&from), handle_of(&to), layout_of(&to), 1,
+            &blit,       filter};
+        cmd_buffer->device->next.CmdBlitImage2(cmd_buffer->handle, &changed);
+    } else {
+        cmd_buffer->device->next.CmdBlitImage(cmd_buffer->handle, handle_of(&from), layout_of(&from), handle_of(&to),
+                                              layout_of(&to), 1, &region, filter);
+    }
     if (to.needs_temp_image)
         copy_temp_image(cmd_buffer, command, &to, false);
 }
@@ -291,7 +302,7 @@ void tb_render_CmdBlitImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, Vk
         return;
     }
     for (uint32_t i = 0; i < count; i++)
-        blit_region(cmd_buffer, "vkCmdBlitImage", from, to, regions[i], filter);
+        blit_region(cmd_buffer, "vkCmdBlitImage", from, to, regions[i], filter, NULL);
 }
 
 void tb_render_CmdBlitImage2(struct tb_cmd_buffer *cmd_buffer, const VkBlitImageInfo2 *info, PFN_vkCmdBlitImage2 down)
@@ -308,7 +319,7 @@ void tb_render_CmdBlitImage2(struct tb_cmd_buffer *cmd_buffer, const VkBlitImage
                                     {blit->srcOffsets[0], blit->srcOffsets[1]},
                                     blit->dstSubresource,
                                     {blit->dstOffsets[0], blit->dstOffsets[1]}};
-        blit_region(cmd_buffer, "vkCmdBlitImage2", from, to, region, info->filter);
+        blit_region(cmd_buffer, "vkCmdBlitImage2", from, to, region, info->filter, info);
     }
 }
 
@@ -323,13 +334,25 @@ static bool plan_resolve(const struct tb_device *device, VkImage source_handle, 
 }
 
 static void resolve_region(struct tb_cmd_buffer *cmd_buffer, const char *command, VkImage source,
-                           VkImageLayout source_layout, struct operand to, VkImageResolve region)
+                           VkImageLayout source_layout, struct operand to, VkImageResolve region, const void *next)
 {
     if (!temp_image_for(cmd_buffer, command, &to, &region.dstSubresource, region.dstOffset, region.extent, NULL))
         return;
     region.dstOffset = (VkOffset3D){0};
-    cmd_buffer->device->next.CmdResolveImage(cmd_buffer->handle, source, source_layout, handle_of(&to), layout_of(&to),
-                                             1, &region);
+    const VkImageResolve2 resolve = {VK_STRUCTURE_TYPE_IMAGE_RESOLVE_2,
+                                     NULL,
+                                     region.srcSubresource,
+                                     region.srcOffset,
+                                     region.dstSubresource,
+                                     region.dstOffset,
+                                     region.extent};
+    if (next)
+        cmd_buffer->device->next.CmdResolveImage2(
+            cmd_buffer->handle, &(VkResolveImageInfo2){VK_STRUCTURE_TYPE_RESOLVE_IMAGE_INFO_2, next, source,
+                                                       source_layout, handle_of(&to), layout_of(&to), 1, &resolve});
+    else
+        cmd_buffer->device->next.CmdResolveImage(cmd_buffer->handle, source, source_layout, handle_of(&to),
+                                                 layout_of(&to), 1, &region);
     copy_temp_image(cmd_buffer, command, &to, false);
 }
 
@@ -343,7 +366,7 @@ void tb_render_CmdResolveImage(struct tb_cmd_buffer *cmd_buffer, VkImage source,
         return;
     }
     for (uint32_t i = 0; i < count; i++)
-        resolve_region(cmd_buffer, "vkCmdResolveImage", source, source_layout, to, regions[i]);
+        resolve_region(cmd_buffer, "vkCmdResolveImage", source, source_layout, to, regions[i], NULL);
 }
 
 void tb_render_CmdResolveImage2(struct tb_cmd_buffer *cmd_buffer, const VkResolveImageInfo2 *info,
@@ -358,7 +381,7 @@ void tb_render_CmdResolveImage2(struct tb_cmd_buffer *cmd_buffer, const VkResolv
         const VkImageResolve2 *resolve = &info->pRegions[i];
         const VkImageResolve region = {resolve->srcSubresource, resolve->srcOffset, resolve->dstSubresource,
                                        resolve->dstOffset, resolve->extent};
-        resolve_region(cmd_buffer, "vkCmdResolveImage2", info->srcImage, info->srcImageLayout, to, region);
+        resolve_region(cmd_buffer, "vkCmdResolveImage2", info->srcImage, info->srcImageLayout, to, region, info->pNext);
     }
 }
 

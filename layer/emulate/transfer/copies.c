@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "emulate/transfer/recorder.h"
+#include "emulate/transfer/samples.h"
 #include "generated/emulate/steps.h"
 
 // The regions of a command in either form: a `2` struct is the old one after an sType and a pNext.
@@ -12,7 +13,7 @@ struct regions {
     size_t stride_bytes;
 };
 
-#define OLD_REGIONS(count, regions) ((struct regions){count, (const char *)(regions), sizeof *(regions)})
+#define OLD_REGIONS(count, items) ((struct regions){count, (const char *)(items), sizeof *(items)})
 #define NEW_REGIONS(info, member)                                                                                      \
     ((struct regions){(info)->regionCount, (const char *)&(info)->pRegions->member, sizeof *(info)->pRegions})
 
@@ -110,6 +111,10 @@ static void copy(struct tb_cmd_buffer *cmd_buffer, const char *command, struct t
     for (uint32_t i = 0; copies && i < regions.count; i++)
         count +=
             tb_block_copies_of_region(cmd_buffer->device, command, &from, &to, region_at(regions, i), &copies[count]);
+    // Those that are left over get a message from the usual path.
+    while (from.image->samples != VK_SAMPLE_COUNT_1_BIT && to.image && count &&
+           tb_copy_samples(cmd_buffer, command, &copies[count - 1]))
+        count--;
     record(cmd_buffer, command, &arena, count, copies);
 }
 
@@ -177,4 +182,45 @@ void tb_emulate_CmdCopyImage2(struct tb_cmd_buffer *cmd_buffer, const VkCopyImag
              tb_image_resource(destination, info->dstImageLayout), NEW_REGIONS(info, srcSubresource));
     else
         cmd_buffer->device->next.CmdCopyImage2(cmd_buffer->handle, info);
+}
+
+// The same region in a null buffer, whose offsets are addresses.
+static VkBufferImageCopy region_at_address(const VkDeviceMemoryImageCopyKHR *region)
+{
+    return (VkBufferImageCopy){
+        .bufferOffset = region->addressRange.address,
+        .bufferRowLength = region->addressRowLength,
+        .bufferImageHeight = region->addressImageHeight,
+        .imageSubresource = region->imageSubresource,
+        .imageOffset = region->imageOffset,
+        .imageExtent = region->imageExtent,
+    };
+}
+
+void tb_emulate_CmdCopyMemoryToImageKHR(struct tb_cmd_buffer *cmd_buffer, const VkCopyDeviceMemoryImageInfoKHR *info)
+{
+    const struct tb_image *image = tb_image_of(cmd_buffer->device, info->image);
+    if (!tb_image_is_converted(image)) {
+        cmd_buffer->device->next.CmdCopyMemoryToImageKHR(cmd_buffer->handle, info);
+        return;
+    }
+    for (uint32_t i = 0; i < info->regionCount; i++) {
+        const VkBufferImageCopy region = region_at_address(&info->pRegions[i]);
+        upload(cmd_buffer, "vkCmdCopyMemoryToImageKHR", VK_NULL_HANDLE, image, info->pRegions[i].imageLayout,
+               OLD_REGIONS(1, &region));
+    }
+}
+
+void tb_emulate_CmdCopyImageToMemoryKHR(struct tb_cmd_buffer *cmd_buffer, const VkCopyDeviceMemoryImageInfoKHR *info)
+{
+    const struct tb_image *image = tb_image_of(cmd_buffer->device, info->image);
+    if (!tb_image_is_converted(image)) {
+        cmd_buffer->device->next.CmdCopyImageToMemoryKHR(cmd_buffer->handle, info);
+        return;
+    }
+    for (uint32_t i = 0; i < info->regionCount; i++) {
+        const VkBufferImageCopy region = region_at_address(&info->pRegions[i]);
+        copy(cmd_buffer, "vkCmdCopyImageToMemoryKHR", tb_image_resource(image, info->pRegions[i].imageLayout),
+             (struct tb_copy_resource){0}, OLD_REGIONS(1, &region));
+    }
 }

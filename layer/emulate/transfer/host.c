@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 // Host image copies: the steps of a transfer, carried out at once in mapped scratch.
+#include "emulate/transfer/host.h"
+
 #include <string.h>
 
 #include "emulate/transfer/transfer.h"
@@ -89,6 +91,14 @@ static VkResult end(struct host_copy *copy)
         tb_scratch_give_back(&copy->transfer.worker->parts.meta->scratch, &copy->scratch);
     tb_mutex_unlock(&copy->transfer.device->parts.emulate->host_mutex);
     return copy->transfer.status;
+}
+
+VkResult tb_host_copy(struct tb_device *device, const char *command, const struct tb_block_copy *block_copy)
+{
+    struct host_copy copy;
+    begin(&copy, device, command);
+    tb_transfer_run(&copy.transfer, 1, block_copy);
+    return end(&copy);
 }
 
 #define BUFFER_REGION(region)                                                                                          \

@@ -20,10 +20,37 @@ static void write_uniforms(struct tb_transfer *transfer, const struct tb_scratch
                                            size_bytes, uniforms);
 }
 
+static void copy_runs_by_address(struct tb_transfer *transfer, VkDeviceAddress from, VkDeviceAddress to, uint32_t count,
+                                 const VkBufferCopy *runs)
+{
+    // These are valid whatever the buffers' usage.
+    VkAddressCommandFlagsKHR flags = VK_ADDRESS_COMMAND_UNKNOWN_STORAGE_BUFFER_USAGE_BIT_KHR;
+    if (tb_device_has(transfer->device, 0, VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME))
+        flags |= VK_ADDRESS_COMMAND_UNKNOWN_TRANSFORM_FEEDBACK_BUFFER_USAGE_BIT_KHR;
+    VkDeviceMemoryCopyKHR regions[32];
+    VkCopyDeviceMemoryInfoKHR info = {.sType = VK_STRUCTURE_TYPE_COPY_DEVICE_MEMORY_INFO_KHR, .pRegions = regions};
+    for (uint32_t i = 0; i < count; i++) {
+        regions[info.regionCount++] = (VkDeviceMemoryCopyKHR){
+            .sType = VK_STRUCTURE_TYPE_DEVICE_MEMORY_COPY_KHR,
+            .srcRange = {from + runs[i].srcOffset, runs[i].size},
+            .srcFlags = flags,
+            .dstRange = {to + runs[i].dstOffset, runs[i].size},
+            .dstFlags = flags,
+        };
+        if (info.regionCount == TB_COUNT_OF(regions) || i + 1 == count) {
+            transfer->device->next.CmdCopyMemoryKHR(handle_of(transfer), &info);
+            info.regionCount = 0;
+        }
+    }
+}
+
 static void copy_runs(struct tb_transfer *transfer, struct tb_linear from, struct tb_linear to, uint32_t count,
                       const VkBufferCopy *runs)
 {
-    transfer->device->next.CmdCopyBuffer(handle_of(transfer), from.buffer, to.buffer, count, runs);
+    if (from.buffer && to.buffer)
+        transfer->device->next.CmdCopyBuffer(handle_of(transfer), from.buffer, to.buffer, count, runs);
+    else
+        copy_runs_by_address(transfer, from.address, to.address, count, runs);
 }
 
 static void copy_regions(struct tb_transfer *transfer, enum tb_copy_direction direction, struct tb_linear scratch,

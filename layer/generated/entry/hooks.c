@@ -22,7 +22,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BindBufferMemory2(VkDevice handle, ui
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory(VkDevice handle, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BindImageMemory2(VkDevice handle, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BuildAccelerationStructuresKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkAccelerationStructureBuildRangeInfoKHR* const* ppBuildRangeInfos);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRendering2EXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfo2EXT* pConditionalRenderingBegin);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginCustomResolveEXT(VkCommandBuffer handle, const VkBeginCustomResolveInfoEXT* pBeginCustomResolveInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQueryIndexedEXT(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags, uint32_t index);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents);
@@ -37,6 +39,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets(VkCommandBuffer han
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipelineShaderGroupNV(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline, uint32_t groupIndex);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindResourceHeapEXT(VkCommandBuffer handle, const VkBindHeapInfoEXT* pBindInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindSamplerHeapEXT(VkCommandBuffer handle, const VkBindHeapInfoEXT* pBindInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit* pRegions, VkFilter filter);
@@ -53,6 +57,10 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkIm
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, const VkCopyImageInfo2* pCopyImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToMemoryKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR* pCopyMemoryInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectKHR(VkCommandBuffer handle, const VkCopyMemoryToImageIndirectInfoKHR* pCopyMemoryToImageIndirectInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectNV(VkCommandBuffer handle, VkDeviceAddress copyBufferAddress, uint32_t copyCount, uint32_t stride, VkImage dstImage, VkImageLayout dstImageLayout, const VkImageSubresourceLayers* pImageSubresources);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR* pCopyMemoryInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchDataGraphARM(VkCommandBuffer handle, VkDataGraphPipelineSessionARM session, const VkDataGraphPipelineDispatchInfoARM* pInfo);
@@ -89,6 +97,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndQueryIndexedEXT(VkCommandBuffer han
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass(VkCommandBuffer handle);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass2(VkCommandBuffer handle, const VkSubpassEndInfo* pSubpassEndInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering(VkCommandBuffer handle);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering2KHR(VkCommandBuffer handle, const VkRenderingEndInfoKHR* pRenderingEndInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo);
@@ -97,10 +106,15 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass(VkCommandBuffer handle, Vk
 static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass2(VkCommandBuffer handle, const VkSubpassBeginInfo* pSubpassBeginInfo, const VkSubpassEndInfo* pSubpassEndInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushConstants(VkCommandBuffer handle, VkPipelineLayout layout, VkShaderStageFlags stageFlags, uint32_t offset, uint32_t size, const void* pValues);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushConstants2(VkCommandBuffer handle, const VkPushConstantsInfo* pPushConstantsInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDataEXT(VkCommandBuffer handle, const VkPushDataInfoEXT* pPushDataInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdResetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stageMask);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdResetEvent2(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags2 stageMask);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageResolve* pRegions);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, const VkResolveImageInfo2* pResolveImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorBlendEnableEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkBool32* pColorBlendEnables);
@@ -126,6 +140,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents(VkCommandBuffer handle, uin
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteBufferMarker2AMD(VkCommandBuffer handle, VkPipelineStageFlags2 stage, VkBuffer dstBuffer, VkDeviceSize dstOffset, uint32_t marker);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteBufferMarkerAMD(VkCommandBuffer handle, VkPipelineStageFlagBits pipelineStage, VkBuffer dstBuffer, VkDeviceSize dstOffset, uint32_t marker);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteMarkerToMemoryAMD(VkCommandBuffer handle, const VkMemoryMarkerInfoAMD* pInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteTimestamp(VkCommandBuffer handle, VkPipelineStageFlagBits pipelineStage, VkQueryPool queryPool, uint32_t query);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteTimestamp2(VkCommandBuffer handle, VkPipelineStageFlags2 stage, VkQueryPool queryPool, uint32_t query);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyImageToImage(VkDevice handle, const VkCopyImageToImageInfo* pCopyImageToImageInfo);
@@ -216,6 +231,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice h
 static VKAPI_ATTR VkResult VKAPI_CALL hook_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions);
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice handle, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData);
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t resourceCount, const VkResourceDescriptorInfoEXT* pResources, const VkHostAddressRangeEXT* pDescriptors);
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers)
 {
@@ -270,6 +286,26 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateMemory(VkDevice handle, const
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL below_1_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+        return tb_render_BeginCommandBuffer(cmd_buffer, pBeginInfo, cmd_buffer->device->next.BeginCommandBuffer);
+    else
+    return cmd_buffer->device->next.BeginCommandBuffer(handle, pBeginInfo);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_CONDITIONS))
+        return tb_conditions_BeginCommandBuffer(cmd_buffer, pBeginInfo, below_1_BeginCommandBuffer);
+    else if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+        return tb_render_BeginCommandBuffer(cmd_buffer, pBeginInfo, cmd_buffer->device->next.BeginCommandBuffer);
+    else
+    return cmd_buffer->device->next.BeginCommandBuffer(handle, pBeginInfo);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
@@ -281,7 +317,11 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
-    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+    if (cmd_buffer->device->needs & (TB_NEED_HEAPS))
+        result = tb_heaps_BeginCommandBuffer(cmd_buffer, pBeginInfo, below_0_BeginCommandBuffer);
+    else if (cmd_buffer->device->needs & (TB_NEED_CONDITIONS))
+        result = tb_conditions_BeginCommandBuffer(cmd_buffer, pBeginInfo, below_1_BeginCommandBuffer);
+    else if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         result = tb_render_BeginCommandBuffer(cmd_buffer, pBeginInfo, cmd_buffer->device->next.BeginCommandBuffer);
     else
     result = cmd_buffer->device->next.BeginCommandBuffer(handle, pBeginInfo);
@@ -295,6 +335,10 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
         recorded = tb_bound_after_BeginCommandBuffer(cmd_buffer, pBeginInfo);
     if (recorded == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_EMULATE)))
         recorded = tb_meta_after_BeginCommandBuffer(cmd_buffer, pBeginInfo);
+    if (recorded == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_HEAPS)))
+        recorded = tb_heaps_after_BeginCommandBuffer(cmd_buffer, pBeginInfo);
+    if (recorded == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_CONDITIONS)))
+        recorded = tb_conditions_after_BeginCommandBuffer(cmd_buffer, pBeginInfo);
     if (recorded != VK_SUCCESS) {
         return recorded;
     }
@@ -389,12 +433,32 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BuildAccelerationStructuresKHR(VkDevi
     return result;
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRendering2EXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfo2EXT* pConditionalRenderingBegin)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_CONDITIONS))
+        tb_conditions_end(cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_bound_before_CmdBeginConditionalRendering2EXT(cmd_buffer, pConditionalRenderingBegin);
+    cmd_buffer->device->next.CmdBeginConditionalRendering2EXT(handle, pConditionalRenderingBegin);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_CONDITIONS))
+        tb_conditions_end(cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_bound_before_CmdBeginConditionalRenderingEXT(cmd_buffer, pConditionalRenderingBegin);
     cmd_buffer->device->next.CmdBeginConditionalRenderingEXT(handle, pConditionalRenderingBegin);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginCustomResolveEXT(VkCommandBuffer handle, const VkBeginCustomResolveInfoEXT* pBeginCustomResolveInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
+        tb_bound_begin_custom_resolve(cmd_buffer);
+    cmd_buffer->device->next.CmdBeginCustomResolveEXT(handle, pBeginCustomResolveInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags)
@@ -596,6 +660,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipelineShaderGroupNV(VkCommandBuf
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC))
         tb_bound_before_CmdBindPipelineShaderGroupNV(cmd_buffer, pipelineBindPoint, pipeline, groupIndex);
     cmd_buffer->device->next.CmdBindPipelineShaderGroupNV(handle, pipelineBindPoint, pipeline, groupIndex);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindResourceHeapEXT(VkCommandBuffer handle, const VkBindHeapInfoEXT* pBindInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
+        tb_bound_before_CmdBindResourceHeapEXT(cmd_buffer, pBindInfo);
+    cmd_buffer->device->next.CmdBindResourceHeapEXT(handle, pBindInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindSamplerHeapEXT(VkCommandBuffer handle, const VkBindHeapInfoEXT* pBindInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
+        tb_bound_before_CmdBindSamplerHeapEXT(cmd_buffer, pBindInfo);
+    cmd_buffer->device->next.CmdBindSamplerHeapEXT(handle, pBindInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders)
@@ -821,6 +901,42 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer han
         tb_emulate_CmdCopyImageToBuffer2(cmd_buffer, pCopyImageToBufferInfo);
     else
     cmd_buffer->device->next.CmdCopyImageToBuffer2(handle, pCopyImageToBufferInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToMemoryKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR* pCopyMemoryInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_CmdCopyImageToMemoryKHR(cmd_buffer, pCopyMemoryInfo);
+    else
+    cmd_buffer->device->next.CmdCopyImageToMemoryKHR(handle, pCopyMemoryInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectKHR(VkCommandBuffer handle, const VkCopyMemoryToImageIndirectInfoKHR* pCopyMemoryToImageIndirectInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_special_copies_CmdCopyMemoryToImageIndirectKHR(cmd_buffer, pCopyMemoryToImageIndirectInfo);
+    else
+    cmd_buffer->device->next.CmdCopyMemoryToImageIndirectKHR(handle, pCopyMemoryToImageIndirectInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectNV(VkCommandBuffer handle, VkDeviceAddress copyBufferAddress, uint32_t copyCount, uint32_t stride, VkImage dstImage, VkImageLayout dstImageLayout, const VkImageSubresourceLayers* pImageSubresources)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_special_copies_CmdCopyMemoryToImageIndirectNV(cmd_buffer, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
+    else
+    cmd_buffer->device->next.CmdCopyMemoryToImageIndirectNV(handle, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR* pCopyMemoryInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_CmdCopyMemoryToImageKHR(cmd_buffer, pCopyMemoryInfo);
+    else
+    cmd_buffer->device->next.CmdCopyMemoryToImageKHR(handle, pCopyMemoryInfo);
 }
 
 __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
@@ -1348,6 +1464,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering(VkCommandBuffer handle)
         tb_block_views_refresh(cmd_buffer);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering2KHR(VkCommandBuffer handle, const VkRenderingEndInfoKHR* pRenderingEndInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
+        tb_bound_end_rendering(cmd_buffer);
+    cmd_buffer->device->next.CmdEndRendering2KHR(handle, pRenderingEndInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
@@ -1365,7 +1489,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle
         tb_emulate_record_uploads(cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_bound_unbind_all(cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_CONDITIONS))
+        tb_conditions_CmdExecuteCommands(cmd_buffer, commandBufferCount, pCommandBuffers, cmd_buffer->device->next.CmdExecuteCommands);
+    else
     cmd_buffer->device->next.CmdExecuteCommands(handle, commandBufferCount, pCommandBuffers);
+    if (cmd_buffer->device->needs & (TB_NEED_HEAPS))
+        tb_heaps_after_CmdExecuteCommands(cmd_buffer, commandBufferCount, pCommandBuffers);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo)
@@ -1414,10 +1543,21 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass2(VkCommandBuffer handle, c
     cmd_buffer->device->next.CmdNextSubpass2(handle, pSubpassBeginInfo, pSubpassEndInfo);
 }
 
-static VKAPI_ATTR void VKAPI_CALL below_0_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+static VKAPI_ATTR void VKAPI_CALL below_1_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
+    else
+    cmd_buffer->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_1_CmdPipelineBarrier);
+    else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
     else
     cmd_buffer->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
@@ -1428,18 +1568,31 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_record_uploads(cmd_buffer);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_0_CmdPipelineBarrier);
+    if (cmd_buffer->device->needs & (TB_NEED_ZEROS))
+        tb_zeros_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_0_CmdPipelineBarrier);
+    else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_1_CmdPipelineBarrier);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
     else
     cmd_buffer->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
 }
 
-static VKAPI_ATTR void VKAPI_CALL below_0_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo)
+static VKAPI_ATTR void VKAPI_CALL below_1_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
+    else
+    cmd_buffer->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, below_1_CmdPipelineBarrier2);
+    else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
     else
     cmd_buffer->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
@@ -1450,12 +1603,38 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handl
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_record_uploads(cmd_buffer);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, below_0_CmdPipelineBarrier2);
+    if (cmd_buffer->device->needs & (TB_NEED_ZEROS))
+        tb_zeros_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, below_0_CmdPipelineBarrier2);
+    else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, below_1_CmdPipelineBarrier2);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
     else
     cmd_buffer->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushConstants(VkCommandBuffer handle, VkPipelineLayout layout, VkShaderStageFlags stageFlags, uint32_t offset, uint32_t size, const void* pValues)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_HEAPS))
+        tb_bound_leave_heaps(cmd_buffer);
+    cmd_buffer->device->next.CmdPushConstants(handle, layout, stageFlags, offset, size, pValues);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushConstants2(VkCommandBuffer handle, const VkPushConstantsInfo* pPushConstantsInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_HEAPS))
+        tb_bound_leave_heaps(cmd_buffer);
+    cmd_buffer->device->next.CmdPushConstants2(handle, pPushConstantsInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDataEXT(VkCommandBuffer handle, const VkPushDataInfoEXT* pPushDataInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
+        tb_bound_before_CmdPushDataEXT(cmd_buffer, pPushDataInfo);
+    cmd_buffer->device->next.CmdPushDataEXT(handle, pPushDataInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites)
@@ -1508,6 +1687,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDescriptorSetWithTemplate2(VkComma
     cmd_buffer->device->next.CmdPushDescriptorSetWithTemplate2(handle, pPushDescriptorSetWithTemplateInfo);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_bind_sets(cmd_buffer);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdResetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stageMask)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(cmd_buffer);
+    cmd_buffer->device->next.CmdResetEvent(handle, event, stageMask);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdResetEvent2(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags2 stageMask)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(cmd_buffer);
+    cmd_buffer->device->next.CmdResetEvent2(handle, event, stageMask);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageResolve* pRegions)
@@ -1650,10 +1845,21 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEve
     cmd_buffer->device->next.CmdSetEvent(handle, event, stageMask);
 }
 
-static VKAPI_ATTR void VKAPI_CALL below_0_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo)
+static VKAPI_ATTR void VKAPI_CALL below_1_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
+    else
+    cmd_buffer->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, below_1_CmdSetEvent2);
+    else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
     else
     cmd_buffer->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
@@ -1664,8 +1870,10 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEv
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_record_uploads(cmd_buffer);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, below_0_CmdSetEvent2);
+    if (cmd_buffer->device->needs & (TB_NEED_ZEROS))
+        tb_zeros_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, below_0_CmdSetEvent2);
+    else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, below_1_CmdSetEvent2);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
     else
@@ -1769,10 +1977,21 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysNV(VkCommandBuffer handle, Vk
     cmd_buffer->device->next.CmdTraceRaysNV(handle, raygenShaderBindingTableBuffer, raygenShaderBindingOffset, missShaderBindingTableBuffer, missShaderBindingOffset, missShaderBindingStride, hitShaderBindingTableBuffer, hitShaderBindingOffset, hitShaderBindingStride, callableShaderBindingTableBuffer, callableShaderBindingOffset, callableShaderBindingStride, width, height, depth);
 }
 
-static VKAPI_ATTR void VKAPI_CALL below_0_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+static VKAPI_ATTR void VKAPI_CALL below_1_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
+    else
+    cmd_buffer->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_1_CmdWaitEvents);
+    else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
     else
     cmd_buffer->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
@@ -1783,18 +2002,31 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents(VkCommandBuffer handle, uin
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_record_uploads(cmd_buffer);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_0_CmdWaitEvents);
+    if (cmd_buffer->device->needs & (TB_NEED_ZEROS))
+        tb_zeros_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_0_CmdWaitEvents);
+    else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_1_CmdWaitEvents);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
     else
     cmd_buffer->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
 }
 
-static VKAPI_ATTR void VKAPI_CALL below_0_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos)
+static VKAPI_ATTR void VKAPI_CALL below_1_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
+        tb_stencil_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
+    else
+    cmd_buffer->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, below_1_CmdWaitEvents2);
+    else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
     else
     cmd_buffer->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
@@ -1805,8 +2037,10 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents2(VkCommandBuffer handle, ui
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_record_uploads(cmd_buffer);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, below_0_CmdWaitEvents2);
+    if (cmd_buffer->device->needs & (TB_NEED_ZEROS))
+        tb_zeros_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, below_0_CmdWaitEvents2);
+    else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, below_1_CmdWaitEvents2);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
         tb_stencil_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
     else
@@ -1827,6 +2061,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteBufferMarkerAMD(VkCommandBuffer h
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_record_uploads(cmd_buffer);
     cmd_buffer->device->next.CmdWriteBufferMarkerAMD(handle, pipelineStage, dstBuffer, dstOffset, marker);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteMarkerToMemoryAMD(VkCommandBuffer handle, const VkMemoryMarkerInfoAMD* pInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_emulate_record_uploads(cmd_buffer);
+    cmd_buffer->device->next.CmdWriteMarkerToMemoryAMD(handle, pInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdWriteTimestamp(VkCommandBuffer handle, VkPipelineStageFlagBits pipelineStage, VkQueryPool queryPool, uint32_t query)
@@ -2058,7 +2300,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateFramebuffer(VkDevice handle,
     return device->next.CreateFramebuffer(handle, pCreateInfo, pAllocator, pFramebuffer);
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer)
+static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer)
 {
     struct tb_device *device = tb_device_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CreateFramebuffer};
@@ -2086,6 +2328,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, co
         return recorded;
     }
     return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_USAGE))
+        return tb_usage_surround_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer, whole_CreateFramebuffer);
+    else
+        return whole_CreateFramebuffer(handle, pCreateInfo, pAllocator, pFramebuffer);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL below_1_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
@@ -2129,7 +2380,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice hand
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage)
+static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage)
 {
     struct tb_device *device = tb_device_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CreateImage};
@@ -2159,7 +2410,16 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const Vk
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView)
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_USAGE))
+        return tb_usage_surround_CreateImage(device, pCreateInfo, pAllocator, pImage, whole_CreateImage);
+    else
+        return whole_CreateImage(handle, pCreateInfo, pAllocator, pImage);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView)
 {
     struct tb_device *device = tb_device_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CreateImageView};
@@ -2193,6 +2453,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, cons
         return recorded;
     }
     return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_USAGE))
+        return tb_usage_surround_CreateImageView(device, pCreateInfo, pAllocator, pView, whole_CreateImageView);
+    else
+        return whole_CreateImageView(handle, pCreateInfo, pAllocator, pView);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout)
@@ -2393,7 +2662,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uin
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSharedSwapchainsKHR(VkDevice handle, uint32_t swapchainCount, const VkSwapchainCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchains)
+static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateSharedSwapchainsKHR(VkDevice handle, uint32_t swapchainCount, const VkSwapchainCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchains)
 {
     struct tb_device *device = tb_device_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CreateSharedSwapchainsKHR};
@@ -2407,7 +2676,16 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSharedSwapchainsKHR(VkDevice ha
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain)
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSharedSwapchainsKHR(VkDevice handle, uint32_t swapchainCount, const VkSwapchainCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchains)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_USAGE))
+        return tb_usage_surround_CreateSharedSwapchainsKHR(device, swapchainCount, pCreateInfos, pAllocator, pSwapchains, whole_CreateSharedSwapchainsKHR);
+    else
+        return whole_CreateSharedSwapchainsKHR(handle, swapchainCount, pCreateInfos, pAllocator, pSwapchains);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain)
 {
     struct tb_device *device = tb_device_of(handle);
     struct tb_call call = {.command = TB_COMMAND_CreateSwapchainKHR};
@@ -2432,6 +2710,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, c
         return recorded;
     }
     return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_USAGE))
+        return tb_usage_surround_CreateSwapchainKHR(device, pCreateInfo, pAllocator, pSwapchain, whole_CreateSwapchainKHR);
+    else
+        return whole_CreateSwapchainKHR(handle, pCreateInfo, pAllocator, pSwapchain);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_DebugMarkerSetObjectNameEXT(VkDevice handle, const VkDebugMarkerObjectNameInfoEXT* pNameInfo)
@@ -2659,6 +2946,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_EndCommandBuffer(VkCommandBuffer hand
         tb_block_views_refresh(cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_record_uploads(cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_CONDITIONS))
+        tb_conditions_end(cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_meta_before_EndCommandBuffer(cmd_buffer);
     VkResult result;
@@ -2791,7 +3080,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDescriptorEXT(VkDevice handle, const V
     device->next.GetDescriptorEXT(handle, pDescriptorInfo, dataSize, pDescriptor);
 }
 
-static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
+static VKAPI_ATTR void VKAPI_CALL whole_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
@@ -2800,7 +3089,16 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice
     device->next.GetDeviceImageMemoryRequirements(handle, pInfo, pMemoryRequirements);
 }
 
-static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements)
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_USAGE))
+        tb_usage_surround_GetDeviceImageMemoryRequirements(device, pInfo, pMemoryRequirements, whole_GetDeviceImageMemoryRequirements);
+    else
+        whole_GetDeviceImageMemoryRequirements(handle, pInfo, pMemoryRequirements);
+}
+
+static VKAPI_ATTR void VKAPI_CALL whole_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
@@ -2809,13 +3107,31 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(Vk
     device->next.GetDeviceImageSparseMemoryRequirements(handle, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
 }
 
-static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout)
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_USAGE))
+        tb_usage_surround_GetDeviceImageSparseMemoryRequirements(device, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements, whole_GetDeviceImageSparseMemoryRequirements);
+    else
+        whole_GetDeviceImageSparseMemoryRequirements(handle, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
+}
+
+static VKAPI_ATTR void VKAPI_CALL whole_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
         tb_emulate_GetDeviceImageSubresourceLayout(device, pInfo, pLayout);
     else
     device->next.GetDeviceImageSubresourceLayout(handle, pInfo, pLayout);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_USAGE))
+        tb_usage_surround_GetDeviceImageSubresourceLayout(device, pInfo, pLayout, whole_GetDeviceImageSubresourceLayout);
+    else
+        whole_GetDeviceImageSubresourceLayout(handle, pInfo, pLayout);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue(VkDevice handle, uint32_t queueFamilyIndex, uint32_t queueIndex, VkQueue* pQueue)
@@ -2868,9 +3184,10 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFeatures(VkPhysicalDevic
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFeatures2(VkPhysicalDevice handle, VkPhysicalDeviceFeatures2* pFeatures)
 {
     struct tb_physical_device *physical_device = tb_physical_device_of(handle);
-    physical_device->instance->next.GetPhysicalDeviceFeatures2(handle, pFeatures);
     if (physical_device->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
-        tb_queries_after_GetPhysicalDeviceFeatures2(physical_device, pFeatures);
+        tb_queries_GetPhysicalDeviceFeatures2(physical_device, pFeatures);
+    else
+    physical_device->instance->next.GetPhysicalDeviceFeatures2(handle, pFeatures);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFormatProperties(VkPhysicalDevice handle, VkFormat format, VkFormatProperties* pFormatProperties)
@@ -2902,7 +3219,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatPropertie
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties)
+static VKAPI_ATTR VkResult VKAPI_CALL whole_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties)
 {
     struct tb_physical_device *physical_device = tb_physical_device_of(handle);
     VkResult result;
@@ -2911,6 +3228,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatPropertie
     else
     result = physical_device->instance->next.GetPhysicalDeviceImageFormatProperties2(handle, pImageFormatInfo, pImageFormatProperties);
     return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties)
+{
+    struct tb_physical_device *physical_device = tb_physical_device_of(handle);
+    if (physical_device->instance->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
+        return tb_usage_surround_GetPhysicalDeviceImageFormatProperties2(physical_device, pImageFormatInfo, pImageFormatProperties, whole_GetPhysicalDeviceImageFormatProperties2);
+    else
+        return whole_GetPhysicalDeviceImageFormatProperties2(handle, pImageFormatInfo, pImageFormatProperties);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice handle, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties* pQueueFamilyProperties)
@@ -2944,7 +3270,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
     physical_device->instance->next.GetPhysicalDeviceSparseImageFormatProperties(handle, format, type, samples, usage, tiling, pPropertyCount, pProperties);
 }
 
-static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties)
+static VKAPI_ATTR void VKAPI_CALL whole_GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties)
 {
     struct tb_physical_device *physical_device = tb_physical_device_of(handle);
     struct tb_call call = {.command = TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties2};
@@ -2957,6 +3283,15 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
         tb_sparse_GetPhysicalDeviceSparseImageFormatProperties2(physical_device, pFormatInfo, pPropertyCount, pProperties);
     else
     physical_device->instance->next.GetPhysicalDeviceSparseImageFormatProperties2(handle, pFormatInfo, pPropertyCount, pProperties);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties)
+{
+    struct tb_physical_device *physical_device = tb_physical_device_of(handle);
+    if (physical_device->instance->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
+        tb_usage_surround_GetPhysicalDeviceSparseImageFormatProperties2(physical_device, pFormatInfo, pPropertyCount, pProperties, whole_GetPhysicalDeviceSparseImageFormatProperties2);
+    else
+        whole_GetPhysicalDeviceSparseImageFormatProperties2(handle, pFormatInfo, pPropertyCount, pProperties);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties)
@@ -3050,10 +3385,21 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice h
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL below_0_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions)
+static VKAPI_ATTR VkResult VKAPI_CALL below_1_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_STENCIL))
+        return tb_stencil_TransitionImageLayout(device, transitionCount, pTransitions, device->next.TransitionImageLayout);
+    else
+    return device->next.TransitionImageLayout(handle, transitionCount, pTransitions);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        return tb_views_TransitionImageLayout(device, transitionCount, pTransitions, below_1_TransitionImageLayout);
+    else if (device->needs & (TB_NEED_STENCIL))
         return tb_stencil_TransitionImageLayout(device, transitionCount, pTransitions, device->next.TransitionImageLayout);
     else
     return device->next.TransitionImageLayout(handle, transitionCount, pTransitions);
@@ -3063,8 +3409,10 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_TransitionImageLayout(VkDevice handle
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
-    if (device->needs & (TB_NEED_EMULATE))
-        result = tb_views_TransitionImageLayout(device, transitionCount, pTransitions, below_0_TransitionImageLayout);
+    if (device->needs & (TB_NEED_ZEROS))
+        result = tb_zeros_TransitionImageLayout(device, transitionCount, pTransitions, below_0_TransitionImageLayout);
+    else if (device->needs & (TB_NEED_EMULATE))
+        result = tb_views_TransitionImageLayout(device, transitionCount, pTransitions, below_1_TransitionImageLayout);
     else if (device->needs & (TB_NEED_STENCIL))
         result = tb_stencil_TransitionImageLayout(device, transitionCount, pTransitions, device->next.TransitionImageLayout);
     else
@@ -3098,11 +3446,31 @@ static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uin
         tb_draw_after_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL whole_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t resourceCount, const VkResourceDescriptorInfoEXT* pResources, const VkHostAddressRangeEXT* pDescriptors)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_emulate_WriteResourceDescriptorsEXT(device, resourceCount, pResources, pDescriptors);
+    else
+    result = device->next.WriteResourceDescriptorsEXT(handle, resourceCount, pResources, pDescriptors);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t resourceCount, const VkResourceDescriptorInfoEXT* pResources, const VkHostAddressRangeEXT* pDescriptors)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_USAGE))
+        return tb_usage_surround_WriteResourceDescriptorsEXT(device, resourceCount, pResources, pDescriptors, whole_WriteResourceDescriptorsEXT);
+    else
+        return whole_WriteResourceDescriptorsEXT(handle, resourceCount, pResources, pDescriptors);
+}
+
 const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkAllocateCommandBuffers", (PFN_vkVoidFunction)hook_AllocateCommandBuffers, TB_NEED_ALWAYS, true, false},
     {"vkAllocateDescriptorSets", (PFN_vkVoidFunction)hook_AllocateDescriptorSets, TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkAllocateMemory", (PFN_vkVoidFunction)hook_AllocateMemory, TB_NEED_VALIDATE, true, false},
-    {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_CONDITIONS | TB_NEED_EMULATE | TB_NEED_HEAPS | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkBindBufferMemory", (PFN_vkVoidFunction)hook_BindBufferMemory, TB_NEED_VALIDATE, true, false},
     {"vkBindBufferMemory2", (PFN_vkVoidFunction)hook_BindBufferMemory2, TB_NEED_VALIDATE, true, false},
     {"vkBindBufferMemory2KHR", (PFN_vkVoidFunction)hook_BindBufferMemory2, TB_NEED_VALIDATE, true, false},
@@ -3110,7 +3478,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkBindImageMemory2", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkBindImageMemory2KHR", (PFN_vkVoidFunction)hook_BindImageMemory2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_BuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
-    {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginConditionalRendering2EXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRendering2EXT, TB_NEED_CONDITIONS | TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_CONDITIONS | TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginCustomResolveEXT", (PFN_vkVoidFunction)hook_CmdBeginCustomResolveEXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginQuery", (PFN_vkVoidFunction)hook_CmdBeginQuery, TB_NEED_EMULATE, true, false},
     {"vkCmdBeginQueryIndexedEXT", (PFN_vkVoidFunction)hook_CmdBeginQueryIndexedEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRenderPass", (PFN_vkVoidFunction)hook_CmdBeginRenderPass, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -3128,6 +3498,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBindDescriptorSets2KHR", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindPipelineShaderGroupNV", (PFN_vkVoidFunction)hook_CmdBindPipelineShaderGroupNV, TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindResourceHeapEXT", (PFN_vkVoidFunction)hook_CmdBindResourceHeapEXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdBindSamplerHeapEXT", (PFN_vkVoidFunction)hook_CmdBindSamplerHeapEXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2EXT", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
@@ -3149,6 +3521,10 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdCopyImageToBuffer", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2KHR", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyImageToMemoryKHR", (PFN_vkVoidFunction)hook_CmdCopyImageToMemoryKHR, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyMemoryToImageIndirectKHR", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageIndirectKHR, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyMemoryToImageIndirectNV", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageIndirectNV, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyMemoryToImageKHR", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageKHR, TB_NEED_EMULATE, true, false},
     {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false, (PFN_vkVoidFunction)emulating_CmdDispatch},
     {"vkCmdDispatchBase", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdDispatchBaseKHR", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
@@ -3191,17 +3567,23 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdEndRenderPass2", (PFN_vkVoidFunction)hook_CmdEndRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdEndRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRendering", (PFN_vkVoidFunction)hook_CmdEndRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdEndRendering2EXT", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdEndRendering2KHR", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderingKHR", (PFN_vkVoidFunction)hook_CmdEndRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_CONDITIONS | TB_NEED_EMULATE | TB_NEED_HEAPS | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdNextSubpass", (PFN_vkVoidFunction)hook_CmdNextSubpass, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdNextSubpass2", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdNextSubpass2KHR", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
-    {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
-    {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdPushConstants", (PFN_vkVoidFunction)hook_CmdPushConstants, TB_NEED_HEAPS, true, false},
+    {"vkCmdPushConstants2", (PFN_vkVoidFunction)hook_CmdPushConstants2, TB_NEED_HEAPS, true, false},
+    {"vkCmdPushConstants2KHR", (PFN_vkVoidFunction)hook_CmdPushConstants2, TB_NEED_HEAPS, true, false},
+    {"vkCmdPushDataEXT", (PFN_vkVoidFunction)hook_CmdPushDataEXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSet", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSet2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSet2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSet2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -3210,6 +3592,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdPushDescriptorSetWithTemplate2", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSetWithTemplate2KHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdPushDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_CmdPushDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdResetEvent", (PFN_vkVoidFunction)hook_CmdResetEvent, TB_NEED_EMULATE, true, false},
+    {"vkCmdResetEvent2", (PFN_vkVoidFunction)hook_CmdResetEvent2, TB_NEED_EMULATE, true, false},
+    {"vkCmdResetEvent2KHR", (PFN_vkVoidFunction)hook_CmdResetEvent2, TB_NEED_EMULATE, true, false},
     {"vkCmdResolveImage", (PFN_vkVoidFunction)hook_CmdResolveImage, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdResolveImage2", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdResolveImage2KHR", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
@@ -3227,8 +3612,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdSetDeviceMask", (PFN_vkVoidFunction)hook_CmdSetDeviceMask, TB_NEED_EMULATE, true, false},
     {"vkCmdSetDeviceMaskKHR", (PFN_vkVoidFunction)hook_CmdSetDeviceMask, TB_NEED_EMULATE, true, false},
     {"vkCmdSetEvent", (PFN_vkVoidFunction)hook_CmdSetEvent, TB_NEED_EMULATE, true, false},
-    {"vkCmdSetEvent2", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
-    {"vkCmdSetEvent2KHR", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdSetEvent2", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdSetEvent2KHR", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkCmdSetRasterizerDiscardEnable", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetRasterizerDiscardEnableEXT", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetVertexInputEXT", (PFN_vkVoidFunction)hook_CmdSetVertexInputEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
@@ -3237,11 +3622,12 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdTraceRaysIndirectKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirectKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdTraceRaysKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdTraceRaysNV", (PFN_vkVoidFunction)hook_CmdTraceRaysNV, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdWaitEvents", (PFN_vkVoidFunction)hook_CmdWaitEvents, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
-    {"vkCmdWaitEvents2", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
-    {"vkCmdWaitEvents2KHR", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkCmdWaitEvents", (PFN_vkVoidFunction)hook_CmdWaitEvents, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdWaitEvents2", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdWaitEvents2KHR", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkCmdWriteBufferMarker2AMD", (PFN_vkVoidFunction)hook_CmdWriteBufferMarker2AMD, TB_NEED_EMULATE, true, false},
     {"vkCmdWriteBufferMarkerAMD", (PFN_vkVoidFunction)hook_CmdWriteBufferMarkerAMD, TB_NEED_EMULATE, true, false},
+    {"vkCmdWriteMarkerToMemoryAMD", (PFN_vkVoidFunction)hook_CmdWriteMarkerToMemoryAMD, TB_NEED_EMULATE, true, false},
     {"vkCmdWriteTimestamp", (PFN_vkVoidFunction)hook_CmdWriteTimestamp, TB_NEED_EMULATE, true, false},
     {"vkCmdWriteTimestamp2", (PFN_vkVoidFunction)hook_CmdWriteTimestamp2, TB_NEED_EMULATE, true, false},
     {"vkCmdWriteTimestamp2KHR", (PFN_vkVoidFunction)hook_CmdWriteTimestamp2, TB_NEED_EMULATE, true, false},
@@ -3261,10 +3647,10 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateFramebuffer", (PFN_vkVoidFunction)hook_CreateFramebuffer, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateFramebuffer", (PFN_vkVoidFunction)hook_CreateFramebuffer, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateRayTracingPipelinesKHR", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesKHR, TB_NEED_VALIDATE, true, false},
     {"vkCreateRayTracingPipelinesNV", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesNV, TB_NEED_VALIDATE, true, false},
@@ -3276,8 +3662,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateSamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_VALIDATE, true, false},
-    {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
+    {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDebugMarkerSetObjectNameEXT", (PFN_vkVoidFunction)hook_DebugMarkerSetObjectNameEXT, TB_NEED_VALIDATE, true, false},
     {"vkDeferredOperationJoinKHR", (PFN_vkVoidFunction)hook_DeferredOperationJoinKHR, TB_NEED_VALIDATE, true, false},
     {"vkDestroyBuffer", (PFN_vkVoidFunction)hook_DestroyBuffer, TB_NEED_VALIDATE, true, false},
@@ -3303,7 +3689,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkDestroyShaderModule", (PFN_vkVoidFunction)hook_DestroyShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkDestroySwapchainKHR", (PFN_vkVoidFunction)hook_DestroySwapchainKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyTensorARM", (PFN_vkVoidFunction)hook_DestroyTensorARM, TB_NEED_VALIDATE, true, false},
-    {"vkEndCommandBuffer", (PFN_vkVoidFunction)hook_EndCommandBuffer, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
+    {"vkEndCommandBuffer", (PFN_vkVoidFunction)hook_EndCommandBuffer, TB_NEED_ALWAYS | TB_NEED_CONDITIONS | TB_NEED_EMULATE, true, false},
     {"vkEnumerateDeviceExtensionProperties", (PFN_vkVoidFunction)hook_EnumerateDeviceExtensionProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkEnumeratePhysicalDeviceGroups", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
     {"vkEnumeratePhysicalDeviceGroupsKHR", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
@@ -3315,12 +3701,12 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetClusterAccelerationStructureBuildSizesNV", (PFN_vkVoidFunction)hook_GetClusterAccelerationStructureBuildSizesNV, TB_NEED_VALIDATE, true, false},
     {"vkGetDeferredOperationResultKHR", (PFN_vkVoidFunction)hook_GetDeferredOperationResultKHR, TB_NEED_VALIDATE, true, false},
     {"vkGetDescriptorEXT", (PFN_vkVoidFunction)hook_GetDescriptorEXT, TB_NEED_RENDER, true, false},
-    {"vkGetDeviceImageMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
-    {"vkGetDeviceImageMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE, true, false},
-    {"vkGetDeviceImageSparseMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE, true, false},
-    {"vkGetDeviceImageSparseMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE, true, false},
-    {"vkGetDeviceImageSubresourceLayout", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE, true, false},
-    {"vkGetDeviceImageSubresourceLayoutKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE, true, false},
+    {"vkGetDeviceImageMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageSparseMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageSparseMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageSubresourceLayout", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageSubresourceLayoutKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
     {"vkGetDeviceQueue", (PFN_vkVoidFunction)hook_GetDeviceQueue, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
     {"vkGetDeviceQueue2", (PFN_vkVoidFunction)hook_GetDeviceQueue2, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
     {"vkGetImageSubresourceLayout2", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
@@ -3334,14 +3720,14 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetPhysicalDeviceFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
+    {"vkGetPhysicalDeviceImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceSparseImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VALIDATE, false, false},
-    {"vkGetPhysicalDeviceSparseImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VALIDATE, false, false},
-    {"vkGetPhysicalDeviceSparseImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VALIDATE, false, false},
+    {"vkGetPhysicalDeviceSparseImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceSparseImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceToolProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetPhysicalDeviceToolPropertiesEXT", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetRenderingAreaGranularity", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
@@ -3351,9 +3737,10 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkResetCommandPool", (PFN_vkVoidFunction)hook_ResetCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkResetDescriptorPool", (PFN_vkVoidFunction)hook_ResetDescriptorPool, TB_NEED_VALIDATE, true, false},
     {"vkSetDebugUtilsObjectNameEXT", (PFN_vkVoidFunction)hook_SetDebugUtilsObjectNameEXT, TB_NEED_VALIDATE, true, false},
-    {"vkTransitionImageLayout", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
-    {"vkTransitionImageLayoutEXT", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE | TB_NEED_STENCIL, true, false},
+    {"vkTransitionImageLayout", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkTransitionImageLayoutEXT", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkWriteResourceDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteResourceDescriptorsEXT, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
 };

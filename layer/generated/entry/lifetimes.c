@@ -23,11 +23,15 @@ VkResult tb_instance_parts_init(struct tb_instance *instance, const VkInstanceCr
     VkResult result = VK_SUCCESS;
     if (result == VK_SUCCESS && (instance->needs & (TB_NEED_VALIDATE)))
         result = tb_validate_instance_init(instance, info);
+    if (result == VK_SUCCESS && (instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX)))
+        result = tb_queries_instance_init(instance, info);
     return result;
 }
 
 void tb_instance_parts_finish(struct tb_instance *instance)
 {
+    if (instance->parts.queries)
+        tb_queries_instance_finish(instance);
     if (instance->parts.validate)
         tb_validate_instance_finish(instance);
 }
@@ -41,8 +45,12 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
         result = tb_draw_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_meta_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_CONDITIONS)))
+        result = tb_conditions_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_emulate_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        result = tb_special_copies_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_views_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
@@ -60,8 +68,12 @@ void tb_device_parts_finish(struct tb_device *device)
         tb_render_device_finish(device);
     if (device->parts.views)
         tb_views_device_finish(device);
+    if (device->parts.special_copies)
+        tb_special_copies_device_finish(device);
     if (device->parts.emulate)
         tb_emulate_device_finish(device);
+    if (device->parts.conditions)
+        tb_conditions_device_finish(device);
     if (device->parts.meta)
         tb_meta_device_finish(device);
     if (device->parts.draw)
@@ -87,8 +99,12 @@ VkResult tb_cmd_buffer_parts_init(struct tb_cmd_buffer *cmd_buffer)
         result = tb_draw_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_EMULATE)))
         result = tb_meta_cmd_buffer_init(cmd_buffer);
+    if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_CONDITIONS)))
+        result = tb_conditions_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_EMULATE)))
         result = tb_emulate_cmd_buffer_init(cmd_buffer);
+    if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_EMULATE)))
+        result = tb_special_copies_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_EMULATE)))
         result = tb_views_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_RENDER)))
@@ -106,8 +122,12 @@ void tb_cmd_buffer_parts_reset(struct tb_cmd_buffer *cmd_buffer)
         tb_render_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.views)
         tb_views_cmd_buffer_reset(cmd_buffer);
+    if (cmd_buffer->parts.special_copies)
+        tb_special_copies_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.emulate)
         tb_emulate_cmd_buffer_reset(cmd_buffer);
+    if (cmd_buffer->parts.conditions)
+        tb_conditions_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.meta)
         tb_meta_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.draw)
@@ -122,8 +142,12 @@ void tb_cmd_buffer_parts_finish(struct tb_cmd_buffer *cmd_buffer)
         tb_render_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.views)
         tb_views_cmd_buffer_finish(cmd_buffer);
+    if (cmd_buffer->parts.special_copies)
+        tb_special_copies_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.emulate)
         tb_emulate_cmd_buffer_finish(cmd_buffer);
+    if (cmd_buffer->parts.conditions)
+        tb_conditions_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.meta)
         tb_meta_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.draw)
@@ -464,5 +488,7 @@ VkResult tb_parts_edit_device_info(struct tb_physical_device *physical_device, s
     VkResult result = VK_SUCCESS;
     if (result == VK_SUCCESS)
         result = tb_queries_edit_device_info(physical_device, arena, info);
+    if (result == VK_SUCCESS)
+        result = tb_special_copies_edit_device_info(physical_device, arena, info);
     return result == VK_SUCCESS && arena->has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
 }

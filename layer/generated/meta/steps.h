@@ -5,11 +5,23 @@
 #include "generated/objects/parts.h"
 #include "vk/call.h"
 
+VkResult tb_conditions_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo* pBeginInfo, PFN_vkBeginCommandBuffer down);
+VkResult tb_conditions_after_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo* pBeginInfo);
+VkResult tb_conditions_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer);
+VkResult tb_conditions_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+VkResult tb_heaps_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo* pBeginInfo, PFN_vkBeginCommandBuffer down);
+VkResult tb_heaps_after_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo* pBeginInfo);
 VkResult tb_meta_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout, PFN_vkCreatePipelineLayout down);
 VkResult tb_meta_after_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo* pBeginInfo);
 VkResult tb_meta_after_CreatePipelineLayout(struct tb_device *device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 VkResult tb_meta_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer);
 VkResult tb_meta_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+void tb_conditions_CmdExecuteCommands(struct tb_cmd_buffer *cmd_buffer, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers, PFN_vkCmdExecuteCommands down);
+void tb_conditions_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer);
+void tb_conditions_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer);
+void tb_conditions_device_finish(struct tb_device *device);
+void tb_conditions_end(struct tb_cmd_buffer *cmd_buffer);
+void tb_heaps_after_CmdExecuteCommands(struct tb_cmd_buffer *cmd_buffer, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
 void tb_meta_DestroyPipelineLayout(struct tb_device *device, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator, PFN_vkDestroyPipelineLayout down);
 void tb_meta_before_EndCommandBuffer(struct tb_cmd_buffer *cmd_buffer);
 void tb_meta_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer);

@@ -56,13 +56,16 @@ struct tb_ycbcr_conversion;
 
 struct tb_instance_parts {
     struct tb_validate_instance *validate;
+    struct tb_queries_instance *queries;
 };
 
 struct tb_device_parts {
     struct tb_validate_device *validate;
     struct tb_draw_device *draw;
     struct tb_meta_device *meta;
+    struct tb_conditions_device *conditions;
     struct tb_emulate_device *emulate;
+    struct tb_special_copies_device *special_copies;
     struct tb_views_device *views;
     struct tb_render_device *render;
     struct tb_vertex_device *vertex;
@@ -75,7 +78,9 @@ struct tb_queue_parts {
 struct tb_cmd_buffer_parts {
     struct tb_draw_cmd_buffer *draw;
     struct tb_meta_cmd_buffer *meta;
+    struct tb_conditions_cmd_buffer *conditions;
     struct tb_emulate_cmd_buffer *emulate;
+    struct tb_special_copies_cmd_buffer *special_copies;
     struct tb_views_cmd_buffer *views;
     struct tb_render_cmd_buffer *render;
     struct tb_vertex_dynamic_cmd_buffer *vertex_dynamic;

@@ -28,6 +28,7 @@ VkResult tb_objects_after_CreateRenderPass(struct tb_device *device, const VkRen
 VkResult tb_objects_after_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
 VkResult tb_objects_after_CreateSwapchainKHR(struct tb_device *device, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
 VkResult tb_objects_after_GetSwapchainImagesKHR(struct tb_device *device, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
+void tb_bound_before_CmdBeginConditionalRendering2EXT(struct tb_cmd_buffer *cmd_buffer, const VkConditionalRenderingBeginInfo2EXT* pConditionalRenderingBegin);
 void tb_bound_before_CmdBeginConditionalRenderingEXT(struct tb_cmd_buffer *cmd_buffer, const VkConditionalRenderingBeginInfoEXT* pConditionalRenderingBegin);
 void tb_bound_before_CmdBeginRenderPass(struct tb_cmd_buffer *cmd_buffer, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents);
 void tb_bound_before_CmdBeginRenderPass2(struct tb_cmd_buffer *cmd_buffer, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo);
@@ -39,8 +40,11 @@ void tb_bound_before_CmdBindDescriptorSets(struct tb_cmd_buffer *cmd_buffer, VkP
 void tb_bound_before_CmdBindDescriptorSets2(struct tb_cmd_buffer *cmd_buffer, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
 void tb_bound_before_CmdBindPipeline(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
 void tb_bound_before_CmdBindPipelineShaderGroupNV(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline, uint32_t groupIndex);
+void tb_bound_before_CmdBindResourceHeapEXT(struct tb_cmd_buffer *cmd_buffer, const VkBindHeapInfoEXT* pBindInfo);
+void tb_bound_before_CmdBindSamplerHeapEXT(struct tb_cmd_buffer *cmd_buffer, const VkBindHeapInfoEXT* pBindInfo);
 void tb_bound_before_CmdBindShadersEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
 void tb_bound_before_CmdEndConditionalRenderingEXT(struct tb_cmd_buffer *cmd_buffer);
+void tb_bound_before_CmdPushDataEXT(struct tb_cmd_buffer *cmd_buffer, const VkPushDataInfoEXT* pPushDataInfo);
 void tb_bound_before_CmdPushDescriptorSet(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
 void tb_bound_before_CmdPushDescriptorSet2(struct tb_cmd_buffer *cmd_buffer, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
 void tb_bound_before_CmdPushDescriptorSetWithTemplate(struct tb_cmd_buffer *cmd_buffer, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
@@ -55,7 +59,9 @@ void tb_bound_before_CmdSetDepthTestEnable(struct tb_cmd_buffer *cmd_buffer, VkB
 void tb_bound_before_CmdSetDescriptorBufferOffsets2EXT(struct tb_cmd_buffer *cmd_buffer, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
 void tb_bound_before_CmdSetDescriptorBufferOffsetsEXT(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount, const uint32_t* pBufferIndices, const VkDeviceSize* pOffsets);
 void tb_bound_before_CmdSetRasterizerDiscardEnable(struct tb_cmd_buffer *cmd_buffer, VkBool32 rasterizerDiscardEnable);
+void tb_bound_begin_custom_resolve(struct tb_cmd_buffer *cmd_buffer);
 void tb_bound_end_rendering(struct tb_cmd_buffer *cmd_buffer);
+void tb_bound_leave_heaps(struct tb_cmd_buffer *cmd_buffer);
 void tb_bound_next_subpass(struct tb_cmd_buffer *cmd_buffer);
 void tb_bound_unbind_all(struct tb_cmd_buffer *cmd_buffer);
 void tb_core_after_GetDeviceQueue(struct tb_device *device, uint32_t queueFamilyIndex, uint32_t queueIndex, VkQueue* pQueue);

@@ -12,7 +12,9 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkBindImageMemory",
     "vkBindImageMemory2",
     "vkBuildAccelerationStructuresKHR",
+    "vkCmdBeginConditionalRendering2EXT",
     "vkCmdBeginConditionalRenderingEXT",
+    "vkCmdBeginCustomResolveEXT",
     "vkCmdBeginDebugUtilsLabelEXT",
     "vkCmdBeginQuery",
     "vkCmdBeginQueryIndexedEXT",
@@ -28,6 +30,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdBindDescriptorSets2",
     "vkCmdBindPipeline",
     "vkCmdBindPipelineShaderGroupNV",
+    "vkCmdBindResourceHeapEXT",
+    "vkCmdBindSamplerHeapEXT",
     "vkCmdBindShadersEXT",
     "vkCmdBindVertexBuffers2",
     "vkCmdBlitImage",
@@ -45,6 +49,11 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdCopyImage2",
     "vkCmdCopyImageToBuffer",
     "vkCmdCopyImageToBuffer2",
+    "vkCmdCopyImageToMemoryKHR",
+    "vkCmdCopyMemoryKHR",
+    "vkCmdCopyMemoryToImageIndirectKHR",
+    "vkCmdCopyMemoryToImageIndirectNV",
+    "vkCmdCopyMemoryToImageKHR",
     "vkCmdDispatch",
     "vkCmdDispatchBase",
     "vkCmdDispatchDataGraphARM",
@@ -82,18 +91,25 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdEndRenderPass",
     "vkCmdEndRenderPass2",
     "vkCmdEndRendering",
+    "vkCmdEndRendering2KHR",
     "vkCmdEndTransformFeedbackEXT",
     "vkCmdExecuteCommands",
     "vkCmdExecuteGeneratedCommandsEXT",
     "vkCmdExecuteGeneratedCommandsNV",
+    "vkCmdFillBuffer",
     "vkCmdNextSubpass",
     "vkCmdNextSubpass2",
     "vkCmdPipelineBarrier",
     "vkCmdPipelineBarrier2",
+    "vkCmdPushConstants",
+    "vkCmdPushConstants2",
+    "vkCmdPushDataEXT",
     "vkCmdPushDescriptorSet",
     "vkCmdPushDescriptorSet2",
     "vkCmdPushDescriptorSetWithTemplate",
     "vkCmdPushDescriptorSetWithTemplate2",
+    "vkCmdResetEvent",
+    "vkCmdResetEvent2",
     "vkCmdResolveImage",
     "vkCmdResolveImage2",
     "vkCmdSetColorBlendEnableEXT",
@@ -120,6 +136,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdWaitEvents2",
     "vkCmdWriteBufferMarker2AMD",
     "vkCmdWriteBufferMarkerAMD",
+    "vkCmdWriteMarkerToMemoryAMD",
     "vkCmdWriteTimestamp",
     "vkCmdWriteTimestamp2",
     "vkCopyImageToImage",
@@ -186,6 +203,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkFreeDescriptorSets",
     "vkFreeMemory",
     "vkGetAccelerationStructureBuildSizesKHR",
+    "vkGetBufferDeviceAddress",
     "vkGetBufferMemoryRequirements",
     "vkGetClusterAccelerationStructureBuildSizesNV",
     "vkGetDeferredOperationResultKHR",
@@ -228,6 +246,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkUpdateDescriptorSetWithTemplate",
     "vkUpdateDescriptorSets",
     "vkWaitForFences",
+    "vkWriteResourceDescriptorsEXT",
 };
 
 void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle, uint32_t api_version)
@@ -315,7 +334,9 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->BindImageMemory2)
         dispatch->BindImageMemory2 = (PFN_vkBindImageMemory2)get(handle, "vkBindImageMemory2");
     dispatch->BuildAccelerationStructuresKHR = (PFN_vkBuildAccelerationStructuresKHR)get(handle, "vkBuildAccelerationStructuresKHR");
+    dispatch->CmdBeginConditionalRendering2EXT = (PFN_vkCmdBeginConditionalRendering2EXT)get(handle, "vkCmdBeginConditionalRendering2EXT");
     dispatch->CmdBeginConditionalRenderingEXT = (PFN_vkCmdBeginConditionalRenderingEXT)get(handle, "vkCmdBeginConditionalRenderingEXT");
+    dispatch->CmdBeginCustomResolveEXT = (PFN_vkCmdBeginCustomResolveEXT)get(handle, "vkCmdBeginCustomResolveEXT");
     dispatch->CmdBeginDebugUtilsLabelEXT = (PFN_vkCmdBeginDebugUtilsLabelEXT)get(handle, "vkCmdBeginDebugUtilsLabelEXT");
     dispatch->CmdBeginQuery = (PFN_vkCmdBeginQuery)get(handle, "vkCmdBeginQuery");
     dispatch->CmdBeginQueryIndexedEXT = (PFN_vkCmdBeginQueryIndexedEXT)get(handle, "vkCmdBeginQueryIndexedEXT");
@@ -343,6 +364,8 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdBindDescriptorSets2 = (PFN_vkCmdBindDescriptorSets2)get(handle, "vkCmdBindDescriptorSets2");
     dispatch->CmdBindPipeline = (PFN_vkCmdBindPipeline)get(handle, "vkCmdBindPipeline");
     dispatch->CmdBindPipelineShaderGroupNV = (PFN_vkCmdBindPipelineShaderGroupNV)get(handle, "vkCmdBindPipelineShaderGroupNV");
+    dispatch->CmdBindResourceHeapEXT = (PFN_vkCmdBindResourceHeapEXT)get(handle, "vkCmdBindResourceHeapEXT");
+    dispatch->CmdBindSamplerHeapEXT = (PFN_vkCmdBindSamplerHeapEXT)get(handle, "vkCmdBindSamplerHeapEXT");
     dispatch->CmdBindShadersEXT = (PFN_vkCmdBindShadersEXT)get(handle, "vkCmdBindShadersEXT");
     dispatch->CmdBindVertexBuffers2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdBindVertexBuffers2)get(handle, "vkCmdBindVertexBuffers2");
     if (!dispatch->CmdBindVertexBuffers2)
@@ -380,6 +403,11 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdCopyImageToBuffer2 = (PFN_vkCmdCopyImageToBuffer2)get(handle, "vkCmdCopyImageToBuffer2KHR");
     if (!dispatch->CmdCopyImageToBuffer2)
         dispatch->CmdCopyImageToBuffer2 = (PFN_vkCmdCopyImageToBuffer2)get(handle, "vkCmdCopyImageToBuffer2");
+    dispatch->CmdCopyImageToMemoryKHR = (PFN_vkCmdCopyImageToMemoryKHR)get(handle, "vkCmdCopyImageToMemoryKHR");
+    dispatch->CmdCopyMemoryKHR = (PFN_vkCmdCopyMemoryKHR)get(handle, "vkCmdCopyMemoryKHR");
+    dispatch->CmdCopyMemoryToImageIndirectKHR = (PFN_vkCmdCopyMemoryToImageIndirectKHR)get(handle, "vkCmdCopyMemoryToImageIndirectKHR");
+    dispatch->CmdCopyMemoryToImageIndirectNV = (PFN_vkCmdCopyMemoryToImageIndirectNV)get(handle, "vkCmdCopyMemoryToImageIndirectNV");
+    dispatch->CmdCopyMemoryToImageKHR = (PFN_vkCmdCopyMemoryToImageKHR)get(handle, "vkCmdCopyMemoryToImageKHR");
     dispatch->CmdDispatch = (PFN_vkCmdDispatch)get(handle, "vkCmdDispatch");
     dispatch->CmdDispatchBase = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkCmdDispatchBase)get(handle, "vkCmdDispatchBase");
     if (!dispatch->CmdDispatchBase)
@@ -441,10 +469,14 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdEndRendering = (PFN_vkCmdEndRendering)get(handle, "vkCmdEndRenderingKHR");
     if (!dispatch->CmdEndRendering)
         dispatch->CmdEndRendering = (PFN_vkCmdEndRendering)get(handle, "vkCmdEndRendering");
+    dispatch->CmdEndRendering2KHR = (PFN_vkCmdEndRendering2KHR)get(handle, "vkCmdEndRendering2KHR");
+    if (!dispatch->CmdEndRendering2KHR)
+        dispatch->CmdEndRendering2KHR = (PFN_vkCmdEndRendering2KHR)get(handle, "vkCmdEndRendering2EXT");
     dispatch->CmdEndTransformFeedbackEXT = (PFN_vkCmdEndTransformFeedbackEXT)get(handle, "vkCmdEndTransformFeedbackEXT");
     dispatch->CmdExecuteCommands = (PFN_vkCmdExecuteCommands)get(handle, "vkCmdExecuteCommands");
     dispatch->CmdExecuteGeneratedCommandsEXT = (PFN_vkCmdExecuteGeneratedCommandsEXT)get(handle, "vkCmdExecuteGeneratedCommandsEXT");
     dispatch->CmdExecuteGeneratedCommandsNV = (PFN_vkCmdExecuteGeneratedCommandsNV)get(handle, "vkCmdExecuteGeneratedCommandsNV");
+    dispatch->CmdFillBuffer = (PFN_vkCmdFillBuffer)get(handle, "vkCmdFillBuffer");
     dispatch->CmdNextSubpass = (PFN_vkCmdNextSubpass)get(handle, "vkCmdNextSubpass");
     dispatch->CmdNextSubpass2 = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkCmdNextSubpass2)get(handle, "vkCmdNextSubpass2");
     if (!dispatch->CmdNextSubpass2)
@@ -457,6 +489,13 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdPipelineBarrier2 = (PFN_vkCmdPipelineBarrier2)get(handle, "vkCmdPipelineBarrier2KHR");
     if (!dispatch->CmdPipelineBarrier2)
         dispatch->CmdPipelineBarrier2 = (PFN_vkCmdPipelineBarrier2)get(handle, "vkCmdPipelineBarrier2");
+    dispatch->CmdPushConstants = (PFN_vkCmdPushConstants)get(handle, "vkCmdPushConstants");
+    dispatch->CmdPushConstants2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdPushConstants2)get(handle, "vkCmdPushConstants2");
+    if (!dispatch->CmdPushConstants2)
+        dispatch->CmdPushConstants2 = (PFN_vkCmdPushConstants2)get(handle, "vkCmdPushConstants2KHR");
+    if (!dispatch->CmdPushConstants2)
+        dispatch->CmdPushConstants2 = (PFN_vkCmdPushConstants2)get(handle, "vkCmdPushConstants2");
+    dispatch->CmdPushDataEXT = (PFN_vkCmdPushDataEXT)get(handle, "vkCmdPushDataEXT");
     dispatch->CmdPushDescriptorSet = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdPushDescriptorSet)get(handle, "vkCmdPushDescriptorSet");
     if (!dispatch->CmdPushDescriptorSet)
         dispatch->CmdPushDescriptorSet = (PFN_vkCmdPushDescriptorSet)get(handle, "vkCmdPushDescriptorSetKHR");
@@ -477,6 +516,12 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdPushDescriptorSetWithTemplate2 = (PFN_vkCmdPushDescriptorSetWithTemplate2)get(handle, "vkCmdPushDescriptorSetWithTemplate2KHR");
     if (!dispatch->CmdPushDescriptorSetWithTemplate2)
         dispatch->CmdPushDescriptorSetWithTemplate2 = (PFN_vkCmdPushDescriptorSetWithTemplate2)get(handle, "vkCmdPushDescriptorSetWithTemplate2");
+    dispatch->CmdResetEvent = (PFN_vkCmdResetEvent)get(handle, "vkCmdResetEvent");
+    dispatch->CmdResetEvent2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdResetEvent2)get(handle, "vkCmdResetEvent2");
+    if (!dispatch->CmdResetEvent2)
+        dispatch->CmdResetEvent2 = (PFN_vkCmdResetEvent2)get(handle, "vkCmdResetEvent2KHR");
+    if (!dispatch->CmdResetEvent2)
+        dispatch->CmdResetEvent2 = (PFN_vkCmdResetEvent2)get(handle, "vkCmdResetEvent2");
     dispatch->CmdResolveImage = (PFN_vkCmdResolveImage)get(handle, "vkCmdResolveImage");
     dispatch->CmdResolveImage2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdResolveImage2)get(handle, "vkCmdResolveImage2");
     if (!dispatch->CmdResolveImage2)
@@ -531,6 +576,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdWaitEvents2 = (PFN_vkCmdWaitEvents2)get(handle, "vkCmdWaitEvents2");
     dispatch->CmdWriteBufferMarker2AMD = (PFN_vkCmdWriteBufferMarker2AMD)get(handle, "vkCmdWriteBufferMarker2AMD");
     dispatch->CmdWriteBufferMarkerAMD = (PFN_vkCmdWriteBufferMarkerAMD)get(handle, "vkCmdWriteBufferMarkerAMD");
+    dispatch->CmdWriteMarkerToMemoryAMD = (PFN_vkCmdWriteMarkerToMemoryAMD)get(handle, "vkCmdWriteMarkerToMemoryAMD");
     dispatch->CmdWriteTimestamp = (PFN_vkCmdWriteTimestamp)get(handle, "vkCmdWriteTimestamp");
     dispatch->CmdWriteTimestamp2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdWriteTimestamp2)get(handle, "vkCmdWriteTimestamp2");
     if (!dispatch->CmdWriteTimestamp2)
@@ -625,6 +671,13 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->FreeDescriptorSets = (PFN_vkFreeDescriptorSets)get(handle, "vkFreeDescriptorSets");
     dispatch->FreeMemory = (PFN_vkFreeMemory)get(handle, "vkFreeMemory");
     dispatch->GetAccelerationStructureBuildSizesKHR = (PFN_vkGetAccelerationStructureBuildSizesKHR)get(handle, "vkGetAccelerationStructureBuildSizesKHR");
+    dispatch->GetBufferDeviceAddress = api_version < VK_API_VERSION_1_2 ? NULL : (PFN_vkGetBufferDeviceAddress)get(handle, "vkGetBufferDeviceAddress");
+    if (!dispatch->GetBufferDeviceAddress)
+        dispatch->GetBufferDeviceAddress = (PFN_vkGetBufferDeviceAddress)get(handle, "vkGetBufferDeviceAddressKHR");
+    if (!dispatch->GetBufferDeviceAddress)
+        dispatch->GetBufferDeviceAddress = (PFN_vkGetBufferDeviceAddress)get(handle, "vkGetBufferDeviceAddressEXT");
+    if (!dispatch->GetBufferDeviceAddress)
+        dispatch->GetBufferDeviceAddress = (PFN_vkGetBufferDeviceAddress)get(handle, "vkGetBufferDeviceAddress");
     dispatch->GetBufferMemoryRequirements = (PFN_vkGetBufferMemoryRequirements)get(handle, "vkGetBufferMemoryRequirements");
     dispatch->GetClusterAccelerationStructureBuildSizesNV = (PFN_vkGetClusterAccelerationStructureBuildSizesNV)get(handle, "vkGetClusterAccelerationStructureBuildSizesNV");
     dispatch->GetDeferredOperationResultKHR = (PFN_vkGetDeferredOperationResultKHR)get(handle, "vkGetDeferredOperationResultKHR");
@@ -681,6 +734,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->UpdateDescriptorSetWithTemplate = (PFN_vkUpdateDescriptorSetWithTemplate)get(handle, "vkUpdateDescriptorSetWithTemplate");
     dispatch->UpdateDescriptorSets = (PFN_vkUpdateDescriptorSets)get(handle, "vkUpdateDescriptorSets");
     dispatch->WaitForFences = (PFN_vkWaitForFences)get(handle, "vkWaitForFences");
+    dispatch->WriteResourceDescriptorsEXT = (PFN_vkWriteResourceDescriptorsEXT)get(handle, "vkWriteResourceDescriptorsEXT");
 }
 
 void tb_device_dispatch_add_instance_commands(struct tb_device_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle)

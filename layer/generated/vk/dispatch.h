@@ -14,7 +14,9 @@ enum tb_command {
     TB_COMMAND_BindImageMemory,
     TB_COMMAND_BindImageMemory2,
     TB_COMMAND_BuildAccelerationStructuresKHR,
+    TB_COMMAND_CmdBeginConditionalRendering2EXT,
     TB_COMMAND_CmdBeginConditionalRenderingEXT,
+    TB_COMMAND_CmdBeginCustomResolveEXT,
     TB_COMMAND_CmdBeginDebugUtilsLabelEXT,
     TB_COMMAND_CmdBeginQuery,
     TB_COMMAND_CmdBeginQueryIndexedEXT,
@@ -30,6 +32,8 @@ enum tb_command {
     TB_COMMAND_CmdBindDescriptorSets2,
     TB_COMMAND_CmdBindPipeline,
     TB_COMMAND_CmdBindPipelineShaderGroupNV,
+    TB_COMMAND_CmdBindResourceHeapEXT,
+    TB_COMMAND_CmdBindSamplerHeapEXT,
     TB_COMMAND_CmdBindShadersEXT,
     TB_COMMAND_CmdBindVertexBuffers2,
     TB_COMMAND_CmdBlitImage,
@@ -47,6 +51,11 @@ enum tb_command {
     TB_COMMAND_CmdCopyImage2,
     TB_COMMAND_CmdCopyImageToBuffer,
     TB_COMMAND_CmdCopyImageToBuffer2,
+    TB_COMMAND_CmdCopyImageToMemoryKHR,
+    TB_COMMAND_CmdCopyMemoryKHR,
+    TB_COMMAND_CmdCopyMemoryToImageIndirectKHR,
+    TB_COMMAND_CmdCopyMemoryToImageIndirectNV,
+    TB_COMMAND_CmdCopyMemoryToImageKHR,
     TB_COMMAND_CmdDispatch,
     TB_COMMAND_CmdDispatchBase,
     TB_COMMAND_CmdDispatchDataGraphARM,
@@ -84,18 +93,25 @@ enum tb_command {
     TB_COMMAND_CmdEndRenderPass,
     TB_COMMAND_CmdEndRenderPass2,
     TB_COMMAND_CmdEndRendering,
+    TB_COMMAND_CmdEndRendering2KHR,
     TB_COMMAND_CmdEndTransformFeedbackEXT,
     TB_COMMAND_CmdExecuteCommands,
     TB_COMMAND_CmdExecuteGeneratedCommandsEXT,
     TB_COMMAND_CmdExecuteGeneratedCommandsNV,
+    TB_COMMAND_CmdFillBuffer,
     TB_COMMAND_CmdNextSubpass,
     TB_COMMAND_CmdNextSubpass2,
     TB_COMMAND_CmdPipelineBarrier,
     TB_COMMAND_CmdPipelineBarrier2,
+    TB_COMMAND_CmdPushConstants,
+    TB_COMMAND_CmdPushConstants2,
+    TB_COMMAND_CmdPushDataEXT,
     TB_COMMAND_CmdPushDescriptorSet,
     TB_COMMAND_CmdPushDescriptorSet2,
     TB_COMMAND_CmdPushDescriptorSetWithTemplate,
     TB_COMMAND_CmdPushDescriptorSetWithTemplate2,
+    TB_COMMAND_CmdResetEvent,
+    TB_COMMAND_CmdResetEvent2,
     TB_COMMAND_CmdResolveImage,
     TB_COMMAND_CmdResolveImage2,
     TB_COMMAND_CmdSetColorBlendEnableEXT,
@@ -122,6 +138,7 @@ enum tb_command {
     TB_COMMAND_CmdWaitEvents2,
     TB_COMMAND_CmdWriteBufferMarker2AMD,
     TB_COMMAND_CmdWriteBufferMarkerAMD,
+    TB_COMMAND_CmdWriteMarkerToMemoryAMD,
     TB_COMMAND_CmdWriteTimestamp,
     TB_COMMAND_CmdWriteTimestamp2,
     TB_COMMAND_CopyImageToImage,
@@ -188,6 +205,7 @@ enum tb_command {
     TB_COMMAND_FreeDescriptorSets,
     TB_COMMAND_FreeMemory,
     TB_COMMAND_GetAccelerationStructureBuildSizesKHR,
+    TB_COMMAND_GetBufferDeviceAddress,
     TB_COMMAND_GetBufferMemoryRequirements,
     TB_COMMAND_GetClusterAccelerationStructureBuildSizesNV,
     TB_COMMAND_GetDeferredOperationResultKHR,
@@ -230,6 +248,7 @@ enum tb_command {
     TB_COMMAND_UpdateDescriptorSetWithTemplate,
     TB_COMMAND_UpdateDescriptorSets,
     TB_COMMAND_WaitForFences,
+    TB_COMMAND_WriteResourceDescriptorsEXT,
     TB_COMMAND_COUNT,
 };
 
@@ -276,7 +295,9 @@ struct tb_device_dispatch {
     PFN_vkBindImageMemory BindImageMemory;
     PFN_vkBindImageMemory2 BindImageMemory2;
     PFN_vkBuildAccelerationStructuresKHR BuildAccelerationStructuresKHR;
+    PFN_vkCmdBeginConditionalRendering2EXT CmdBeginConditionalRendering2EXT;
     PFN_vkCmdBeginConditionalRenderingEXT CmdBeginConditionalRenderingEXT;
+    PFN_vkCmdBeginCustomResolveEXT CmdBeginCustomResolveEXT;
     PFN_vkCmdBeginDebugUtilsLabelEXT CmdBeginDebugUtilsLabelEXT;
     PFN_vkCmdBeginQuery CmdBeginQuery;
     PFN_vkCmdBeginQueryIndexedEXT CmdBeginQueryIndexedEXT;
@@ -292,6 +313,8 @@ struct tb_device_dispatch {
     PFN_vkCmdBindDescriptorSets2 CmdBindDescriptorSets2;
     PFN_vkCmdBindPipeline CmdBindPipeline;
     PFN_vkCmdBindPipelineShaderGroupNV CmdBindPipelineShaderGroupNV;
+    PFN_vkCmdBindResourceHeapEXT CmdBindResourceHeapEXT;
+    PFN_vkCmdBindSamplerHeapEXT CmdBindSamplerHeapEXT;
     PFN_vkCmdBindShadersEXT CmdBindShadersEXT;
     PFN_vkCmdBindVertexBuffers2 CmdBindVertexBuffers2;
     PFN_vkCmdBlitImage CmdBlitImage;
@@ -309,6 +332,11 @@ struct tb_device_dispatch {
     PFN_vkCmdCopyImage2 CmdCopyImage2;
     PFN_vkCmdCopyImageToBuffer CmdCopyImageToBuffer;
     PFN_vkCmdCopyImageToBuffer2 CmdCopyImageToBuffer2;
+    PFN_vkCmdCopyImageToMemoryKHR CmdCopyImageToMemoryKHR;
+    PFN_vkCmdCopyMemoryKHR CmdCopyMemoryKHR;
+    PFN_vkCmdCopyMemoryToImageIndirectKHR CmdCopyMemoryToImageIndirectKHR;
+    PFN_vkCmdCopyMemoryToImageIndirectNV CmdCopyMemoryToImageIndirectNV;
+    PFN_vkCmdCopyMemoryToImageKHR CmdCopyMemoryToImageKHR;
     PFN_vkCmdDispatch CmdDispatch;
     PFN_vkCmdDispatchBase CmdDispatchBase;
     PFN_vkCmdDispatchDataGraphARM CmdDispatchDataGraphARM;
@@ -346,18 +374,25 @@ struct tb_device_dispatch {
     PFN_vkCmdEndRenderPass CmdEndRenderPass;
     PFN_vkCmdEndRenderPass2 CmdEndRenderPass2;
     PFN_vkCmdEndRendering CmdEndRendering;
+    PFN_vkCmdEndRendering2KHR CmdEndRendering2KHR;
     PFN_vkCmdEndTransformFeedbackEXT CmdEndTransformFeedbackEXT;
     PFN_vkCmdExecuteCommands CmdExecuteCommands;
     PFN_vkCmdExecuteGeneratedCommandsEXT CmdExecuteGeneratedCommandsEXT;
     PFN_vkCmdExecuteGeneratedCommandsNV CmdExecuteGeneratedCommandsNV;
+    PFN_vkCmdFillBuffer CmdFillBuffer;
     PFN_vkCmdNextSubpass CmdNextSubpass;
     PFN_vkCmdNextSubpass2 CmdNextSubpass2;
     PFN_vkCmdPipelineBarrier CmdPipelineBarrier;
     PFN_vkCmdPipelineBarrier2 CmdPipelineBarrier2;
+    PFN_vkCmdPushConstants CmdPushConstants;
+    PFN_vkCmdPushConstants2 CmdPushConstants2;
+    PFN_vkCmdPushDataEXT CmdPushDataEXT;
     PFN_vkCmdPushDescriptorSet CmdPushDescriptorSet;
     PFN_vkCmdPushDescriptorSet2 CmdPushDescriptorSet2;
     PFN_vkCmdPushDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate;
     PFN_vkCmdPushDescriptorSetWithTemplate2 CmdPushDescriptorSetWithTemplate2;
+    PFN_vkCmdResetEvent CmdResetEvent;
+    PFN_vkCmdResetEvent2 CmdResetEvent2;
     PFN_vkCmdResolveImage CmdResolveImage;
     PFN_vkCmdResolveImage2 CmdResolveImage2;
     PFN_vkCmdSetColorBlendEnableEXT CmdSetColorBlendEnableEXT;
@@ -384,6 +419,7 @@ struct tb_device_dispatch {
     PFN_vkCmdWaitEvents2 CmdWaitEvents2;
     PFN_vkCmdWriteBufferMarker2AMD CmdWriteBufferMarker2AMD;
     PFN_vkCmdWriteBufferMarkerAMD CmdWriteBufferMarkerAMD;
+    PFN_vkCmdWriteMarkerToMemoryAMD CmdWriteMarkerToMemoryAMD;
     PFN_vkCmdWriteTimestamp CmdWriteTimestamp;
     PFN_vkCmdWriteTimestamp2 CmdWriteTimestamp2;
     PFN_vkCopyImageToImage CopyImageToImage;
@@ -442,6 +478,7 @@ struct tb_device_dispatch {
     PFN_vkFreeDescriptorSets FreeDescriptorSets;
     PFN_vkFreeMemory FreeMemory;
     PFN_vkGetAccelerationStructureBuildSizesKHR GetAccelerationStructureBuildSizesKHR;
+    PFN_vkGetBufferDeviceAddress GetBufferDeviceAddress;
     PFN_vkGetBufferMemoryRequirements GetBufferMemoryRequirements;
     PFN_vkGetClusterAccelerationStructureBuildSizesNV GetClusterAccelerationStructureBuildSizesNV;
     PFN_vkGetDeferredOperationResultKHR GetDeferredOperationResultKHR;
@@ -468,6 +505,7 @@ struct tb_device_dispatch {
     PFN_vkUpdateDescriptorSetWithTemplate UpdateDescriptorSetWithTemplate;
     PFN_vkUpdateDescriptorSets UpdateDescriptorSets;
     PFN_vkWaitForFences WaitForFences;
+    PFN_vkWriteResourceDescriptorsEXT WriteResourceDescriptorsEXT;
 };
 
 void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDeviceProcAddr get, VkDevice handle, uint32_t api_version);

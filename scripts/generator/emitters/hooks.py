@@ -80,7 +80,7 @@ class Hook:
         result = self.command.result
         if role == "check":
             parameters.insert(0, "struct tb_call *call")
-        if role == "wrap":
+        if role in ("surround", "wrap"):
             parameters.append(f"PFN_{self.command.name} down")
         if role in ("check", "before") or (role == "after" and result != "VkResult"):
             result = "void"
@@ -91,7 +91,7 @@ class Hook:
 
 
 def _steps(sources: Sources, part: Part, role: str) -> Iterator[tuple[Command, Step]]:
-    infix = f"{role}_" if role in ("before", "after", "shortcut") else ""
+    infix = f"{role}_" if role in ("surround", "before", "after", "shortcut") else ""
     for listed in part.table.get(role, []):
         entry = {"commands": [listed]} if isinstance(listed, str) else listed
         needs = needs_of(entry["when"]) if "when" in entry else part.needs
@@ -127,6 +127,8 @@ def read_hooks(sources: Sources, parts: list[Part]) -> dict[str, Hook]:
     for name, hook in hooks.items():
         if len(hook.steps["replace"]) > 1:
             raise TableError(f"registry/commands: {name} is replaced twice; one of the parts must wrap it")
+        if len(hook.steps["surround"]) > 1 or (hook.steps["surround"] and hook.shortcuts):
+            raise TableError(f"registry/commands: {name} can be surrounded only once, and then has no shortcut")
         hook.destructor = _destructor(sources, hook.command) if hook.steps["after"] else None
     return dict(sorted(hooks.items()))
 
