@@ -190,6 +190,10 @@ VkFormatFeatureFlags2 features_named(const std::string &words)
         {"copy-from", VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT},
         {"copy-to", VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT},
         {"host-copy", VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
+        {"indirect-copy", VK_FORMAT_FEATURE_2_COPY_IMAGE_INDIRECT_DST_BIT_KHR},
+        {"other-queues", VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR |
+                             VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_COMPUTE_QUEUE_BIT_KHR |
+                             VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_TRANSFER_QUEUE_BIT_KHR},
         {"blit-from", VK_FORMAT_FEATURE_2_BLIT_SRC_BIT},
         {"blit-to", VK_FORMAT_FEATURE_2_BLIT_DST_BIT},
         {"render", VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},

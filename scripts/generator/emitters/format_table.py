@@ -18,8 +18,10 @@ WORDS = {
     "TRANSFER_SRC": "copy-from",
     "TRANSFER_DST": "copy-to",
     "HOST_IMAGE_TRANSFER": "host-copy",
+    "COPY_IMAGE_INDIRECT_DST": "indirect-copy",
     "BLIT_SRC": "blit-from",
     "BLIT_DST": "blit-to",
+    "DEPTH_COPY_ON_COMPUTE_QUEUE": "other-queues",
     "COLOR_ATTACHMENT": "render",
     "COLOR_ATTACHMENT_BLEND": "blend",
     "DEPTH_STENCIL_ATTACHMENT": "depth-stencil",
@@ -28,13 +30,13 @@ WORDS = {
 
 def possible_features(item: Format) -> set[str]:
     first = item.components[0]
-    words = {"sample", "copy-from", "copy-to", "host-copy", "blit-from"}
+    words = {"sample", "copy-from", "copy-to", "host-copy", "indirect-copy", "blit-from"}
     if first.numeric not in ("UINT", "SINT"):
         words |= {"linear", "minmax", "cubic"}
     if item.compression:
         return words
     if first.name in "DS":
-        return words | {"blit-to", "depth-stencil"} | ({"compare"} if first.name == "D" else set())
+        return words | {"blit-to", "other-queues", "depth-stencil"} | ({"compare"} if first.name == "D" else set())
     if (first.name, first.bits, first.numeric) != ("A", 2, "SNORM"):
         words.add("blit-to")
     return words | {"render"} | ({"blend"} if "linear" in words else set())
