@@ -49,7 +49,7 @@ TEST(UnknownExtensions, AreHiddenWithTheirFeaturesWhileAnythingIsEmulated)
 
 TEST(UnknownFeatureBits, AreNotReportedForAFormatThatMayBeSubstituted)
 {
-    constexpr VkFormatFeatureFlags2 unknown = 1ULL << 51;
+    constexpr VkFormatFeatureFlags2 unknown = 1ULL << 62;
     const auto below = std::make_shared<TestLayer>();
     below->remove_format_features(VK_FORMAT_E5B9G9R9_UFLOAT_PACK32, Use::any,
                                   VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT |
@@ -67,7 +67,7 @@ TEST(UnknownFeatureBits, AreNotReportedForAFormatThatMayBeSubstituted)
 }
 
 // Lavapipe does not know these structs, so the image works only if the layer has folded them into the old members.
-TEST(ExtendedFlags, ReplaceTheUsageAndTheFlags)
+TEST(ExtendedFlagsVk14, ReplaceTheUsageAndTheFlags)
 {
     const auto below = std::make_shared<TestLayer>();
     below->pretend_extension("VK_KHR_extended_flags");
