@@ -2,6 +2,7 @@
 // Reports and baselines. A baseline is a list of findings too, with only the fields that identify them.
 #include <stdlib.h>
 
+#include "generated/validate/rules.h"
 #include "outcome.h"
 #include "util/alloc.h"
 #include "util/text.h"
@@ -131,16 +132,38 @@ struct findings findings_for_baseline(const struct outcome *outcome)
     return baseline_of(&outcome->findings);
 }
 
+// Whether the baseline has the finding under this ID.
+static bool accept_as(struct outcome *outcome, const struct findings *baseline, struct finding finding, const char *id)
+{
+    finding.id = id;
+    struct finding *match = bsearch(&finding, baseline->items, baseline->count, sizeof *match, compare_identities);
+    if (!match)
+        return false;
+    outcome->stale_count -= !match->is_accepted;
+    match->is_accepted = true;
+    return true;
+}
+
+// NULL unless the ID is the rule's, and the rule had another.
+static const char *former_id(const struct tb_rule_info *rule, const char *id)
+{
+    const char *hyphen = strncmp(id, "VUID-", 5) == 0 ? strchr(id + 5, '-') : NULL;
+    if (!rule->former_suffix || !hyphen || strcmp(hyphen + 1, rule->suffix) != 0)
+        return NULL;
+    return text_of("%.*s-%s", (int)(hyphen - id), id, rule->former_suffix);
+}
+
 void apply_baseline(struct outcome *outcome, const struct findings *baseline)
 {
     outcome->stale_count = baseline->count;
     for (size_t i = 0; i < outcome->findings.count; i++) {
         struct finding *finding = &outcome->findings.items[i];
-        struct finding *match = bsearch(finding, baseline->items, baseline->count, sizeof *match, compare_identities);
-        if (!match)
-            continue;
-        outcome->stale_count -= !match->is_accepted;
-        finding->is_accepted = match->is_accepted = true;
+        finding->is_accepted |= accept_as(outcome, baseline, *finding, finding->id);
+        // Vulkan has merged several rules into one, so a finding may stand for several entries.
+        for (size_t rule = 0; rule < TB_RULE_COUNT; rule++) {
+            const char *id = former_id(&tb_rules[rule], finding->id);
+            finding->is_accepted |= id && accept_as(outcome, baseline, *finding, id);
+        }
     }
 }
 

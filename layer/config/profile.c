@@ -206,6 +206,7 @@ static bool read_chosen(struct reader *reader, const struct file *file, const ch
     const bool is_device = reader->device_name[0] && reader->has_formats;
     memcpy(profile->listed, reader->caps.formats, sizeof profile->listed);
     tb_caps_resolve(&reader->caps, is_device, profile->features);
+    tb_caps_resolve_tensors(&reader->caps, profile->tensor_features);
     struct tb_string printable = tb_string_in(profile->name, sizeof profile->name);
     tb_string_add_printable(&printable, reader->device_name[0] ? reader->device_name : name, SIZE_MAX, "");
     return true;

@@ -11,6 +11,7 @@ struct tb_profile {
     char name[256]; // printable: the device's name if the file has one, or else the profile's
     struct tb_format_features listed[TB_FORMAT_COUNT];   // what the file itself says
     struct tb_format_features features[TB_FORMAT_COUNT]; // with what follows from that and from the specification
+    struct tb_format_features tensor_features[TB_FORMAT_COUNT]; // all bits where the file does not tell
 };
 
 // `name` picks a profile, and may be NULL if the file has only one. On failure, `cause` is worded to follow the path

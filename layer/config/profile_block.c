@@ -68,7 +68,10 @@ static bool read_format(struct tb_caps *caps, size_t index, yyjson_val *format, 
             return false;
         caps->has_wide_flags[index] |= properties && strchr(structs[i], '3');
     }
-    return true;
+    yyjson_val *tensors = yyjson_obj_get(format, "VkTensorFormatPropertiesARM");
+    caps->lists_tensors[index] |= yyjson_is_obj(tensors);
+    return read_features(tensors, "linearTilingTensorFeatures", &caps->tensors[index].linear, cause) &&
+           read_features(tensors, "optimalTilingTensorFeatures", &caps->tensors[index].optimal, cause);
 }
 
 static bool read_formats(struct tb_caps *caps, yyjson_val *formats, struct tb_string *cause)
@@ -127,6 +130,8 @@ bool tb_caps_read_block(struct tb_caps *caps, yyjson_val *block, struct tb_strin
     // A vulkaninfo that is older than the extension lists it, but neither its feature nor its bit.
     caps->has_host_copies |=
         is_on(block, "hostImageCopy") || yyjson_obj_get(yyjson_obj_get(block, "extensions"), "VK_EXT_host_image_copy");
+    caps->has_tensors |=
+        is_on(block, "tensors") || yyjson_obj_get(yyjson_obj_get(block, "extensions"), "VK_ARM_tensors");
     return read_formats(caps, yyjson_obj_get(block, "formats"), cause);
 }
 
@@ -174,6 +179,13 @@ void tb_caps_resolve(const struct tb_caps *caps, bool is_device, struct tb_forma
             (tb_format_infos[i].aspects & VK_IMAGE_ASPECT_COLOR_BIT))
             features->optimal |= VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
     }
+}
+
+void tb_caps_resolve_tensors(const struct tb_caps *caps, struct tb_format_features resolved[TB_FORMAT_COUNT])
+{
+    const struct tb_format_features unknown = {.linear = UINT64_MAX, .optimal = UINT64_MAX};
+    for (size_t i = 0; i < TB_FORMAT_COUNT; i++)
+        resolved[i] = caps->has_tensors && !caps->lists_tensors[i] ? unknown : caps->tensors[i];
 }
 
 const char *tb_block_device_name(yyjson_val *block)

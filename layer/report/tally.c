@@ -58,7 +58,8 @@ static const char *append_string(char **end, const char *text)
 }
 
 // NULL if there is no memory for it.
-static struct record *add_record(struct tb_tally *tally, struct tb_tally_key key, const struct tb_finding *finding)
+static struct record *add_record(struct tb_tally *tally, struct tb_tally_key key, const struct tb_finding *finding,
+                                 bool is_muted)
 {
     const VkAllocationCallbacks *allocator = tally->reporter->allocator;
     struct kind *kind = tb_map_get(&tally->by_key, map_key(key));
@@ -78,7 +79,7 @@ static struct record *add_record(struct tb_tally *tally, struct tb_tally_key key
     record->finding.id = append_string(&end, finding->id);
     record->finding.message = append_string(&end, finding->message);
     record->finding.object = is_named ? append_string(&end, key.name) : NULL;
-    record->is_muted = tb_message_is_muted(tally->reporter, finding->id);
+    record->is_muted = is_muted;
     *(is_named ? &kind->named[kind->name_count++] : &kind->unnamed) = record;
     tb_list_append(&tally->findings, &record->link);
     return record;
@@ -111,17 +112,18 @@ enum tb_tally_outcome tb_tally_count(struct tb_tally *tally, struct tb_tally_key
     return TB_TALLY_NEW;
 }
 
-enum tb_tally_outcome tb_tally_add(struct tb_tally *tally, struct tb_tally_key key, const struct tb_finding *finding)
+enum tb_tally_outcome tb_tally_add(struct tb_tally *tally, struct tb_tally_key key, const struct tb_finding *finding,
+                                   bool is_muted)
 {
     tb_mutex_lock(&tally->mutex);
     struct record *record = find_record(tally, key);
     if (!record)
-        record = add_record(tally, key, finding);
+        record = add_record(tally, key, finding, is_muted);
     if (record)
         return count_and_unlock(tally, record);
     tb_mutex_unlock(&tally->mutex);
 
-    if (tb_message_is_muted(tally->reporter, finding->id))
+    if (is_muted)
         return TB_TALLY_MUTED;
     struct tb_finding copy = *finding;
     tb_report_finding(tally->reporter, &copy, 1);

@@ -34,5 +34,6 @@ void tb_tally_finish(struct tb_tally *tally);
 // Counts the finding if it is known. For a new one, the caller words it and calls tb_tally_add.
 enum tb_tally_outcome tb_tally_count(struct tb_tally *tally, struct tb_tally_key key);
 
-// Keeps a copy and puts it in the report. It is a repeat after all if another thread was faster.
-enum tb_tally_outcome tb_tally_add(struct tb_tally *tally, struct tb_tally_key key, const struct tb_finding *finding);
+// Keeps a copy, and puts it in the report unless it is muted. It is a repeat after all if another thread was faster.
+enum tb_tally_outcome tb_tally_add(struct tb_tally *tally, struct tb_tally_key key, const struct tb_finding *finding,
+                                   bool is_muted);

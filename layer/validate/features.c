@@ -8,6 +8,13 @@
 #define READ_WITHOUT_FORMAT VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT
 #define WRITE_WITHOUT_FORMAT VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT
 
+// Their extensions do not require the wide flags, without which they cannot be asked for.
+#define UNQUERIED_WITH_NARROW_FLAGS                                                                                    \
+    (VK_FORMAT_FEATURE_2_COPY_IMAGE_INDIRECT_DST_BIT_KHR | VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR |   \
+     VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_TRANSFER_QUEUE_BIT_KHR |                                                        \
+     VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_COMPUTE_QUEUE_BIT_KHR |                                                       \
+     VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_TRANSFER_QUEUE_BIT_KHR)
+
 static struct tb_format_features with_implied(const struct tb_device *device, VkFormat format,
                                               struct tb_format_features features)
 {
@@ -20,6 +27,8 @@ static struct tb_format_features with_implied(const struct tb_device *device, Vk
     tb_features_widen(&features, format,
                       (device->features.shaderStorageImageReadWithoutFormat ? READ_WITHOUT_FORMAT : 0) |
                           (device->features.shaderStorageImageWriteWithoutFormat ? WRITE_WITHOUT_FORMAT : 0));
+    features.linear |= features.linear ? UNQUERIED_WITH_NARROW_FLAGS : 0;
+    features.optimal |= features.optimal ? UNQUERIED_WITH_NARROW_FLAGS : 0;
     // The wide flags count wherever the driver has them, even if this instance is too old to ask for them.
     if (physical_device->driver.properties.apiVersion >= VK_API_VERSION_1_3 ||
         tb_extensions_have(&physical_device->driver.extensions, VK_KHR_FORMAT_FEATURE_FLAGS_2_EXTENSION_NAME)) {
@@ -87,6 +96,53 @@ static VkFormatFeatureFlags2 features_of_modifiers(const struct tb_device *devic
     return features;
 }
 
+static VkFormatFeatureFlags2 features_of_tensors(const struct tb_device *device, VkFormat format,
+                                                 VkTensorTilingARM tiling)
+{
+    const struct tb_driver *driver = &device->physical_device->driver;
+    if (!device->instance->settings.validate || !driver->has_queries2 ||
+        !tb_device_has(device, 0, VK_ARM_TENSORS_EXTENSION_NAME))
+        return TB_ALL_FEATURES;
+    if (!tb_plan_may_ask_for(driver, format))
+        return 0;
+    const bool has_controls = tb_device_has(device, 0, VK_ARM_TENSOR_CONTROLS_EXTENSION_NAME);
+    VkTensorExplicitTilingFormatPropertiesARM explicit = {
+        .sType = VK_STRUCTURE_TYPE_TENSOR_EXPLICIT_TILING_FORMAT_PROPERTIES_ARM};
+    VkTensorFormatPropertiesARM usual = {.sType = VK_STRUCTURE_TYPE_TENSOR_FORMAT_PROPERTIES_ARM,
+                                         .pNext = has_controls ? &explicit : NULL};
+    VkFormatProperties2 properties = {.sType = VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2, .pNext = &usual};
+    device->instance->next.GetPhysicalDeviceFormatProperties2(driver->handle, format, &properties);
+    switch (tiling) {
+    case VK_TENSOR_TILING_OPTIMAL_ARM:
+        return usual.optimalTilingTensorFeatures;
+    case VK_TENSOR_TILING_LINEAR_ARM:
+        return usual.linearTilingTensorFeatures;
+    case VK_TENSOR_TILING_BRICK_16_WIDE_ARM:
+        return explicit.brick16TilingTensorFeatures;
+    case VK_TENSOR_TILING_BRICK_8_WIDE_ARM:
+        return explicit.brick8TilingTensorFeatures;
+    case VK_TENSOR_TILING_BRICK_4_WIDE_ARM:
+        return explicit.brick4TilingTensorFeatures;
+    case VK_TENSOR_TILING_BLOCK_U_INTERLEAVED_ARM:
+        return explicit.blockUTilingTensorFeatures;
+    case VK_TENSOR_TILING_BLOCK_U_INTERLEAVED_64K_ARM:
+        return explicit.blockU64kTilingTensorFeatures;
+    default:
+        return TB_ALL_FEATURES;
+    }
+}
+
+static void fill_tensors(struct tb_device *device, size_t index, struct tb_format_features on_target)
+{
+    const VkFormat format = tb_format_infos[index].format;
+    VkFormatFeatureFlags2 *optimal = device->parts.validate->features[index][TB_TILING_TENSOR_OPTIMAL];
+    VkFormatFeatureFlags2 *linear = device->parts.validate->features[index][TB_TILING_TENSOR_LINEAR];
+    optimal[TB_FEATURE_SOURCE_DEVICE] = features_of_tensors(device, format, VK_TENSOR_TILING_OPTIMAL_ARM);
+    linear[TB_FEATURE_SOURCE_DEVICE] = features_of_tensors(device, format, VK_TENSOR_TILING_LINEAR_ARM);
+    optimal[TB_FEATURE_SOURCE_TARGET] = on_target.optimal;
+    linear[TB_FEATURE_SOURCE_TARGET] = on_target.linear;
+}
+
 static void fill_source(struct tb_validate_device *state, size_t index, enum tb_feature_source source,
                         struct tb_format_features features)
 {
@@ -107,6 +163,7 @@ void tb_features_init(struct tb_device *device)
         fill_source(state, i, TB_FEATURE_SOURCE_DEVICE, device->instance->settings.validate ? reported : unjudged);
         fill_source(state, i, TB_FEATURE_SOURCE_TARGET, target ? target->profile.features[i] : unjudged);
         state->features[i][TB_TILING_ANY][TB_FEATURE_SOURCE_DEVICE] |= features_of_modifiers(device, format, 0, NULL);
+        fill_tensors(device, i, target ? target->profile.tensor_features[i] : unjudged);
     }
 }
 
@@ -140,6 +197,10 @@ struct tb_subject tb_subject_of_image_as(const struct tb_device *device, const s
         image->parts.validate && image->parts.validate->has_modifier ? &image->parts.validate->modifier : NULL;
     struct tb_subject subject = subject_of_tiling(device, format, image->tiling, 1, modifier);
     subject.handle = TB_KEY(image->handle);
+    // VK_IMG_filter_linear_2d's bit stands for the usual one, but not on 3D images.
+    for (int source = 0; source < TB_FEATURE_SOURCE_COUNT && image->type != VK_IMAGE_TYPE_3D; source++)
+        if (subject.features[source] & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_2D_BIT_IMG)
+            subject.features[source] |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
     return subject;
 }
 
@@ -168,29 +229,16 @@ struct tb_subject tb_subject_of_image_info(const struct tb_device *device, const
     return subject_of_tiling(device, info->format, info->tiling, count, modifiers);
 }
 
-VkFormatFeatureFlags2 tb_features_of_usage(VkFormat format, VkImageUsageFlags usage)
+// No profile lists explicit tilings, so a tensor that has one is not checked against the target.
+struct tb_subject tb_subject_of_tensor(const struct tb_device *device, VkFormat format, VkTensorTilingARM tiling)
 {
-    const struct tb_format_info *info = tb_format_info(format);
-    const bool is_color = !info || (info->aspects & VK_IMAGE_ASPECT_COLOR_BIT);
-    const struct {
-        VkImageUsageFlags usage;
-        VkFormatFeatureFlags2 feature;
-    } rows[] = {
-        {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT},
-        {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT},
-        {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT},
-        {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT},
-        {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
-        {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
-        {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT,
-         is_color ? VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT : VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
-        {VK_IMAGE_USAGE_FRAGMENT_DENSITY_MAP_BIT_EXT, VK_FORMAT_FEATURE_2_FRAGMENT_DENSITY_MAP_BIT_EXT},
-        {VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR,
-         VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR},
-    };
-    VkFormatFeatureFlags2 features = 0;
-    for (size_t i = 0; i < TB_COUNT_OF(rows); i++)
-        if (usage & rows[i].usage)
-            features |= rows[i].feature;
-    return features;
+    struct tb_subject subject =
+        tb_subject_of_format(device, format,
+                             tiling == VK_TENSOR_TILING_OPTIMAL_ARM  ? TB_TILING_TENSOR_OPTIMAL
+                             : tiling == VK_TENSOR_TILING_LINEAR_ARM ? TB_TILING_TENSOR_LINEAR
+                                                                     : TB_TILING_TENSOR_EXPLICIT);
+    subject.type = VK_OBJECT_TYPE_TENSOR_ARM;
+    if (subject.tiling == TB_TILING_TENSOR_EXPLICIT && tb_format_info(format))
+        subject.features[TB_FEATURE_SOURCE_DEVICE] = features_of_tensors(device, format, tiling);
+    return subject;
 }

@@ -12,11 +12,20 @@ enum tb_tiling {
     TB_TILING_LINEAR,
     TB_TILING_BUFFER,
     TB_TILING_ANY, // the specification's potential format features
+    TB_TILING_TENSOR_OPTIMAL,
+    TB_TILING_TENSOR_LINEAR,
     TB_TILING_MODIFIER,
+    TB_TILING_TENSOR_EXPLICIT, // any of VK_ARM_tensor_controls
 };
 
-// A DRM format modifier's features are not tabled: they belong to an image.
+// The features of a DRM format modifier or an explicit tiling are not tabled: they belong to an image or a tensor.
 #define TB_TABLED_TILING_COUNT TB_TILING_MODIFIER
+
+static inline bool tb_tiling_is_of_tensors(enum tb_tiling tiling)
+{
+    return tiling == TB_TILING_TENSOR_OPTIMAL || tiling == TB_TILING_TENSOR_LINEAR ||
+           tiling == TB_TILING_TENSOR_EXPLICIT;
+}
 
 enum tb_feature_source {
     TB_FEATURE_SOURCE_DEVICE,
@@ -28,6 +37,8 @@ struct tb_validate_device {
     VkFormatFeatureFlags2 features[TB_FORMAT_COUNT][TB_TABLED_TILING_COUNT][TB_FEATURE_SOURCE_COUNT];
     bool has_linear_color_attachment;
     bool has_shading_rate_attachment;
+    bool has_maintenance10;
+    bool has_descriptor_heaps;
 };
 
 // What a rule is applied to: a format in a tiling, and the object that has it, if there is one yet.
@@ -37,7 +48,7 @@ struct tb_subject {
     enum tb_tiling tiling;
     VkObjectType type;
     uint64_t handle;
-    uint64_t viewed; // the image or the buffer of a view
+    uint64_t viewed; // the image, the buffer or the tensor of a view
 };
 
 #define TB_HANDLE_TYPE_COUNT 32
@@ -74,7 +85,7 @@ struct tb_subject tb_subject_of_image_info(const struct tb_device *device, const
 // The modifiers that an image may get.
 const uint64_t *tb_image_info_modifiers(const VkImageCreateInfo *info, uint32_t *count);
 
-// What a format needs for an image to have a usage.
-VkFormatFeatureFlags2 tb_features_of_usage(VkFormat format, VkImageUsageFlags usage);
+// A tensor, or a view of one, in that format.
+struct tb_subject tb_subject_of_tensor(const struct tb_device *device, VkFormat format, VkTensorTilingARM tiling);
 
 void tb_features_init(struct tb_device *device);

@@ -9,16 +9,29 @@
 #include "validate/wording.h"
 
 #define TB_NAME_BYTES 400
+#define TB_VUID_BYTES 256
 
-static void add_vuid(enum tb_rule rule, const char *command, struct tb_string *vuid)
+static const char *scope_of(const struct tb_rule_info *rule, const char *command)
 {
-    const struct tb_rule_info *info = &tb_rules[rule];
-    const char *scope = info->scope_2 && command[strlen(command) - 1] == '2' ? info->scope_2 : info->scope;
-    tb_string_add(vuid, "VUID-%s-%s", scope ? scope : command, info->suffix);
+    if (rule->scope_2 && (command[strlen(command) - 1] == '2' || strcmp(command, rule->scope_2) == 0))
+        return rule->scope_2;
+    return rule->scope ? rule->scope : command;
+}
+
+static bool is_muted_by_former_vuid(const struct tb_instance *instance, const struct tb_rule_info *rule,
+                                    const char *scope)
+{
+    if (!rule->former_suffix)
+        return false;
+    struct tb_string vuid = TB_STRING(TB_VUID_BYTES);
+    tb_string_add(&vuid, "VUID-%s-%s", scope, rule->former_suffix);
+    return tb_message_is_muted(&instance->reporter, vuid.text);
 }
 
 static VkObjectType viewed_type(const struct tb_subject *subject)
 {
+    if (subject->type == VK_OBJECT_TYPE_TENSOR_VIEW_ARM)
+        return VK_OBJECT_TYPE_TENSOR_ARM;
     return subject->type == VK_OBJECT_TYPE_BUFFER_VIEW ? VK_OBJECT_TYPE_BUFFER : VK_OBJECT_TYPE_IMAGE;
 }
 
@@ -49,9 +62,11 @@ static enum tb_tally_outcome announce(const struct tb_call *call, struct tb_inst
 {
     const struct tb_subject *subject = violation->subject;
     const bool is_portability = violation->source == TB_FEATURE_SOURCE_TARGET;
-    struct tb_string vuid = TB_STRING(256);
+    const struct tb_rule_info *rule = &tb_rules[violation->rule];
+    const char *scope = scope_of(rule, tb_command_names[call->command]);
+    struct tb_string vuid = TB_STRING(TB_VUID_BYTES);
     struct tb_string text = TB_STRING(TB_MESSAGE_BYTES);
-    add_vuid(violation->rule, tb_command_names[call->command], &vuid);
+    tb_string_add(&vuid, "VUID-%s-%s", scope, rule->suffix);
     tb_violation_describe(device, violation, name, viewed_name, &text);
 
     const struct tb_finding finding = {
@@ -66,7 +81,9 @@ static enum tb_tally_outcome announce(const struct tb_call *call, struct tb_inst
         .is_emulable = is_portability && tb_violation_is_emulable(instance, violation),
         .message = text.text,
     };
-    const enum tb_tally_outcome outcome = tb_tally_add(&instance->parts.validate->tally, key, &finding);
+    const bool is_muted =
+        tb_message_is_muted(&instance->reporter, vuid.text) || is_muted_by_former_vuid(instance, rule, scope);
+    const enum tb_tally_outcome outcome = tb_tally_add(&instance->parts.validate->tally, key, &finding, is_muted);
     if (outcome == TB_TALLY_NEW)
         deliver(instance, &finding, subject, name, viewed_name);
     return outcome;

@@ -35,6 +35,10 @@ VkResult tb_validate_device_init(struct tb_device *device, const VkDeviceCreateI
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_LINEAR_COLOR_ATTACHMENT_FEATURES_NV);
     const VkPhysicalDeviceFragmentShadingRateFeaturesKHR *shading_rate =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FRAGMENT_SHADING_RATE_FEATURES_KHR);
+    const VkPhysicalDeviceMaintenance10FeaturesKHR *maintenance10 =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_10_FEATURES_KHR);
+    state->has_maintenance10 = maintenance10 && maintenance10->maintenance10;
+    state->has_descriptor_heaps = tb_device_has(device, 0, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME);
     state->has_linear_color_attachment = linear && linear->linearColorAttachment;
     state->has_shading_rate_attachment = shading_rate && shading_rate->attachmentFragmentShadingRate;
     tb_features_init(device);

@@ -11,7 +11,10 @@ const char *const tb_tiling_names[] = {
     [TB_TILING_LINEAR] = "linear",
     [TB_TILING_BUFFER] = "buffer",
     [TB_TILING_ANY] = "any",
+    [TB_TILING_TENSOR_OPTIMAL] = "optimal",
+    [TB_TILING_TENSOR_LINEAR] = "linear",
     [TB_TILING_MODIFIER] = "drm_format_modifier",
+    [TB_TILING_TENSOR_EXPLICIT] = "explicit",
 };
 
 VkFormatFeatureFlags2 tb_violation_missing(const struct tb_violation *violation)
@@ -27,6 +30,8 @@ bool tb_violation_is_emulable(const struct tb_instance *instance, const struct t
     const struct tb_format_plan *entry =
         tb_plan_format(&instance->parts.validate->target->plan, violation->subject->format);
     const enum tb_tiling tiling = violation->subject->tiling;
+    if (tb_tiling_is_of_tensors(tiling))
+        return false;
     return tb_violation_is_emulated_by(violation, tiling == TB_TILING_BUFFER   ? entry->reported.buffer
                                                   : tiling == TB_TILING_LINEAR ? entry->reported.linear
                                                                                : entry->reported.optimal);
@@ -40,16 +45,20 @@ static void add_subject(const struct tb_subject *subject, const char *name, cons
         [TB_TILING_LINEAR] = ", linear tiling",
         [TB_TILING_BUFFER] = "",
         [TB_TILING_ANY] = "",
+        [TB_TILING_TENSOR_OPTIMAL] = ", optimal tiling",
+        [TB_TILING_TENSOR_LINEAR] = ", linear tiling",
         [TB_TILING_MODIFIER] = ", DRM format modifier tiling",
+        [TB_TILING_TENSOR_EXPLICIT] = ", explicit tiling",
     };
     if (subject->type == VK_OBJECT_TYPE_UNKNOWN) {
         tb_string_add(text, "format %s", tb_format_name(subject->format));
         return;
     }
     const bool is_buffer = subject->type == VK_OBJECT_TYPE_BUFFER || subject->type == VK_OBJECT_TYPE_BUFFER_VIEW;
-    const bool is_view = subject->type == VK_OBJECT_TYPE_IMAGE_VIEW || subject->type == VK_OBJECT_TYPE_BUFFER_VIEW;
-    const char *noun = is_buffer ? "buffer" : "image";
-    tb_string_add(text, "%s%s%s", name[0] ? "" : is_buffer ? "a " : "an ", noun, is_view ? " view" : "");
+    const bool is_view = subject->type == VK_OBJECT_TYPE_IMAGE_VIEW || subject->type == VK_OBJECT_TYPE_BUFFER_VIEW ||
+                         subject->type == VK_OBJECT_TYPE_TENSOR_VIEW_ARM;
+    const char *noun = is_buffer ? "buffer" : tb_tiling_is_of_tensors(subject->tiling) ? "tensor" : "image";
+    tb_string_add(text, "%s%s%s", name[0] ? "" : noun[0] == 'i' ? "an " : "a ", noun, is_view ? " view" : "");
     if (name[0])
         tb_string_add(text, " \"%s\"", name);
     if (viewed_name[0])
@@ -63,7 +72,8 @@ static void add_lack(const struct tb_device *device, const struct tb_violation *
     const struct tb_subject *subject = violation->subject;
     if (violation->source == TB_FEATURE_SOURCE_TARGET)
         tb_string_add(text, "the target \"%s\" does not have ", device->instance->parts.validate->target->profile.name);
-    else if (subject->tiling != TB_TILING_BUFFER && tb_plan_emulates(device->plan, subject->format))
+    else if (subject->tiling != TB_TILING_BUFFER && !tb_tiling_is_of_tensors(subject->tiling) &&
+             tb_plan_emulates(device->plan, subject->format))
         tb_string_add(text, "the layer, which emulates the format, does not report ");
     else
         tb_string_add(text, "this device does not report ");
@@ -86,7 +96,7 @@ static bool would_work(const struct tb_device *device, const struct tb_violation
                        enum tb_tiling tiling)
 {
     const struct tb_subject other = tb_subject_of_format(device, format, tiling);
-    return tiling != TB_TILING_MODIFIER && tb_violation_is_emulated_by(violation, tb_subject_features(&other));
+    return tiling < TB_TABLED_TILING_COUNT && tb_violation_is_emulated_by(violation, tb_subject_features(&other));
 }
 
 static bool needs_the_layer(const struct tb_device *device, const struct tb_violation *violation, VkFormat format,
@@ -95,7 +105,7 @@ static bool needs_the_layer(const struct tb_device *device, const struct tb_viol
     const struct tb_format_plan *entry = tb_plan_format(device->plan, format);
     const VkFormatFeatureFlags2 added = tiling == TB_TILING_BUFFER ? entry->reported.buffer & ~entry->native.buffer
                                                                    : entry->reported.optimal & ~entry->native.optimal;
-    return added & violation->needed;
+    return !tb_tiling_is_of_tensors(tiling) && (added & violation->needed);
 }
 
 // The application may ship without the layer, so a format that the driver has comes before any that is emulated.
@@ -126,9 +136,12 @@ static void add_remedies(const struct tb_device *device, const struct tb_violati
     if (advice[0])
         tb_string_add(text, "\n%s", advice);
 
-    const enum tb_tiling tiling = subject->tiling == TB_TILING_MODIFIER ? TB_TILING_OPTIMAL : subject->tiling;
-    const enum tb_tiling other = subject->tiling == TB_TILING_OPTIMAL ? TB_TILING_LINEAR : TB_TILING_OPTIMAL;
-    const bool has_tiling = tiling == TB_TILING_OPTIMAL || tiling == TB_TILING_LINEAR;
+    const bool is_tensor = tb_tiling_is_of_tensors(subject->tiling);
+    const enum tb_tiling optimal = is_tensor ? TB_TILING_TENSOR_OPTIMAL : TB_TILING_OPTIMAL;
+    const enum tb_tiling linear = is_tensor ? TB_TILING_TENSOR_LINEAR : TB_TILING_LINEAR;
+    const enum tb_tiling tiling = subject->tiling < TB_TABLED_TILING_COUNT ? subject->tiling : optimal;
+    const enum tb_tiling other = subject->tiling == optimal ? linear : optimal;
+    const bool has_tiling = tiling == optimal || tiling == linear;
     const bool other_works = has_tiling && would_work(device, violation, subject->format, other);
     if (other_works)
         tb_string_add(text, "%s %s tiling", lead, tb_tiling_names[other]);

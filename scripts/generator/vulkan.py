@@ -141,8 +141,10 @@ class Vulkan:
                 for item in block.findall("enum[@extends='VkFormat']"):
                     name = item.get("alias", item.attrib["name"])
                     known = origins.get(name, Origin("0", ()))
-                    origins[name] = (Origin(_version_macro(owner), known.extensions) if owner.tag == "feature" else
-                                     Origin(known.core_version, known.extensions or (owner.attrib["name"], *conditions)))
+                    if owner.tag == "feature":
+                        origins[name] = Origin(_version_macro(owner), known.extensions)
+                    elif not known.extensions:
+                        origins[name] = Origin(known.core_version, (owner.attrib["name"], *conditions))
         return origins
 
     def _read_commands(self) -> dict[str, Command]:

@@ -45,7 +45,7 @@ ContextOptions uneven_device(const Strings &extensions)
         {no_weighted, FEATURE(WEIGHT_SAMPLED_IMAGE_BIT_QCOM)},
         {no_weights, FEATURE(WEIGHT_IMAGE_BIT_QCOM)},
         {no_box, FEATURE(BOX_FILTER_SAMPLED_BIT_QCOM)},
-        {no_matching, FEATURE(BLOCK_MATCHING_BIT_QCOM)},
+        {no_matching, FEATURE(BLOCK_MATCHING_BIT_QCOM) | FEATURE(BLOCK_MATCHING_SXD_BIT_QCOM)},
     };
     ContextOptions options = pretended(extensions);
     TestLayer &below = *options.test_layer;

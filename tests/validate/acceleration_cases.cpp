@@ -104,7 +104,7 @@ void add_acceleration_cases(Cases &cases)
     add("LinearSweptSpheresDataNV-radiusFormat-10424", VK_GEOMETRY_TYPE_LINEAR_SWEPT_SPHERES_NV, true);
     cases.push_back({{"VkClusterAccelerationStructureTriangleClusterInputNV-vertexFormat-10439"},
                      ask_cluster_sizes,
-                     false,
+                     Device::plain,
                      "it reads every member of the union"});
 }
 

@@ -68,6 +68,11 @@ inline constexpr Gap gaps[] = {
     {FEATURE(VIDEO_ENCODE_DPB_BIT_KHR), color_format, VK_FORMAT_R8G8_UINT},
     {FEATURE(VIDEO_ENCODE_QUANTIZATION_DELTA_MAP_BIT_KHR), color_format, VK_FORMAT_R8G8_SINT},
     {FEATURE(VIDEO_ENCODE_EMPHASIS_MAP_BIT_KHR), color_format, VK_FORMAT_R16G16_UINT},
+    {FEATURE(FRAGMENT_DENSITY_MAP_BIT_EXT), color_format, VK_FORMAT_R16G16_SINT},
+    {FEATURE(WEIGHT_IMAGE_BIT_QCOM), color_format, VK_FORMAT_R16G16B16A16_UNORM},
+    {FEATURE(BLOCK_MATCHING_BIT_QCOM) | FEATURE(BLOCK_MATCHING_SXD_BIT_QCOM), color_format,
+     VK_FORMAT_R16G16B16A16_SNORM},
+    {FEATURE(COPY_IMAGE_INDIRECT_DST_BIT_KHR), color_format, VK_FORMAT_R8G8B8A8_UINT},
     {FEATURE(UNIFORM_TEXEL_BUFFER_BIT), color_format, VK_FORMAT_R32_UINT},
     {FEATURE(STORAGE_TEXEL_BUFFER_BIT), color_format, VK_FORMAT_R32_SINT},
     {FEATURE(VERTEX_BUFFER_BIT), color_format, VK_FORMAT_R32_SFLOAT},
@@ -77,6 +82,10 @@ inline constexpr Gap gaps[] = {
     {FEATURE(DEPTH_STENCIL_ATTACHMENT_BIT), depth_format, VK_FORMAT_D24_UNORM_S8_UINT},
     {FEATURE(TRANSFER_DST_BIT), depth_format, VK_FORMAT_D16_UNORM},
     {FEATURE(SAMPLED_IMAGE_BIT), depth_format, VK_FORMAT_D16_UNORM_S8_UINT},
+    {FEATURE(DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR), depth_format, VK_FORMAT_X8_D24_UNORM_PACK32},
+    {FEATURE(DEPTH_COPY_ON_TRANSFER_QUEUE_BIT_KHR), depth_format, VK_FORMAT_D32_SFLOAT},
+    {FEATURE(STENCIL_COPY_ON_COMPUTE_QUEUE_BIT_KHR), depth_format, VK_FORMAT_S8_UINT},
+    {FEATURE(STENCIL_COPY_ON_TRANSFER_QUEUE_BIT_KHR), depth_format, VK_FORMAT_D16_UNORM_S8_UINT},
     {FEATURE(DISJOINT_BIT), planar_format, VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM},
     {FEATURE(COSITED_CHROMA_SAMPLES_BIT), planar_format, VK_FORMAT_G16_B16R16_2PLANE_422_UNORM},
     {FEATURE(MIDPOINT_CHROMA_SAMPLES_BIT), planar_format, VK_FORMAT_G16_B16R16_2PLANE_420_UNORM},
@@ -99,6 +108,22 @@ inline VkFormat format_without(VkFormatFeatureFlags2 features, VkFormat whole = 
     return whole;
 }
 
+// Tensors lack these in the optimal tiling, and in the explicit ones but for BRICK_4_WIDE. Linear ones lack none.
+inline constexpr Gap tensor_gaps[] = {
+    {FEATURE(TRANSFER_SRC_BIT), VK_FORMAT_R8_UINT, VK_FORMAT_R8_SINT},
+    {FEATURE(TRANSFER_DST_BIT), VK_FORMAT_R8_UINT, VK_FORMAT_R8_SNORM},
+    {FEATURE(TENSOR_SHADER_BIT_ARM), VK_FORMAT_R8_UINT, VK_FORMAT_R8_UNORM},
+    {FEATURE(TENSOR_IMAGE_ALIASING_BIT_ARM), VK_FORMAT_R8_UINT, VK_FORMAT_R16_UINT},
+};
+
+enum class Device {
+    plain,
+    linear_color_attachment,
+    // With maintenance10 and the other extensions since Vulkan 1.4.309. Queue family 1 has no graphics.
+    recent_with_transfer_family,
+    recent_with_compute_family,
+};
+
 struct Run {
     Context &context;
     bool uses_aliases;
@@ -119,7 +144,7 @@ struct Run {
 struct Case {
     Strings vuids; // all that the broken program draws, in order, without "VUID-"
     std::function<void(const Run &)> program;
-    bool needs_linear_color_attachment = false;
+    Device device = Device::plain;
     const char *khronos_errs = nullptr; // how, if it parts from the specification on this program
 };
 
@@ -128,10 +153,32 @@ using Cases = std::vector<Case>;
 void add_resource_cases(Cases &cases);
 void add_acceleration_cases(Cases &cases);
 void add_rendering_cases(Cases &cases);
+void add_queue_cases(Cases &cases);
+void add_address_cases(Cases &cases);
+void add_heap_cases(Cases &cases);
+void add_tensor_cases(Cases &cases);
+
+void write_to_heap(const Context &context, VkDescriptorType type, VkResourceDescriptorDataEXT data);
 
 inline VkImageCreateInfo small_image(VkFormat format, VkImageUsageFlags usage = VK_IMAGE_USAGE_SAMPLED_BIT)
 {
     return image_info(format, {16, 16, 1}, usage);
 }
+
+// A buffer, and its range of device addresses.
+struct AddressedBuffer {
+    AddressedBuffer(Context &context, VkBufferUsageFlags usage)
+        : buffer(context, 1024, usage | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)
+    {
+        const VkBufferDeviceAddressInfo info{TYPE(BUFFER_DEVICE_ADDRESS_INFO), nullptr, buffer};
+        range = {vkGetBufferDeviceAddress(context.device, &info), buffer.size};
+    }
+
+    Buffer buffer;
+    VkDeviceAddressRangeKHR range{};
+};
+
+// For `khronos_errs`, where it has the rule for other commands only. It still judges the twin.
+inline constexpr char khronos_omits_this_form[] = "it does not apply the rule here";
 
 } // namespace rules

@@ -128,6 +128,81 @@ TEST(Features, OfSwapchainImagesAreThoseOfOptimalTiling)
     EXPECT_EQ(ids(context.messages.take()), Strings{"VUID-vkCmdBlitImage-dstImage-02000"});
 }
 
+TEST(Features, ASwapchainsFlagsAreAskedAboutAsItsImages)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->swallow("vk*Swapchain*");
+    below->edit_image_formats([](const auto &info, auto &, VkResult result) {
+        const bool is_widened = info.flags & VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT;
+        return is_widened && info.format == VK_FORMAT_B8G8R8A8_UNORM ? VK_ERROR_FORMAT_NOT_SUPPORTED : result;
+    });
+    Context context({.instance_extensions = {"VK_KHR_surface"},
+                     .device_extensions = {"VK_KHR_swapchain"},
+                     .khronos = Khronos::off,
+                     .test_layer = below});
+    const auto findings = [&](VkFormat format, VkSwapchainCreateFlagsKHR flags) {
+        create(context, vkCreateSwapchainKHR, vkDestroySwapchainKHR,
+               {.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
+                .flags = flags,
+                .surface = reinterpret_cast<VkSurfaceKHR>(&context),
+                .imageFormat = format,
+                .imageExtent = {4, 4},
+                .imageArrayLayers = 1,
+                .imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT});
+        return ids(context.messages.take());
+    };
+    const VkSwapchainCreateFlagsKHR widened = VK_SWAPCHAIN_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT;
+    EXPECT_EQ(findings(VK_FORMAT_B8G8R8A8_UNORM, 0), Strings{});
+    EXPECT_EQ(findings(VK_FORMAT_R8G8B8A8_UNORM, widened), Strings{});
+    EXPECT_EQ(findings(VK_FORMAT_B8G8R8A8_UNORM, widened), Strings{"VUID-VkSwapchainCreateInfoKHR-imageFormat-01778"});
+}
+
+TEST(Features, TheLinearFilterFor2dServesAllBut3dImages)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->swallow("vkCmdBlitImage");
+    below->pretend_extension("VK_IMG_filter_linear_2d");
+    below->remove_format_features(VK_FORMAT_R8_UNORM, Use::any, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT);
+    below->add_format_features(VK_FORMAT_R8_UNORM, Use::optimal,
+                               VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_2D_BIT_IMG);
+    Context context({.device_extensions = {"VK_IMG_filter_linear_2d"}, .khronos = Khronos::off, .test_layer = below});
+    for (const uint32_t depth : {1U, 4U}) {
+        const Image image(context, image_info(VK_FORMAT_R8_UNORM, {4, 4, depth}, readable_texture_usage));
+        record_blit(context, image, image);
+        EXPECT_EQ(ids(context.messages.take()), depth == 1 ? Strings{} : Strings{"VUID-vkCmdBlitImage-filter-02001"});
+    }
+}
+
+TEST(Features, TheNarrowerBlockMatchingAllowsItsViews)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->swallow("vkCreateImage");
+    below->add_format_features(VK_FORMAT_R8_UNORM, Use::optimal, VK_FORMAT_FEATURE_2_BLOCK_MATCHING_SXD_BIT_QCOM);
+    Context context({.khronos = Khronos::off, .test_layer = below});
+    make_view(Image(context, image_info(VK_FORMAT_R8_UNORM, {4, 4, 1}, VK_IMAGE_USAGE_SAMPLE_BLOCK_MATCH_BIT_QCOM)));
+    EXPECT_EQ(ids(context.messages.take()), Strings{});
+    make_view(Image(context, image_info(VK_FORMAT_R8_SNORM, {4, 4, 1}, VK_IMAGE_USAGE_SAMPLE_BLOCK_MATCH_BIT_QCOM)));
+    EXPECT_EQ(ids(context.messages.take()), Strings{"VUID-VkImageViewCreateInfo-usage-12507"});
+}
+
+TEST(Features, TileMemoryIsAskedAboutAndNamed)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->swallow("vkCreateImage");
+    below->edit_image_formats([](const auto &info, auto &, VkResult result) {
+        const bool is_refused = info.format == VK_FORMAT_R8_UNORM && (info.usage & VK_IMAGE_USAGE_TILE_MEMORY_BIT_QCOM);
+        return is_refused ? VK_ERROR_FORMAT_NOT_SUPPORTED : result;
+    });
+    Context context({.khronos = Khronos::off, .test_layer = below});
+    for (const VkFormat format : {VK_FORMAT_R8G8_UNORM, VK_FORMAT_R8_UNORM})
+        create(context, vkCreateImage, vkDestroyImage,
+               image_info(format, {4, 4, 1}, VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TILE_MEMORY_BIT_QCOM));
+    const Messages messages = context.messages.take();
+    ASSERT_EQ(messages.size(), 1U);
+    EXPECT_TRUE(
+        contains(messages[0].text, "(R8_UNORM, optimal tiling) is created in 2D with usage SAMPLED | TILE_MEMORY"));
+}
+
 TEST(Features, DensityMapUsageNeedsItsBit)
 {
     const auto below = std::make_shared<TestLayer>();

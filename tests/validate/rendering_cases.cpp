@@ -80,6 +80,23 @@ void transfer(const Run &run, Transfer kind, bool is_version_2, VkFormatFeatureF
     record_transfer(run, kind, is_version_2, Image(run.context, source), Image(run.context, destination));
 }
 
+// The twin resolves depth too, which only maintenance10 allows.
+void resolve_with_maintenance10(const Run &run, bool is_version_2)
+{
+    transfer(run, Transfer::resolve, is_version_2, 0, color_attachment);
+    if (!is_version_2 || run.is_broken)
+        return;
+    VkImageCreateInfo source = small_image(VK_FORMAT_D32_SFLOAT, transfer_usage);
+    source.samples = VK_SAMPLE_COUNT_4_BIT;
+    const Image from(run.context, source), to(run.context, small_image(source.format, transfer_usage));
+    const VkImageSubresourceLayers layer{VK_IMAGE_ASPECT_DEPTH_BIT, 0, 0, 1};
+    const VkImageResolve2 region{TYPE(IMAGE_RESOLVE_2), nullptr, layer, {}, layer, {}, {4, 4, 1}};
+    const VkResolveImageModeInfoKHR mode{TYPE(RESOLVE_IMAGE_MODE_INFO_KHR), nullptr, 0,
+                                         VK_RESOLVE_MODE_SAMPLE_ZERO_BIT};
+    const VkResolveImageInfo2 info{TYPE(RESOLVE_IMAGE_INFO_2), &mode, from, general, to, general, 1, &region};
+    vkCmdResolveImage2(Commands(run.context), &info);
+}
+
 void clear(const Run &run, VkFormat whole)
 {
     const Image image(run.context, small_image(run.without(FEATURE(TRANSFER_DST_BIT), whole), transfer_usage));
@@ -99,7 +116,7 @@ void add_transfer_cases(Cases &cases)
         for (const bool is_version_2 : {false, true}) {
             cases.push_back({{(is_version_2 ? "Vk" + name + "Info2-" : "vkCmd" + name + "-") += suffix},
                              [=](const Run &run) { transfer(run, kind, is_version_2, source, destination); },
-                             kind == Transfer::linear_resolve});
+                             kind == Transfer::linear_resolve ? Device::linear_color_attachment : Device::plain});
         }
     };
     add("CopyImage", "srcImage-01995", Transfer::copy, FEATURE(TRANSFER_SRC_BIT), 0);
@@ -114,6 +131,12 @@ void add_transfer_cases(Cases &cases)
     add("ResolveImage", "dstImage-06765", Transfer::resolve, 0, FEATURE(TRANSFER_DST_BIT));
     add("ResolveImage", "dstImage-02003", Transfer::resolve, 0, color_attachment);
     add("ResolveImage", "linearColorAttachment-06519", Transfer::linear_resolve, 0, linear_attachment);
+    for (const bool is_version_2 : {false, true}) {
+        cases.push_back(
+            {{std::string(is_version_2 ? "VkResolveImageInfo2" : "vkCmdResolveImage") + "-maintenance10-11799"},
+             [=](const Run &run) { resolve_with_maintenance10(run, is_version_2); },
+             Device::recent_with_transfer_family});
+    }
     cases.push_back({{"vkCmdClearColorImage-image-01993"}, [](const Run &run) { clear(run, color_format); }});
     cases.push_back({{"vkCmdClearDepthStencilImage-image-01994"}, [](const Run &run) { clear(run, depth_format); }});
 }
@@ -238,17 +261,10 @@ void attach_linear_image(const Run &run)
     make_framebuffer(run.context, make_pass(run, Role::color, info.format), {make_view(image)}, {16, 16});
 }
 
-void inherit(const Run &run, VkFormat color, VkFormat depth, VkFormat stencil)
+void inherit(const Run &run, VkFormat color, VkFormat depth, VkFormat stencil, const void *next = nullptr)
 {
-    const VkCommandBufferInheritanceRenderingInfo rendering{TYPE(COMMAND_BUFFER_INHERITANCE_RENDERING_INFO),
-                                                            nullptr,
-                                                            0,
-                                                            0,
-                                                            1,
-                                                            &color,
-                                                            depth,
-                                                            stencil,
-                                                            VK_SAMPLE_COUNT_1_BIT};
+    const VkCommandBufferInheritanceRenderingInfo rendering{
+        TYPE(COMMAND_BUFFER_INHERITANCE_RENDERING_INFO), next, 0, 0, 1, &color, depth, stencil, VK_SAMPLE_COUNT_1_BIT};
     const VkCommandBufferInheritanceInfo inheritance{TYPE(COMMAND_BUFFER_INHERITANCE_INFO), &rendering};
     const Commands commands(run.context, {0, VK_COMMAND_BUFFER_LEVEL_SECONDARY,
                                           VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT, &inheritance});
@@ -260,7 +276,7 @@ void add_attachment_cases(Cases &cases)
         const VkFormat whole = features == depth_attachment ? depth_format : color_format;
         cases.push_back({vuids,
                          [=](const Run &run) { make(run, role, run.without(features, whole), VK_SAMPLE_COUNT_1_BIT); },
-                         vuids.size() > 1});
+                         vuids.size() > 1 ? Device::linear_color_attachment : Device::plain});
     };
     const std::tuple<Role, std::string, std::string, std::string, std::string> color_roles[] = {
         {Role::input, "pInputAttachments-02647", "pInputAttachments-02897", "06496", "06499"},
@@ -288,7 +304,7 @@ void add_attachment_cases(Cases &cases)
         {
             {{"VkSubpassDescription-linearColorAttachment-06497"},
              attach_linear_image,
-             true,
+             Device::linear_color_attachment,
              "it looks at the render pass alone"},
             {{"VkAttachmentDescription-samples-08745"},
              [](const Run &run) {
@@ -357,6 +373,38 @@ void set_vertex_input(const Run &run)
     TB_PROC(run.context, vkCmdSetVertexInputEXT)(Commands(run.context), 1, &binding, 1, &attribute);
 }
 
+void resolve_custom(const Run &run, bool is_inherited, VkFormat color, VkFormat depth, VkFormat stencil)
+{
+    const VkCustomResolveCreateInfoEXT resolve{
+        TYPE(CUSTOM_RESOLVE_CREATE_INFO_EXT), nullptr, VK_FALSE, 1, &color, depth, stencil};
+    if (is_inherited)
+        inherit(run, color_format, depth_format, depth_format, &resolve);
+    else
+        make_pipeline(run, {.color_formats = {color_format},
+                            .depth_format = depth_format,
+                            .edit = [&](VkGraphicsPipelineCreateInfo &info) {
+                                edit<VkPipelineRenderingCreateInfo>(info.pNext).pNext = &resolve;
+                            }});
+}
+
+void add_custom_resolve_cases(Cases &cases)
+{
+    const VkFormat none = VK_FORMAT_UNDEFINED;
+    const auto add = [&](const std::string &suffix, auto program) {
+        cases.push_back({{"VkCustomResolveCreateInfoEXT-" + suffix}, program, Device::recent_with_transfer_family});
+    };
+    for (const bool is_inherited : {false, true}) {
+        add("pColorAttachmentFormats-11510",
+            [=](const Run &run) { resolve_custom(run, is_inherited, run.without(color_attachment), none, none); });
+        add("depthAttachmentFormat-11509", [=](const Run &run) {
+            resolve_custom(run, is_inherited, none, run.without(depth_attachment, depth_format), none);
+        });
+        add("stencilAttachmentFormat-11512", [=](const Run &run) {
+            resolve_custom(run, is_inherited, none, none, run.without(depth_attachment, depth_format));
+        });
+    }
+}
+
 void add_pipeline_cases(Cases &cases)
 {
     const std::string scope = "VkGraphicsPipelineCreateInfo-renderPass-";
@@ -400,6 +448,7 @@ void add_rendering_cases(Cases &cases)
     add_transfer_cases(cases);
     add_attachment_cases(cases);
     add_pipeline_cases(cases);
+    add_custom_resolve_cases(cases);
 }
 
 } // namespace rules

@@ -178,6 +178,12 @@ Case buffer_view_case(const std::string &vuid, VkBufferUsageFlags usage, VkForma
             }};
 }
 
+Case on_recent_device(Case each)
+{
+    each.device = Device::recent_with_transfer_family;
+    return each;
+}
+
 void add_view_cases(Cases &cases)
 {
     const auto video = [](const std::string &vuid, VkImageUsageFlags usage, VkFormatFeatureFlags2 feature) {
@@ -212,8 +218,17 @@ void add_view_cases(Cases &cases)
                       FEATURE(VIDEO_ENCODE_QUANTIZATION_DELTA_MAP_BIT_KHR)),
             view_case("usage-10260", VK_IMAGE_USAGE_VIDEO_ENCODE_EMPHASIS_MAP_BIT_KHR,
                       FEATURE(VIDEO_ENCODE_EMPHASIS_MAP_BIT_KHR)),
+            on_recent_device(view_case("usage-12488", VK_IMAGE_USAGE_FRAGMENT_DENSITY_MAP_BIT_EXT,
+                                       FEATURE(FRAGMENT_DENSITY_MAP_BIT_EXT))),
+            on_recent_device(
+                view_case("usage-12506", VK_IMAGE_USAGE_SAMPLE_WEIGHT_BIT_QCOM, FEATURE(WEIGHT_IMAGE_BIT_QCOM))),
+            on_recent_device(view_case("usage-12507", VK_IMAGE_USAGE_SAMPLE_BLOCK_MATCH_BIT_QCOM,
+                                       FEATURE(BLOCK_MATCHING_BIT_QCOM) | FEATURE(BLOCK_MATCHING_SXD_BIT_QCOM))),
             {{"VkImageViewCreateInfo-usage-02275"}, view_with_restricted_usage},
-            {{"VkImageViewCreateInfo-usage-02274"}, view_with_stencil_usage, false, "it overlooks the stencil usage"},
+            {{"VkImageViewCreateInfo-usage-02274"},
+             view_with_stencil_usage,
+             Device::plain,
+             "it overlooks the stencil usage"},
             // The pretended driver takes the last modifier of a list.
             {{"VkImageViewCreateInfo-usage-02274"},
              [](const Run &run) {
@@ -233,7 +248,7 @@ void add_view_cases(Cases &cases)
                              FEATURE(STORAGE_TEXEL_BUFFER_BIT)),
             {{"VkBufferViewCreateInfo-format-08779"},
              buffer_view_with_wide_usage,
-             false,
+             Device::plain,
              "it overlooks the view's own usage"},
         });
 }
@@ -299,7 +314,7 @@ void add_external_cases(Cases &cases)
             {{"VkImportMemoryFdInfoKHR-handleType-09862"}, [](const Run &run) { import_buffer(run, true); }},
             {{"VkImportMemoryFdInfoKHR-handleType-09862"},
              [](const Run &run) { import_buffer(run, false); },
-             false,
+             Device::plain,
              "at a bind it gives the VUID for Windows handles"},
         });
 }

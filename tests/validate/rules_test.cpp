@@ -18,6 +18,7 @@ void shape_format(VkFormat format, FormatFeatures &features)
 {
     const bool is_depth = format >= VK_FORMAT_D16_UNORM && format <= VK_FORMAT_D32_SFLOAT_S8_UINT;
     VkFormatFeatureFlags2 bits = ~(is_depth ? FEATURE(COLOR_ATTACHMENT_BIT) : FEATURE(DEPTH_STENCIL_ATTACHMENT_BIT));
+    bits &= ~FEATURE(SAMPLED_IMAGE_FILTER_LINEAR_2D_BIT_IMG);
     for (const Gap &gap : gaps)
         bits &= gap.format == format ? ~gap.features : ~0ULL;
     bits &= bits & FEATURE(COLOR_ATTACHMENT_BIT) ? ~0ULL : ~linear_attachment;
@@ -92,7 +93,94 @@ void pretend_feature(ContextOptions &options, VkStructureType type, VkBool32 Str
     options.more_feature_structs.push_back(type);
 }
 
-ContextOptions pretended_device(bool has_linear_color_attachment, Khronos khronos)
+void shape_tensors(TestLayer &below)
+{
+    TB_OVERRIDE(below, vkGetPhysicalDeviceFormatProperties2, [](auto next, auto physical, auto format, auto *reply) {
+        next(physical, format, reply);
+        VkFormatFeatureFlags2 bits = ~0ULL;
+        for (const Gap &gap : tensor_gaps)
+            bits &= gap.format == format ? ~gap.features : ~0ULL;
+        if (auto *usual = find_in_chain<VkTensorFormatPropertiesARM>(reply, TYPE(TENSOR_FORMAT_PROPERTIES_ARM)))
+            *usual = {usual->sType, usual->pNext, bits, ~0ULL};
+        if (auto *more = find_in_chain<VkTensorExplicitTilingFormatPropertiesARM>(
+                reply, TYPE(TENSOR_EXPLICIT_TILING_FORMAT_PROPERTIES_ARM)))
+            *more = {more->sType, more->pNext, bits, bits, ~0ULL, bits, bits};
+    });
+    TB_OVERRIDE(below, vkGetTensorMemoryRequirementsARM, [](auto, auto, auto, auto *reply) {
+        reply->memoryRequirements = {4096, 256, 1};
+    });
+}
+
+void shape_recent_properties(VkPhysicalDeviceProperties2 *properties)
+{
+    if (auto *tensors =
+            find_in_chain<VkPhysicalDeviceTensorPropertiesARM>(properties, TYPE(PHYSICAL_DEVICE_TENSOR_PROPERTIES_ARM)))
+        *tensors = {tensors->sType, tensors->pNext, 4, 65536, 65536, 65536, 65536};
+    if (auto *indirect = find_in_chain<VkPhysicalDeviceCopyMemoryIndirectPropertiesKHR>(
+            properties, TYPE(PHYSICAL_DEVICE_COPY_MEMORY_INDIRECT_PROPERTIES_KHR)))
+        indirect->supportedQueues = VK_QUEUE_GRAPHICS_BIT;
+    if (auto *heap = find_in_chain<VkPhysicalDeviceDescriptorHeapPropertiesEXT>(
+            properties, TYPE(PHYSICAL_DEVICE_DESCRIPTOR_HEAP_PROPERTIES_EXT))) {
+        heap->samplerDescriptorSize = heap->imageDescriptorSize = heap->bufferDescriptorSize = 64;
+        heap->samplerDescriptorAlignment = heap->imageDescriptorAlignment = heap->bufferDescriptorAlignment = 64;
+        heap->maxPushDataSize = heap->maxDescriptorHeapEmbeddedSamplers = 256;
+    }
+}
+
+void add_family_without_graphics(TestLayer &below, VkQueueFlags flags)
+{
+    below.add_transfer_family();
+    TB_OVERRIDE(below, vkGetPhysicalDeviceQueueFamilyProperties,
+                [=](auto next, auto physical, auto *count, auto *families) {
+                    next(physical, count, families);
+                    if (families && *count > 1)
+                        families[1].queueFlags |= flags;
+                });
+    TB_OVERRIDE(below, vkGetPhysicalDeviceQueueFamilyProperties2,
+                [=](auto next, auto physical, auto *count, auto *families) {
+                    next(physical, count, families);
+                    if (families && *count > 1)
+                        families[1].queueFamilyProperties.queueFlags |= flags;
+                });
+}
+
+#define PRETEND(Struct, type, feature)                                                                                 \
+    pretend_feature(options, TYPE(PHYSICAL_DEVICE_##type), &VkPhysicalDevice##Struct::feature)
+
+void pretend_recent_extensions(ContextOptions &options)
+{
+    TestLayer &below = *options.test_layer;
+    for (const char *name : {"VK_KHR_maintenance8", "VK_KHR_maintenance10", "VK_KHR_copy_memory_indirect",
+                             "VK_NV_copy_memory_indirect", "VK_KHR_device_address_commands", "VK_EXT_custom_resolve",
+                             "VK_EXT_descriptor_heap", "VK_EXT_shader_object", "VK_KHR_robustness2", "VK_ARM_tensors",
+                             "VK_ARM_tensor_controls", "VK_EXT_fragment_density_map", "VK_QCOM_image_processing"}) {
+        below.pretend_extension(name);
+        options.device_extensions.emplace_back(name);
+    }
+    PRETEND(Maintenance8FeaturesKHR, MAINTENANCE_8_FEATURES_KHR, maintenance8);
+    PRETEND(Maintenance10FeaturesKHR, MAINTENANCE_10_FEATURES_KHR, maintenance10);
+    PRETEND(CopyMemoryIndirectFeaturesKHR, COPY_MEMORY_INDIRECT_FEATURES_KHR, indirectMemoryToImageCopy);
+    PRETEND(CopyMemoryIndirectFeaturesNV, COPY_MEMORY_INDIRECT_FEATURES_NV, indirectCopy);
+    PRETEND(DeviceAddressCommandsFeaturesKHR, DEVICE_ADDRESS_COMMANDS_FEATURES_KHR, deviceAddressCommands);
+    PRETEND(CustomResolveFeaturesEXT, CUSTOM_RESOLVE_FEATURES_EXT, customResolve);
+    PRETEND(DescriptorHeapFeaturesEXT, DESCRIPTOR_HEAP_FEATURES_EXT, descriptorHeap);
+    PRETEND(ShaderObjectFeaturesEXT, SHADER_OBJECT_FEATURES_EXT, shaderObject);
+    PRETEND(Robustness2FeaturesKHR, ROBUSTNESS_2_FEATURES_KHR, nullDescriptor);
+    PRETEND(TensorFeaturesARM, TENSOR_FEATURES_ARM, tensors);
+    options.edit_features = [](Features &features) {
+        auto &robustness =
+            features.get<VkPhysicalDeviceRobustness2FeaturesKHR>(TYPE(PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR));
+        robustness = {robustness.sType, robustness.pNext, VK_FALSE, VK_FALSE, VK_TRUE};
+    };
+    TB_OVERRIDE(below, vkGetPhysicalDeviceProperties2, [](auto next, auto physical, auto *properties) {
+        next(physical, properties);
+        shape_recent_properties(properties);
+    });
+    shape_tensors(below);
+    below.swallow("vkCreateComputePipelines");
+}
+
+ContextOptions pretended_device(Device device, Khronos khronos)
 {
     ContextOptions options{
         .settings = {{"emulate", "none"}},
@@ -127,7 +215,7 @@ ContextOptions pretended_device(bool has_linear_color_attachment, Khronos khrono
     pretend_feature(options, TYPE(PHYSICAL_DEVICE_RAY_TRACING_LINEAR_SWEPT_SPHERES_FEATURES_NV), &Spheres::spheres);
     below.set_feature(TYPE(PHYSICAL_DEVICE_RAY_TRACING_LINEAR_SWEPT_SPHERES_FEATURES_NV), &Spheres::linearSweptSpheres,
                       true);
-    if (has_linear_color_attachment)
+    if (device == Device::linear_color_attachment)
         pretend_feature(options, TYPE(PHYSICAL_DEVICE_LINEAR_COLOR_ATTACHMENT_FEATURES_NV),
                         &VkPhysicalDeviceLinearColorAttachmentFeaturesNV::linearColorAttachment);
     TB_OVERRIDE(below, vkGetPhysicalDeviceProperties2, [](auto next, auto physical, auto *properties) {
@@ -140,6 +228,10 @@ ContextOptions pretended_device(bool has_linear_color_attachment, Khronos khrono
     below.edit_formats(shape_format);
     below.edit_image_formats(shape_image);
     shape_external_memory(below);
+    if (device == Device::recent_with_transfer_family || device == Device::recent_with_compute_family) {
+        pretend_recent_extensions(options);
+        add_family_without_graphics(below, device == Device::recent_with_compute_family ? VK_QUEUE_COMPUTE_BIT : 0);
+    }
     for (const char *pattern :
          {"vkCmd*", "vkCreateImage", "vkCreateBufferView", "vkCreateSampler*", "vkCreateRenderPass*",
           "vkCreateGraphicsPipelines", "vkCreateSwapchainKHR", "vkBeginCommandBuffer"})
@@ -148,7 +240,8 @@ ContextOptions pretended_device(bool has_linear_color_attachment, Khronos khrono
 }
 
 // The rules that Khronos validation 1.4.363 does not have, by number. A later version may.
-const std::set<std::string> khronos_omits = {"08744", "08745", "06519", "10423", "10424", "10434", "10435", "10439"};
+const std::set<std::string> khronos_omits = {"08744", "08745", "06519", "10423", "10424",
+                                             "10434", "10435", "10439", "12506", "12507"};
 
 // What it rightly holds against some twins: the specification forbids 08337's image anyway, the maps have no video
 // profile, and the loader has no VK_NV_external_memory_capabilities to enable.
@@ -159,12 +252,21 @@ std::string number_of(const std::string &vuid)
     return vuid.substr(vuid.rfind('-') + 1);
 }
 
+bool is_misjudged(const Case &each)
+{
+    return each.khronos_errs && each.khronos_errs != khronos_omits_this_form;
+}
+
 Cases all_cases()
 {
     Cases cases;
     add_resource_cases(cases);
     add_acceleration_cases(cases);
     add_rendering_cases(cases);
+    add_queue_cases(cases);
+    add_address_cases(cases);
+    add_heap_cases(cases);
+    add_tensor_cases(cases);
     return cases;
 }
 
@@ -174,7 +276,7 @@ void run_case(Context &context, const Case &each, bool uses_aliases)
     each.program({context, uses_aliases, false});
     EXPECT_EQ(ids(context.messages.take()), Strings{});
     for (const Message &message : context.messages.take_khronos())
-        EXPECT_TRUE(each.khronos_errs || khronos_objections.count(number_of(message.id)))
+        EXPECT_TRUE(is_misjudged(each) || khronos_objections.count(number_of(message.id)))
             << "the twin is not correct: " << message;
 
     each.program({context, uses_aliases, true});
@@ -192,11 +294,12 @@ void run_case(Context &context, const Case &each, bool uses_aliases)
 void run_all_cases(Khronos khronos)
 {
     for (const bool uses_aliases : {false, true}) {
-        for (const bool has_linear_color_attachment : {false, true}) {
-            Context context(pretended_device(has_linear_color_attachment, khronos));
+        for (const Device device : {Device::plain, Device::linear_color_attachment, Device::recent_with_transfer_family,
+                                    Device::recent_with_compute_family}) {
+            Context context(pretended_device(device, khronos));
             EXPECT_EQ(ids(context.messages.take_khronos()), Strings{});
             for (const Case &each : all_cases()) {
-                if (each.needs_linear_color_attachment == has_linear_color_attachment)
+                if (each.device == device)
                     run_case(context, each, uses_aliases);
             }
         }
@@ -215,6 +318,17 @@ TEST(Vk14Rules, AgreeWithKhronosValidation)
     run_all_cases(Khronos::collect);
 }
 
+TEST(Rules, SpeakOfTensorsAndSuggestTheirTilings)
+{
+    Context context(pretended_device(Device::recent_with_transfer_family, Khronos::off));
+    Cases cases;
+    add_tensor_cases(cases);
+    cases[0].program({context, false, true});
+    EXPECT_TRUE(contains(context.messages.take().at(0).text,
+                         "a tensor (R8_SINT, optimal tiling) is created with usage TRANSFER_SRC | TRANSFER_DST,\n"
+                         "  but this device does not report TRANSFER_SRC for it.\n  Use linear tiling, or a format"));
+}
+
 TEST(Rules, NameTheHandleTypes)
 {
     const std::map<std::string, std::string> texts = {
@@ -222,7 +336,7 @@ TEST(Rules, NameTheHandleTypes)
         {"00991", "types OPAQUE_WIN32 | OPAQUE_WIN32_KMT,"},
         {"00639", "type OPAQUE_WIN32,"},
     };
-    Context context(pretended_device(false, Khronos::off));
+    Context context(pretended_device(Device::plain, Khronos::off));
     for (const Case &each : all_cases()) {
         const auto text = texts.find(number_of(each.vuids[0]));
         if (text == texts.end())
@@ -239,7 +353,7 @@ TEST(Rules, EveryFormOfEveryRuleHasAProgram)
     // Only a program on which Khronos validation can be compared counts, if that has the rule.
     std::set<std::string> tested;
     for (const Case &each : all_cases()) {
-        if (!each.khronos_errs || khronos_omits.count(number_of(each.vuids[0])))
+        if (!is_misjudged(each) || khronos_omits.count(number_of(each.vuids[0])))
             tested.insert(each.vuids[0]);
     }
     for (const tb_rule_info &rule : tb_rules) {

@@ -4,12 +4,12 @@
 
 #include <vulkan/vulkan_core.h>
 
-#define TB_GUARANTEE_COUNT 170
+#define TB_GUARANTEE_COUNT 209
 
 struct tb_guarantee {
     VkFormat format;
-    VkFormatFeatureFlags optimal;
-    VkFormatFeatureFlags buffer;
+    VkFormatFeatureFlags2 optimal;
+    VkFormatFeatureFlags2 buffer;
     const char *when; // the device feature or property that it depends on, or NULL
 };
 

@@ -61,6 +61,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToMemoryKHR(VkCommandBuffer h
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectKHR(VkCommandBuffer handle, const VkCopyMemoryToImageIndirectInfoKHR* pCopyMemoryToImageIndirectInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectNV(VkCommandBuffer handle, VkDeviceAddress copyBufferAddress, uint32_t copyCount, uint32_t stride, VkImage dstImage, VkImageLayout dstImageLayout, const VkImageSubresourceLayers* pImageSubresources);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR* pCopyMemoryInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyTensorARM(VkCommandBuffer handle, const VkCopyTensorInfoARM* pCopyTensorInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchDataGraphARM(VkCommandBuffer handle, VkDataGraphPipelineSessionARM session, const VkDataGraphPipelineDispatchInfoARM* pInfo);
@@ -170,6 +171,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShaderModule(VkDevice handle, c
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSharedSwapchainsKHR(VkDevice handle, uint32_t swapchainCount, const VkSwapchainCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchains);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateTensorARM(VkDevice handle, const VkTensorCreateInfoARM* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkTensorARM* pTensor);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateTensorViewARM(VkDevice handle, const VkTensorViewCreateInfoARM* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkTensorViewARM* pView);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_DebugMarkerSetObjectNameEXT(VkDevice handle, const VkDebugMarkerObjectNameInfoEXT* pNameInfo);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_DeferredOperationJoinKHR(VkDevice handle, VkDeferredOperationKHR operation);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyBuffer(VkDevice handle, VkBuffer buffer, const VkAllocationCallbacks* pAllocator);
@@ -232,6 +235,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_TransitionImageLayout(VkDevice handle
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice handle, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData);
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t resourceCount, const VkResourceDescriptorInfoEXT* pResources, const VkHostAddressRangeEXT* pDescriptors);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteSamplerDescriptorsEXT(VkDevice handle, uint32_t samplerCount, const VkSamplerCreateInfo* pSamplers, const VkHostAddressRangeEXT* pDescriptors);
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers)
 {
@@ -906,6 +910,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer2(VkCommandBuffer han
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToMemoryKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR* pCopyMemoryInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyImageToMemoryKHR};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyImageToMemoryKHR(&call, cmd_buffer, pCopyMemoryInfo);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyImageToMemoryKHR(cmd_buffer, pCopyMemoryInfo);
     else
@@ -915,6 +926,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToMemoryKHR(VkCommandBuffer h
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectKHR(VkCommandBuffer handle, const VkCopyMemoryToImageIndirectInfoKHR* pCopyMemoryToImageIndirectInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyMemoryToImageIndirectKHR};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyMemoryToImageIndirectKHR(&call, cmd_buffer, pCopyMemoryToImageIndirectInfo);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_special_copies_CmdCopyMemoryToImageIndirectKHR(cmd_buffer, pCopyMemoryToImageIndirectInfo);
     else
@@ -924,6 +942,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectKHR(VkCommand
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectNV(VkCommandBuffer handle, VkDeviceAddress copyBufferAddress, uint32_t copyCount, uint32_t stride, VkImage dstImage, VkImageLayout dstImageLayout, const VkImageSubresourceLayers* pImageSubresources)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyMemoryToImageIndirectNV};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyMemoryToImageIndirectNV(&call, cmd_buffer, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_special_copies_CmdCopyMemoryToImageIndirectNV(cmd_buffer, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
     else
@@ -933,10 +958,30 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectNV(VkCommandB
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR* pCopyMemoryInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyMemoryToImageKHR};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyMemoryToImageKHR(&call, cmd_buffer, pCopyMemoryInfo);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyMemoryToImageKHR(cmd_buffer, pCopyMemoryInfo);
     else
     cmd_buffer->device->next.CmdCopyMemoryToImageKHR(handle, pCopyMemoryInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyTensorARM(VkCommandBuffer handle, const VkCopyTensorInfoARM* pCopyTensorInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdCopyTensorARM};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CmdCopyTensorARM(&call, cmd_buffer, pCopyTensorInfo);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    cmd_buffer->device->next.CmdCopyTensorARM(handle, pCopyTensorInfo);
 }
 
 __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDispatch(VkCommandBuffer handle, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
@@ -1025,6 +1070,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handl
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect2KHR(VkCommandBuffer handle, const VkDispatchIndirect2InfoKHR* pInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDispatchIndirect2KHR};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_compute(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(cmd_buffer);
     cmd_buffer->device->next.CmdDispatchIndirect2KHR(handle, pInfo);
@@ -1033,6 +1085,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect2KHR(VkCommandBuffer h
 static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchTileQCOM(VkCommandBuffer handle, const VkDispatchTileInfoQCOM* pDispatchTileInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdDispatchTileQCOM};
+    if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
+        tb_draw_check_compute(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(cmd_buffer);
     cmd_buffer->device->next.CmdDispatchTileQCOM(handle, pDispatchTileInfo);
@@ -2188,6 +2247,12 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, co
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateComputePipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateComputePipelines};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateComputePipelines(&call, device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     if (device->needs & (TB_NEED_VALIDATE))
         result = tb_draw_CreateComputePipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateComputePipelines);
@@ -2491,6 +2556,12 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle,
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateRayTracingPipelinesKHR};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateRayTracingPipelinesKHR(&call, device, deferredOperation, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     if (device->needs & (TB_NEED_VALIDATE))
         result = tb_draw_CreateRayTracingPipelinesKHR(device, deferredOperation, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateRayTracingPipelinesKHR);
@@ -2502,6 +2573,12 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesKHR(VkDevice
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesNV(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoNV* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateRayTracingPipelinesNV};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateRayTracingPipelinesNV(&call, device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     if (device->needs & (TB_NEED_VALIDATE))
         result = tb_draw_CreateRayTracingPipelinesNV(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateRayTracingPipelinesNV);
@@ -2652,6 +2729,12 @@ static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateShadersEXT(VkDevice handle, 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateShadersEXT};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateShadersEXT(&call, device, createInfoCount, pCreateInfos, pAllocator, pShaders);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     if (device->needs & (TB_NEED_VALIDATE))
         result = tb_draw_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_0_CreateShadersEXT);
@@ -2719,6 +2802,45 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle, c
         return tb_usage_surround_CreateSwapchainKHR(device, pCreateInfo, pAllocator, pSwapchain, whole_CreateSwapchainKHR);
     else
         return whole_CreateSwapchainKHR(handle, pCreateInfo, pAllocator, pSwapchain);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateTensorARM(VkDevice handle, const VkTensorCreateInfoARM* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkTensorARM* pTensor)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateTensorARM};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateTensorARM(&call, device, pCreateInfo, pAllocator, pTensor);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.CreateTensorARM(handle, pCreateInfo, pAllocator, pTensor);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
+        recorded = tb_validate_after_CreateTensorARM(device, pCreateInfo, pAllocator, pTensor);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyTensorARM(handle, *pTensor, pAllocator);
+        *pTensor = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateTensorViewARM(VkDevice handle, const VkTensorViewCreateInfoARM* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkTensorViewARM* pView)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CreateTensorViewARM};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_CreateTensorViewARM(&call, device, pCreateInfo, pAllocator, pView);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.CreateTensorViewARM(handle, pCreateInfo, pAllocator, pView);
+    return result;
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_DebugMarkerSetObjectNameEXT(VkDevice handle, const VkDebugMarkerObjectNameInfoEXT* pNameInfo)
@@ -3449,6 +3571,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uin
 static VKAPI_ATTR VkResult VKAPI_CALL whole_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t resourceCount, const VkResourceDescriptorInfoEXT* pResources, const VkHostAddressRangeEXT* pDescriptors)
 {
     struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_WriteResourceDescriptorsEXT};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_WriteResourceDescriptorsEXT(&call, device, resourceCount, pResources, pDescriptors);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
     VkResult result;
     if (device->needs & (TB_NEED_EMULATE))
         result = tb_emulate_WriteResourceDescriptorsEXT(device, resourceCount, pResources, pDescriptors);
@@ -3464,6 +3592,20 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteResourceDescriptorsEXT(VkDevice 
         return tb_usage_surround_WriteResourceDescriptorsEXT(device, resourceCount, pResources, pDescriptors, whole_WriteResourceDescriptorsEXT);
     else
         return whole_WriteResourceDescriptorsEXT(handle, resourceCount, pResources, pDescriptors);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteSamplerDescriptorsEXT(VkDevice handle, uint32_t samplerCount, const VkSamplerCreateInfo* pSamplers, const VkHostAddressRangeEXT* pDescriptors)
+{
+    struct tb_device *device = tb_device_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_WriteSamplerDescriptorsEXT};
+    if (device->needs & (TB_NEED_VALIDATE))
+        tb_validate_WriteSamplerDescriptorsEXT(&call, device, samplerCount, pSamplers, pDescriptors);
+    if (call.is_refused) {
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    }
+    VkResult result;
+    result = device->next.WriteSamplerDescriptorsEXT(handle, samplerCount, pSamplers, pDescriptors);
+    return result;
 }
 
 const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
@@ -3521,17 +3663,18 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdCopyImageToBuffer", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyImageToBuffer2KHR", (PFN_vkVoidFunction)hook_CmdCopyImageToBuffer2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdCopyImageToMemoryKHR", (PFN_vkVoidFunction)hook_CmdCopyImageToMemoryKHR, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyMemoryToImageIndirectKHR", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageIndirectKHR, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyMemoryToImageIndirectNV", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageIndirectNV, TB_NEED_EMULATE, true, false},
-    {"vkCmdCopyMemoryToImageKHR", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageKHR, TB_NEED_EMULATE, true, false},
+    {"vkCmdCopyImageToMemoryKHR", (PFN_vkVoidFunction)hook_CmdCopyImageToMemoryKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyMemoryToImageIndirectKHR", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageIndirectKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyMemoryToImageIndirectNV", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageIndirectNV, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyMemoryToImageKHR", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdCopyTensorARM", (PFN_vkVoidFunction)hook_CmdCopyTensorARM, TB_NEED_VALIDATE, true, false},
     {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false, (PFN_vkVoidFunction)emulating_CmdDispatch},
     {"vkCmdDispatchBase", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdDispatchBaseKHR", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdDispatchDataGraphARM", (PFN_vkVoidFunction)hook_CmdDispatchDataGraphARM, TB_NEED_EMULATE, true, false},
     {"vkCmdDispatchIndirect", (PFN_vkVoidFunction)hook_CmdDispatchIndirect, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdDispatchIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDispatchIndirect2KHR, TB_NEED_EMULATE, true, false},
-    {"vkCmdDispatchTileQCOM", (PFN_vkVoidFunction)hook_CmdDispatchTileQCOM, TB_NEED_EMULATE, true, false},
+    {"vkCmdDispatchIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDispatchIndirect2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatchTileQCOM", (PFN_vkVoidFunction)hook_CmdDispatchTileQCOM, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdDraw", (PFN_vkVoidFunction)hook_CmdDraw, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdDrawClusterHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterHUAWEI, TB_NEED_VALIDATE, true, false},
     {"vkCmdDrawClusterIndirectHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterIndirectHUAWEI, TB_NEED_VALIDATE, true, false},
@@ -3664,6 +3807,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
     {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateTensorARM", (PFN_vkVoidFunction)hook_CreateTensorARM, TB_NEED_VALIDATE, true, false},
+    {"vkCreateTensorViewARM", (PFN_vkVoidFunction)hook_CreateTensorViewARM, TB_NEED_VALIDATE, true, false},
     {"vkDebugMarkerSetObjectNameEXT", (PFN_vkVoidFunction)hook_DebugMarkerSetObjectNameEXT, TB_NEED_VALIDATE, true, false},
     {"vkDeferredOperationJoinKHR", (PFN_vkVoidFunction)hook_DeferredOperationJoinKHR, TB_NEED_VALIDATE, true, false},
     {"vkDestroyBuffer", (PFN_vkVoidFunction)hook_DestroyBuffer, TB_NEED_VALIDATE, true, false},
@@ -3742,5 +3887,6 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
-    {"vkWriteResourceDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteResourceDescriptorsEXT, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
+    {"vkWriteResourceDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteResourceDescriptorsEXT, TB_NEED_EMULATE | TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
+    {"vkWriteSamplerDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteSamplerDescriptorsEXT, TB_NEED_VALIDATE, true, false},
 };

@@ -348,6 +348,9 @@ static void destroy_swapchain(const struct tb_device *device, uint64_t key, cons
 
 static void finish_tensor_parts(void *object)
 {
+    struct tb_tensor *record = object;
+    if (record->parts.validate)
+        tb_free(record->parts.validate);
 }
 
 static void destroy_tensor(const struct tb_device *device, uint64_t key, const VkAllocationCallbacks *allocator)

@@ -164,7 +164,7 @@ struct tb_swapchain_parts {
 };
 
 struct tb_tensor_parts {
-    char none;
+    struct tb_validate_tensor *validate;
 };
 
 struct tb_update_template_parts {

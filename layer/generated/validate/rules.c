@@ -87,12 +87,12 @@ NULL, NULL, "OpTypeImage-07029",
         0x800000000ull, // WEIGHT_SAMPLED_IMAGE
 NULL, NULL, "OpImageSampleWeightedQCOM-06971",
         "is sampled with weights", "",
-        "VUID-*-OpImageWeightedSampleQCOM-06971"},
+        "OpImageWeightedSampleQCOM-06971"},
     [TB_RULE_DRAW_WEIGHTS] = {
         0x400000000ull, // WEIGHT_IMAGE
 NULL, NULL, "OpImageSampleWeightedQCOM-06972",
         "holds the weights of a weighted sample", "",
-        "VUID-*-OpImageWeightedSampleQCOM-06972"},
+        "OpImageWeightedSampleQCOM-06972"},
     [TB_RULE_DRAW_BOX_FILTER] = {
         0x2000000000ull, // BOX_FILTER_SAMPLED
 NULL, NULL, "OpImageBoxFilterQCOM-06973",
@@ -105,7 +105,7 @@ NULL, NULL, "OpImageBlockMatchSSDQCOM-06974",
         0x101000000000ull, // BLOCK_MATCHING or BLOCK_MATCHING_SXD
 NULL, NULL, "OpImageBlockMatchSADQCOM-12420",
         "is block-matched by absolute differences", "",
-        "VUID-*-OpImageBlockMatchSADQCOM-06975"},
+        "OpImageBlockMatchSADQCOM-06975"},
     [TB_RULE_DRAW_MATCH_WINDOW] = {
         0x1000000000ull, // BLOCK_MATCHING
 NULL, NULL, "OpImageBlockMatchWindow-09215",
@@ -118,12 +118,12 @@ NULL, NULL, "blendEnable-04727",
         0x100ull, // COLOR_ATTACHMENT_BLEND
 NULL, NULL, "blendEnable-04727",
         "is blended through dynamic state", "Turn blending off",
-        "VUID-*-pColorBlendEnables-07470"},
+        "pColorBlendEnables-07470"},
     [TB_RULE_DRAW_SHADER_OBJECT_BLEND] = {
         0x100ull, // COLOR_ATTACHMENT_BLEND
 NULL, NULL, "blendEnable-04727",
         "is blended in a draw with shader objects", "Turn blending off",
-        "VUID-*-None-08643"},
+        "None-08643"},
     [TB_RULE_IMAGE_HANDLE_TYPES] = {
         0x0ull, // no feature
 "VkImageCreateInfo", NULL, "pNext-00990",
@@ -140,12 +140,12 @@ NULL, NULL, "blendEnable-04727",
         0x0ull, // no feature
 "VkExportMemoryAllocateInfo", NULL, "handleTypes-09860",
         "has memory that is exported", "",
-        "VUID-VkExportMemoryAllocateInfo-handleTypes-00656"},
+        "handleTypes-00656"},
     [TB_RULE_IMPORT_FD] = {
         0x0ull, // no feature
 "VkImportMemoryFdInfoKHR", NULL, "handleType-09862",
         "has memory that is imported from a file descriptor", "",
-        "VUID-VkImportMemoryFdInfoKHR-handleType-00667"},
+        "handleType-00667"},
     [TB_RULE_IMAGE_SUPPORTED] = {
         0x0ull, // no feature
 "VkImageCreateInfo", NULL, "imageCreateMaxMipLevels-02251",
@@ -234,6 +234,18 @@ NULL, NULL, "blendEnable-04727",
         0x0ull, // no feature
 "VkGraphicsPipelineCreateInfo", NULL, "renderPass-08744",
         "is shaded per sample with a sample count", ""},
+    [TB_RULE_CUSTOM_RESOLVE_COLOR] = {
+        0x4000000080ull, // COLOR_ATTACHMENT or LINEAR_COLOR_ATTACHMENT
+"VkCustomResolveCreateInfoEXT", NULL, "pColorAttachmentFormats-11510",
+        "is a colour attachment of a custom resolve", ""},
+    [TB_RULE_CUSTOM_RESOLVE_DEPTH] = {
+        0x200ull, // DEPTH_STENCIL_ATTACHMENT
+"VkCustomResolveCreateInfoEXT", NULL, "depthAttachmentFormat-11509",
+        "is the depth attachment of a custom resolve", ""},
+    [TB_RULE_CUSTOM_RESOLVE_STENCIL] = {
+        0x200ull, // DEPTH_STENCIL_ATTACHMENT
+"VkCustomResolveCreateInfoEXT", NULL, "stencilAttachmentFormat-11512",
+        "is the stencil attachment of a custom resolve", ""},
     [TB_RULE_SUBPASS_INPUT] = {
         0x280ull, // COLOR_ATTACHMENT or DEPTH_STENCIL_ATTACHMENT
 "VkSubpassDescription", NULL, "pInputAttachments-02647",
@@ -326,6 +338,22 @@ NULL, NULL, "blendEnable-04727",
         0x200ull, // DEPTH_STENCIL_ATTACHMENT
 "VkCommandBufferInheritanceRenderingInfo", NULL, "stencilAttachmentFormat-06199",
         "is an inherited stencil attachment", ""},
+    [TB_RULE_TENSOR_USAGE] = {
+        0x0ull, // no feature
+"VkTensorCreateInfoARM", NULL, "pDescription-09728",
+        "is created", ""},
+    [TB_RULE_TENSOR_VIEW_USAGE] = {
+        0x0ull, // no feature
+"VkTensorViewCreateInfoARM", NULL, "usage-09748",
+        "is created", ""},
+    [TB_RULE_TENSOR_COPY_SOURCE] = {
+        0x4000ull, // TRANSFER_SRC
+"VkCopyTensorInfoARM", NULL, "srcTensor-09690",
+        "is copied to a tensor", ""},
+    [TB_RULE_TENSOR_COPY_DESTINATION] = {
+        0x8000ull, // TRANSFER_DST
+"VkCopyTensorInfoARM", NULL, "dstTensor-09692",
+        "is the destination of a copy from a tensor", ""},
     [TB_RULE_COPY_SOURCE] = {
         0x4000ull, // TRANSFER_SRC
 "vkCmdCopyImage", "VkCopyImageInfo2", "srcImage-01995",
@@ -342,6 +370,14 @@ NULL, NULL, "blendEnable-04727",
         0x4000ull, // TRANSFER_SRC
 "vkCmdCopyImageToBuffer", "VkCopyImageToBufferInfo2", "srcImage-01998",
         "is copied to a buffer", ""},
+    [TB_RULE_INDIRECT_DESTINATION] = {
+        0x8000ull, // TRANSFER_DST
+"VkCopyMemoryToImageIndirectInfoKHR", "vkCmdCopyMemoryToImageIndirectNV", "dstImage-10974",
+        "is the destination of an indirect copy", ""},
+    [TB_RULE_INDIRECT_COPY] = {
+        0x800000000000000ull, // COPY_IMAGE_INDIRECT_DST
+"VkCopyMemoryToImageIndirectInfoKHR", NULL, "dstImage-10955",
+        "is the destination of an indirect copy", "Copy directly"},
     [TB_RULE_BLIT_SOURCE] = {
         0x400ull, // BLIT_SRC
 "vkCmdBlitImage", "VkBlitImageInfo2", "srcImage-01999",
@@ -370,6 +406,11 @@ NULL, NULL, "blendEnable-04727",
         0x80ull, // COLOR_ATTACHMENT
 "vkCmdResolveImage", "VkResolveImageInfo2", "dstImage-02003",
         "is the destination of a resolve", ""},
+    [TB_RULE_RESOLVE_ATTACHMENT] = {
+        0x280ull, // COLOR_ATTACHMENT or DEPTH_STENCIL_ATTACHMENT
+"vkCmdResolveImage", "VkResolveImageInfo2", "maintenance10-11799",
+        "is the destination of a resolve", "",
+        "dstImage-02003"},
     [TB_RULE_RESOLVE_LINEAR] = {
         0x4000000000ull, // LINEAR_COLOR_ATTACHMENT
 "vkCmdResolveImage", "VkResolveImageInfo2", "linearColorAttachment-06519",
@@ -382,6 +423,70 @@ NULL, NULL, "blendEnable-04727",
         0x8000ull, // TRANSFER_DST
 "vkCmdClearDepthStencilImage", NULL, "image-01994",
         "is cleared", ""},
+    [TB_RULE_DEPTH_UPLOAD_ON_COMPUTE] = {
+        0x10000000000000ull, // DEPTH_COPY_ON_COMPUTE_QUEUE
+"vkCmdCopyBufferToImage", "vkCmdCopyBufferToImage2", "commandBuffer-11778",
+        "gets its depth from a buffer on a compute queue", "Copy on a graphics queue"},
+    [TB_RULE_DEPTH_UPLOAD_ON_TRANSFER] = {
+        0x20000000000000ull, // DEPTH_COPY_ON_TRANSFER_QUEUE
+"vkCmdCopyBufferToImage", "vkCmdCopyBufferToImage2", "commandBuffer-11779",
+        "gets its depth from a buffer on a transfer queue", "Copy on a graphics queue"},
+    [TB_RULE_STENCIL_UPLOAD_ON_COMPUTE] = {
+        0x40000000000000ull, // STENCIL_COPY_ON_COMPUTE_QUEUE
+"vkCmdCopyBufferToImage", "vkCmdCopyBufferToImage2", "commandBuffer-11780",
+        "gets its stencil from a buffer on a compute queue", "Copy on a graphics queue"},
+    [TB_RULE_STENCIL_UPLOAD_ON_TRANSFER] = {
+        0x80000000000000ull, // STENCIL_COPY_ON_TRANSFER_QUEUE
+"vkCmdCopyBufferToImage", "vkCmdCopyBufferToImage2", "commandBuffer-11781",
+        "gets its stencil from a buffer on a transfer queue", "Copy on a graphics queue"},
+    [TB_RULE_DEPTH_FROM_COLOR_ON_COMPUTE] = {
+        0x10000000000000ull, // DEPTH_COPY_ON_COMPUTE_QUEUE
+"vkCmdCopyImage", "vkCmdCopyImage2", "commandBuffer-11782",
+        "gets its depth from a colour image on a compute queue", "Copy on a graphics queue"},
+    [TB_RULE_DEPTH_FROM_COLOR_ON_TRANSFER] = {
+        0x20000000000000ull, // DEPTH_COPY_ON_TRANSFER_QUEUE
+"vkCmdCopyImage", "vkCmdCopyImage2", "commandBuffer-11783",
+        "gets its depth from a colour image on a transfer queue", "Copy on a graphics queue"},
+    [TB_RULE_STENCIL_FROM_COLOR_ON_COMPUTE] = {
+        0x40000000000000ull, // STENCIL_COPY_ON_COMPUTE_QUEUE
+"vkCmdCopyImage", "vkCmdCopyImage2", "commandBuffer-11784",
+        "gets its stencil from a colour image on a compute queue", "Copy on a graphics queue"},
+    [TB_RULE_STENCIL_FROM_COLOR_ON_TRANSFER] = {
+        0x80000000000000ull, // STENCIL_COPY_ON_TRANSFER_QUEUE
+"vkCmdCopyImage", "vkCmdCopyImage2", "commandBuffer-11785",
+        "gets its stencil from a colour image on a transfer queue", "Copy on a graphics queue"},
+    [TB_RULE_DEPTH_TO_COLOR_ON_COMPUTE] = {
+        0x10000000000000ull, // DEPTH_COPY_ON_COMPUTE_QUEUE
+"vkCmdCopyImage", "vkCmdCopyImage2", "commandBuffer-11786",
+        "has its depth copied to a colour image on a compute queue", "Copy on a graphics queue"},
+    [TB_RULE_DEPTH_TO_COLOR_ON_TRANSFER] = {
+        0x20000000000000ull, // DEPTH_COPY_ON_TRANSFER_QUEUE
+"vkCmdCopyImage", "vkCmdCopyImage2", "commandBuffer-11787",
+        "has its depth copied to a colour image on a transfer queue", "Copy on a graphics queue"},
+    [TB_RULE_STENCIL_TO_COLOR_ON_COMPUTE] = {
+        0x40000000000000ull, // STENCIL_COPY_ON_COMPUTE_QUEUE
+"vkCmdCopyImage", "vkCmdCopyImage2", "commandBuffer-11788",
+        "has its stencil copied to a colour image on a compute queue", "Copy on a graphics queue"},
+    [TB_RULE_STENCIL_TO_COLOR_ON_TRANSFER] = {
+        0x80000000000000ull, // STENCIL_COPY_ON_TRANSFER_QUEUE
+"vkCmdCopyImage", "vkCmdCopyImage2", "commandBuffer-11789",
+        "has its stencil copied to a colour image on a transfer queue", "Copy on a graphics queue"},
+    [TB_RULE_DEPTH_DOWNLOAD_ON_COMPUTE] = {
+        0x10000000000000ull, // DEPTH_COPY_ON_COMPUTE_QUEUE
+"vkCmdCopyImageToBuffer", "vkCmdCopyImageToBuffer2", "commandBuffer-11790",
+        "has its depth copied to a buffer on a compute queue", "Copy on a graphics queue"},
+    [TB_RULE_DEPTH_DOWNLOAD_ON_TRANSFER] = {
+        0x20000000000000ull, // DEPTH_COPY_ON_TRANSFER_QUEUE
+"vkCmdCopyImageToBuffer", "vkCmdCopyImageToBuffer2", "commandBuffer-11791",
+        "has its depth copied to a buffer on a transfer queue", "Copy on a graphics queue"},
+    [TB_RULE_STENCIL_DOWNLOAD_ON_COMPUTE] = {
+        0x40000000000000ull, // STENCIL_COPY_ON_COMPUTE_QUEUE
+"vkCmdCopyImageToBuffer", "vkCmdCopyImageToBuffer2", "commandBuffer-11792",
+        "has its stencil copied to a buffer on a compute queue", "Copy on a graphics queue"},
+    [TB_RULE_STENCIL_DOWNLOAD_ON_TRANSFER] = {
+        0x80000000000000ull, // STENCIL_COPY_ON_TRANSFER_QUEUE
+"vkCmdCopyImageToBuffer", "vkCmdCopyImageToBuffer2", "commandBuffer-11793",
+        "has its stencil copied to a buffer on a transfer queue", "Copy on a graphics queue"},
     [TB_RULE_VIEW_ANY_FEATURE] = {
         0x0ull, // no feature
 "VkImageViewCreateInfo", NULL, "None-02273",
@@ -410,6 +515,18 @@ NULL, NULL, "blendEnable-04727",
         0x40000000ull, // FRAGMENT_SHADING_RATE_ATTACHMENT
 "VkImageViewCreateInfo", NULL, "usage-04550",
         "has shading rate attachment usage", "Narrow the usage with VkImageViewUsageCreateInfo"},
+    [TB_RULE_VIEW_DENSITY_MAP] = {
+        0x1000000ull, // FRAGMENT_DENSITY_MAP
+"VkImageViewCreateInfo", NULL, "usage-12488",
+        "has density map usage", "Narrow the usage with VkImageViewUsageCreateInfo"},
+    [TB_RULE_VIEW_WEIGHTS] = {
+        0x400000000ull, // WEIGHT_IMAGE
+"VkImageViewCreateInfo", NULL, "usage-12506",
+        "has sample weight usage", "Narrow the usage with VkImageViewUsageCreateInfo"},
+    [TB_RULE_VIEW_BLOCK_MATCH] = {
+        0x1000000000ull, // BLOCK_MATCHING
+"VkImageViewCreateInfo", NULL, "usage-12507",
+        "has block match usage", "Narrow the usage with VkImageViewUsageCreateInfo"},
     [TB_RULE_VIEW_DECODE_OUTPUT] = {
         0x2000000ull, // VIDEO_DECODE_OUTPUT
 "VkImageViewCreateInfo", NULL, "image-08333",
@@ -442,6 +559,14 @@ NULL, NULL, "blendEnable-04727",
         0x10ull, // STORAGE_TEXEL_BUFFER
 "VkBufferViewCreateInfo", NULL, "format-08779",
         "has storage texel buffer usage", "Narrow the usage with VkBufferUsageFlags2CreateInfo"},
+    [TB_RULE_HEAP_BUFFER_UNIFORM] = {
+        0x8ull, // UNIFORM_TEXEL_BUFFER
+"VkBufferViewCreateInfo", NULL, "format-08778",
+        "is that of a uniform texel buffer in a descriptor heap", ""},
+    [TB_RULE_HEAP_BUFFER_STORAGE] = {
+        0x10ull, // STORAGE_TEXEL_BUFFER
+"VkBufferViewCreateInfo", NULL, "format-08779",
+        "is that of a storage texel buffer in a descriptor heap", ""},
     [TB_RULE_CONVERSION_ANY_SITING] = {
         0x820000ull, // MIDPOINT_CHROMA_SAMPLES or COSITED_CHROMA_SAMPLES
 "VkSamplerYcbcrConversionCreateInfo", NULL, "format-01650",

@@ -61,6 +61,9 @@ enum tb_rule {
     TB_RULE_PIPELINE_DEPTH,
     TB_RULE_PIPELINE_STENCIL,
     TB_RULE_PIPELINE_SAMPLES,
+    TB_RULE_CUSTOM_RESOLVE_COLOR,
+    TB_RULE_CUSTOM_RESOLVE_DEPTH,
+    TB_RULE_CUSTOM_RESOLVE_STENCIL,
     TB_RULE_SUBPASS_INPUT,
     TB_RULE_SUBPASS_COLOR,
     TB_RULE_SUBPASS_RESOLVE,
@@ -84,10 +87,16 @@ enum tb_rule {
     TB_RULE_INHERITED_COLOR,
     TB_RULE_INHERITED_DEPTH,
     TB_RULE_INHERITED_STENCIL,
+    TB_RULE_TENSOR_USAGE,
+    TB_RULE_TENSOR_VIEW_USAGE,
+    TB_RULE_TENSOR_COPY_SOURCE,
+    TB_RULE_TENSOR_COPY_DESTINATION,
     TB_RULE_COPY_SOURCE,
     TB_RULE_COPY_DESTINATION,
     TB_RULE_UPLOAD_DESTINATION,
     TB_RULE_DOWNLOAD_SOURCE,
+    TB_RULE_INDIRECT_DESTINATION,
+    TB_RULE_INDIRECT_COPY,
     TB_RULE_BLIT_SOURCE,
     TB_RULE_BLIT_DESTINATION,
     TB_RULE_BLIT_LINEAR,
@@ -95,9 +104,26 @@ enum tb_rule {
     TB_RULE_RESOLVE_SOURCE,
     TB_RULE_RESOLVE_DESTINATION,
     TB_RULE_RESOLVE_COLOR,
+    TB_RULE_RESOLVE_ATTACHMENT,
     TB_RULE_RESOLVE_LINEAR,
     TB_RULE_CLEAR_COLOR,
     TB_RULE_CLEAR_DEPTH_STENCIL,
+    TB_RULE_DEPTH_UPLOAD_ON_COMPUTE,
+    TB_RULE_DEPTH_UPLOAD_ON_TRANSFER,
+    TB_RULE_STENCIL_UPLOAD_ON_COMPUTE,
+    TB_RULE_STENCIL_UPLOAD_ON_TRANSFER,
+    TB_RULE_DEPTH_FROM_COLOR_ON_COMPUTE,
+    TB_RULE_DEPTH_FROM_COLOR_ON_TRANSFER,
+    TB_RULE_STENCIL_FROM_COLOR_ON_COMPUTE,
+    TB_RULE_STENCIL_FROM_COLOR_ON_TRANSFER,
+    TB_RULE_DEPTH_TO_COLOR_ON_COMPUTE,
+    TB_RULE_DEPTH_TO_COLOR_ON_TRANSFER,
+    TB_RULE_STENCIL_TO_COLOR_ON_COMPUTE,
+    TB_RULE_STENCIL_TO_COLOR_ON_TRANSFER,
+    TB_RULE_DEPTH_DOWNLOAD_ON_COMPUTE,
+    TB_RULE_DEPTH_DOWNLOAD_ON_TRANSFER,
+    TB_RULE_STENCIL_DOWNLOAD_ON_COMPUTE,
+    TB_RULE_STENCIL_DOWNLOAD_ON_TRANSFER,
     TB_RULE_VIEW_ANY_FEATURE,
     TB_RULE_VIEW_SAMPLED,
     TB_RULE_VIEW_STORAGE,
@@ -105,6 +131,9 @@ enum tb_rule {
     TB_RULE_VIEW_DEPTH_STENCIL,
     TB_RULE_VIEW_INPUT,
     TB_RULE_VIEW_SHADING_RATE,
+    TB_RULE_VIEW_DENSITY_MAP,
+    TB_RULE_VIEW_WEIGHTS,
+    TB_RULE_VIEW_BLOCK_MATCH,
     TB_RULE_VIEW_DECODE_OUTPUT,
     TB_RULE_VIEW_DECODE_REFERENCE,
     TB_RULE_VIEW_ENCODE_INPUT,
@@ -113,6 +142,8 @@ enum tb_rule {
     TB_RULE_VIEW_EMPHASIS_MAP,
     TB_RULE_BUFFER_VIEW_UNIFORM,
     TB_RULE_BUFFER_VIEW_STORAGE,
+    TB_RULE_HEAP_BUFFER_UNIFORM,
+    TB_RULE_HEAP_BUFFER_STORAGE,
     TB_RULE_CONVERSION_ANY_SITING,
     TB_RULE_CONVERSION_COSITED,
     TB_RULE_CONVERSION_MIDPOINT,
@@ -126,11 +157,11 @@ enum tb_rule {
 struct tb_rule_info {
     VkFormatFeatureFlags2 features; // any one of them satisfies the rule
     const char *scope;              // NULL where each command has a VUID of its own
-    const char *scope_2;            // for the command's `2` form, if that differs
+    const char *scope_2;            // for the command's `2` form, or for the command of this name
     const char *suffix;
     const char *use;
-    const char *advice;   // may be empty
-    const char *formerly; // the whole VUID before it was renamed or retired, with * for each command; or NULL
+    const char *advice;        // may be empty
+    const char *former_suffix; // what earlier releases reported, before Vulkan renamed or retired the VUID; or NULL
 };
 
 extern const struct tb_rule_info tb_rules[TB_RULE_COUNT];

@@ -54,6 +54,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdCopyMemoryToImageIndirectKHR",
     "vkCmdCopyMemoryToImageIndirectNV",
     "vkCmdCopyMemoryToImageKHR",
+    "vkCmdCopyTensorARM",
     "vkCmdDispatch",
     "vkCmdDispatchBase",
     "vkCmdDispatchDataGraphARM",
@@ -168,6 +169,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreateShadersEXT",
     "vkCreateSharedSwapchainsKHR",
     "vkCreateSwapchainKHR",
+    "vkCreateTensorARM",
+    "vkCreateTensorViewARM",
     "vkDebugMarkerSetObjectNameEXT",
     "vkDeferredOperationJoinKHR",
     "vkDestroyBuffer",
@@ -247,6 +250,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkUpdateDescriptorSets",
     "vkWaitForFences",
     "vkWriteResourceDescriptorsEXT",
+    "vkWriteSamplerDescriptorsEXT",
 };
 
 void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle, uint32_t api_version)
@@ -408,6 +412,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CmdCopyMemoryToImageIndirectKHR = (PFN_vkCmdCopyMemoryToImageIndirectKHR)get(handle, "vkCmdCopyMemoryToImageIndirectKHR");
     dispatch->CmdCopyMemoryToImageIndirectNV = (PFN_vkCmdCopyMemoryToImageIndirectNV)get(handle, "vkCmdCopyMemoryToImageIndirectNV");
     dispatch->CmdCopyMemoryToImageKHR = (PFN_vkCmdCopyMemoryToImageKHR)get(handle, "vkCmdCopyMemoryToImageKHR");
+    dispatch->CmdCopyTensorARM = (PFN_vkCmdCopyTensorARM)get(handle, "vkCmdCopyTensorARM");
     dispatch->CmdDispatch = (PFN_vkCmdDispatch)get(handle, "vkCmdDispatch");
     dispatch->CmdDispatchBase = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkCmdDispatchBase)get(handle, "vkCmdDispatchBase");
     if (!dispatch->CmdDispatchBase)
@@ -634,6 +639,8 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CreateShadersEXT = (PFN_vkCreateShadersEXT)get(handle, "vkCreateShadersEXT");
     dispatch->CreateSharedSwapchainsKHR = (PFN_vkCreateSharedSwapchainsKHR)get(handle, "vkCreateSharedSwapchainsKHR");
     dispatch->CreateSwapchainKHR = (PFN_vkCreateSwapchainKHR)get(handle, "vkCreateSwapchainKHR");
+    dispatch->CreateTensorARM = (PFN_vkCreateTensorARM)get(handle, "vkCreateTensorARM");
+    dispatch->CreateTensorViewARM = (PFN_vkCreateTensorViewARM)get(handle, "vkCreateTensorViewARM");
     dispatch->DebugMarkerSetObjectNameEXT = (PFN_vkDebugMarkerSetObjectNameEXT)get(handle, "vkDebugMarkerSetObjectNameEXT");
     dispatch->DeferredOperationJoinKHR = (PFN_vkDeferredOperationJoinKHR)get(handle, "vkDeferredOperationJoinKHR");
     dispatch->DestroyBuffer = (PFN_vkDestroyBuffer)get(handle, "vkDestroyBuffer");
@@ -735,6 +742,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->UpdateDescriptorSets = (PFN_vkUpdateDescriptorSets)get(handle, "vkUpdateDescriptorSets");
     dispatch->WaitForFences = (PFN_vkWaitForFences)get(handle, "vkWaitForFences");
     dispatch->WriteResourceDescriptorsEXT = (PFN_vkWriteResourceDescriptorsEXT)get(handle, "vkWriteResourceDescriptorsEXT");
+    dispatch->WriteSamplerDescriptorsEXT = (PFN_vkWriteSamplerDescriptorsEXT)get(handle, "vkWriteSamplerDescriptorsEXT");
 }
 
 void tb_device_dispatch_add_instance_commands(struct tb_device_dispatch *dispatch, PFN_vkGetInstanceProcAddr get, VkInstance handle)

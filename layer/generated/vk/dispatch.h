@@ -56,6 +56,7 @@ enum tb_command {
     TB_COMMAND_CmdCopyMemoryToImageIndirectKHR,
     TB_COMMAND_CmdCopyMemoryToImageIndirectNV,
     TB_COMMAND_CmdCopyMemoryToImageKHR,
+    TB_COMMAND_CmdCopyTensorARM,
     TB_COMMAND_CmdDispatch,
     TB_COMMAND_CmdDispatchBase,
     TB_COMMAND_CmdDispatchDataGraphARM,
@@ -170,6 +171,8 @@ enum tb_command {
     TB_COMMAND_CreateShadersEXT,
     TB_COMMAND_CreateSharedSwapchainsKHR,
     TB_COMMAND_CreateSwapchainKHR,
+    TB_COMMAND_CreateTensorARM,
+    TB_COMMAND_CreateTensorViewARM,
     TB_COMMAND_DebugMarkerSetObjectNameEXT,
     TB_COMMAND_DeferredOperationJoinKHR,
     TB_COMMAND_DestroyBuffer,
@@ -249,6 +252,7 @@ enum tb_command {
     TB_COMMAND_UpdateDescriptorSets,
     TB_COMMAND_WaitForFences,
     TB_COMMAND_WriteResourceDescriptorsEXT,
+    TB_COMMAND_WriteSamplerDescriptorsEXT,
     TB_COMMAND_COUNT,
 };
 
@@ -337,6 +341,7 @@ struct tb_device_dispatch {
     PFN_vkCmdCopyMemoryToImageIndirectKHR CmdCopyMemoryToImageIndirectKHR;
     PFN_vkCmdCopyMemoryToImageIndirectNV CmdCopyMemoryToImageIndirectNV;
     PFN_vkCmdCopyMemoryToImageKHR CmdCopyMemoryToImageKHR;
+    PFN_vkCmdCopyTensorARM CmdCopyTensorARM;
     PFN_vkCmdDispatch CmdDispatch;
     PFN_vkCmdDispatchBase CmdDispatchBase;
     PFN_vkCmdDispatchDataGraphARM CmdDispatchDataGraphARM;
@@ -449,6 +454,8 @@ struct tb_device_dispatch {
     PFN_vkCreateShadersEXT CreateShadersEXT;
     PFN_vkCreateSharedSwapchainsKHR CreateSharedSwapchainsKHR;
     PFN_vkCreateSwapchainKHR CreateSwapchainKHR;
+    PFN_vkCreateTensorARM CreateTensorARM;
+    PFN_vkCreateTensorViewARM CreateTensorViewARM;
     PFN_vkDebugMarkerSetObjectNameEXT DebugMarkerSetObjectNameEXT;
     PFN_vkDeferredOperationJoinKHR DeferredOperationJoinKHR;
     PFN_vkDestroyBuffer DestroyBuffer;
@@ -506,6 +513,7 @@ struct tb_device_dispatch {
     PFN_vkUpdateDescriptorSets UpdateDescriptorSets;
     PFN_vkWaitForFences WaitForFences;
     PFN_vkWriteResourceDescriptorsEXT WriteResourceDescriptorsEXT;
+    PFN_vkWriteSamplerDescriptorsEXT WriteSamplerDescriptorsEXT;
 };
 
 void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDeviceProcAddr get, VkDevice handle, uint32_t api_version);

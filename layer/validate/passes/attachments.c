@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-// Attachments: of render passes, of framebuffers and of dynamic rendering.
+#include "validate/passes/attachments.h"
+
 #include <inttypes.h>
 
 #include "generated/validate/steps.h"
@@ -167,6 +168,30 @@ void tb_validate_CmdBeginRendering(struct tb_call *call, struct tb_cmd_buffer *c
     fail_without_skipping(call, cmd_buffer);
 }
 
+// For the rules that take LINEAR_COLOR_ATTACHMENT only with its device feature. `formats` may be NULL.
+static void require_of_colors(struct tb_call *call, struct tb_device *device, enum tb_rule rule, uint32_t count,
+                              const VkFormat *formats)
+{
+    for (uint32_t i = 0; formats && i < count; i++) {
+        struct tb_subject subject = tb_subject_of_format(device, formats[i], TB_TILING_ANY);
+        for (int source = 0; source < TB_FEATURE_SOURCE_COUNT && !device->parts.validate->has_linear_color_attachment;
+             source++)
+            subject.features[source] &= ~VK_FORMAT_FEATURE_2_LINEAR_COLOR_ATTACHMENT_BIT_NV;
+        tb_require(call, device, rule, &subject);
+    }
+}
+
+void tb_check_custom_resolve(struct tb_call *call, struct tb_device *device, const void *next)
+{
+    const VkCustomResolveCreateInfoEXT *info = tb_chain_find(next, VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT);
+    if (!info)
+        return;
+    require_of_colors(call, device, TB_RULE_CUSTOM_RESOLVE_COLOR, info->colorAttachmentCount,
+                      info->pColorAttachmentFormats);
+    tb_require_of_format(call, device, TB_RULE_CUSTOM_RESOLVE_DEPTH, info->depthAttachmentFormat, TB_TILING_ANY);
+    tb_require_of_format(call, device, TB_RULE_CUSTOM_RESOLVE_STENCIL, info->stencilAttachmentFormat, TB_TILING_ANY);
+}
+
 void tb_validate_BeginCommandBuffer(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer,
                                     const VkCommandBufferBeginInfo *info)
 {
@@ -181,13 +206,9 @@ void tb_validate_BeginCommandBuffer(struct tb_call *call, struct tb_cmd_buffer *
         return;
 
     struct tb_device *device = cmd_buffer->device;
-    for (uint32_t i = 0; rendering->pColorAttachmentFormats && i < rendering->colorAttachmentCount; i++) {
-        struct tb_subject subject = tb_subject_of_format(device, rendering->pColorAttachmentFormats[i], TB_TILING_ANY);
-        for (int source = 0; source < TB_FEATURE_SOURCE_COUNT && !device->parts.validate->has_linear_color_attachment;
-             source++)
-            subject.features[source] &= ~VK_FORMAT_FEATURE_2_LINEAR_COLOR_ATTACHMENT_BIT_NV;
-        tb_require(call, device, TB_RULE_INHERITED_COLOR, &subject);
-    }
+    tb_check_custom_resolve(call, device, info->pInheritanceInfo->pNext);
+    require_of_colors(call, device, TB_RULE_INHERITED_COLOR, rendering->colorAttachmentCount,
+                      rendering->pColorAttachmentFormats);
     tb_require_of_format(call, device, TB_RULE_INHERITED_DEPTH, rendering->depthAttachmentFormat, TB_TILING_ANY);
     tb_require_of_format(call, device, TB_RULE_INHERITED_STENCIL, rendering->stencilAttachmentFormat, TB_TILING_ANY);
 }

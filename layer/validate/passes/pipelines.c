@@ -7,11 +7,14 @@
 #include "objects/cmd_buffer.h"
 #include "objects/render_pass.h"
 #include "util/print.h"
+#include "validate/passes/attachments.h"
+#include "validate/resources/heaps.h"
 #include "validate/resources/image_limits.h"
 #include "vk/graphics_info.h"
 
 #define VERTEX_INPUT VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT
 #define PRE_RASTERIZATION VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT
+#define FRAGMENT_SHADER VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT
 #define FRAGMENT_OUTPUT VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_OUTPUT_INTERFACE_BIT_EXT
 
 static bool has_vertex_input(const VkGraphicsPipelineCreateInfo *info)
@@ -76,6 +79,7 @@ static void check_rendering_output(struct tb_call *call, struct tb_device *devic
 {
     const VkPipelineRenderingCreateInfo *rendering =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
+    tb_check_custom_resolve(call, device, info->pNext);
     if (!rendering)
         return;
     const VkSampleCountFlagBits samples = shaded_samples(info);
@@ -95,6 +99,8 @@ static void check_pipeline(struct tb_call *call, struct tb_device *device, const
         require_at(call, device, TB_RULE_VERTEX_ATTRIBUTE, attribute->format, TB_TILING_BUFFER, "at location",
                    attribute->location);
     }
+    if (tb_graphics_info_subsets(info) & (PRE_RASTERIZATION | FRAGMENT_SHADER))
+        tb_check_embedded_samplers(call, device, info->stageCount, info->pStages);
     if (!(tb_graphics_info_subsets(info) & FRAGMENT_OUTPUT) || tb_graphics_info_discards(info))
         return;
     if (info->renderPass)
@@ -109,8 +115,7 @@ void tb_validate_CreateGraphicsPipelines(struct tb_call *call, struct tb_device 
 {
     for (uint32_t i = 0; i < count; i++)
         check_pipeline(call, device, &infos[i]);
-    for (uint32_t i = 0; call->is_refused && i < count; i++)
-        handles[i] = VK_NULL_HANDLE;
+    tb_clear_refused_pipelines(call, count, handles);
 }
 
 void tb_validate_CmdSetVertexInputEXT(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, uint32_t binding_count,

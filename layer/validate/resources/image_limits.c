@@ -13,7 +13,8 @@ static void share_structs(struct tb_arena *arena, const void *next, VkPhysicalDe
         if (item->sType != VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO &&
             item->sType != VK_STRUCTURE_TYPE_VIDEO_PROFILE_LIST_INFO_KHR &&
             item->sType != VK_STRUCTURE_TYPE_IMAGE_COMPRESSION_CONTROL_EXT &&
-            item->sType != VK_STRUCTURE_TYPE_OPTICAL_FLOW_IMAGE_FORMAT_INFO_NV)
+            item->sType != VK_STRUCTURE_TYPE_OPTICAL_FLOW_IMAGE_FORMAT_INFO_NV &&
+            item->sType != VK_STRUCTURE_TYPE_DATA_GRAPH_OPTICAL_FLOW_IMAGE_FORMAT_INFO_ARM)
             continue;
         VkBaseInStructure *copy = tb_arena_copy(arena, item, 1, tb_structure_size_bytes(item->sType));
         if (!copy)

@@ -7,38 +7,18 @@
 #include "util/print.h"
 #include "validate/resources/external.h"
 #include "validate/resources/image_limits.h"
+#include "validate/resources/usage.h"
 #include "validate/state.h"
 #include "vk/chain.h"
 
-static void describe_usage(VkImageUsageFlags usage, struct tb_string *text)
-{
-    static const struct {
-        VkImageUsageFlags bit;
-        const char *name;
-    } names[] = {
-        {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, "TRANSFER_SRC"},
-        {VK_IMAGE_USAGE_TRANSFER_DST_BIT, "TRANSFER_DST"},
-        {VK_IMAGE_USAGE_SAMPLED_BIT, "SAMPLED"},
-        {VK_IMAGE_USAGE_STORAGE_BIT, "STORAGE"},
-        {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, "COLOR_ATTACHMENT"},
-        {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, "DEPTH_STENCIL_ATTACHMENT"},
-        {VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT, "TRANSIENT_ATTACHMENT"},
-        {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, "INPUT_ATTACHMENT"},
-        {VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR, "FRAGMENT_SHADING_RATE_ATTACHMENT"},
-        {VK_IMAGE_USAGE_FRAGMENT_DENSITY_MAP_BIT_EXT, "FRAGMENT_DENSITY_MAP"},
-        {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, "HOST_TRANSFER"},
-    };
-    const char *separator = "with usage ";
-    for (size_t i = 0; i < TB_COUNT_OF(names); i++) {
-        if (usage & names[i].bit) {
-            tb_string_add(text, "%s%s", separator, names[i].name);
-            separator = " | ";
-        }
-        usage &= ~names[i].bit;
-    }
-    if (usage)
-        tb_string_add(text, "%s0x%x", separator, (unsigned)usage);
-}
+// The specification does not say that these are among an image tiling's features. So the target needs one there only
+// if this device has it there.
+#define LOOSELY_PLACED_FEATURES                                                                                        \
+    (VK_FORMAT_FEATURE_2_TENSOR_IMAGE_ALIASING_BIT_ARM | VK_FORMAT_FEATURE_2_OPTICAL_FLOW_IMAGE_BIT_NV |               \
+     VK_FORMAT_FEATURE_2_OPTICAL_FLOW_VECTOR_BIT_NV | VK_FORMAT_FEATURE_2_OPTICAL_FLOW_COST_BIT_NV |                   \
+     VK_FORMAT_FEATURE_2_DATA_GRAPH_OPTICAL_FLOW_IMAGE_BIT_ARM |                                                       \
+     VK_FORMAT_FEATURE_2_DATA_GRAPH_OPTICAL_FLOW_VECTOR_BIT_ARM |                                                      \
+     VK_FORMAT_FEATURE_2_DATA_GRAPH_OPTICAL_FLOW_COST_BIT_ARM)
 
 // Reports the features that the usage needs and one source lacks. False if there are none.
 static bool find_unserved_usage(struct tb_call *call, struct tb_device *device, enum tb_rule rule,
@@ -46,15 +26,19 @@ static bool find_unserved_usage(struct tb_call *call, struct tb_device *device, 
 {
     // With extended usage, the features may be those of a view's format.
     VkFormatFeatureFlags2 needed =
-        info->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT ? 0 : tb_features_of_usage(info->format, info->usage);
+        info->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT ? 0 : tb_features_of_image_usage(info);
     const VkFormatFeatureFlags2 features = subject.features[source];
     if (features & VK_FORMAT_FEATURE_2_LINEAR_COLOR_ATTACHMENT_BIT_NV)
         needed &= ~VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT;
+    if (features & VK_FORMAT_FEATURE_2_BLOCK_MATCHING_SXD_BIT_QCOM)
+        needed &= ~VK_FORMAT_FEATURE_2_BLOCK_MATCHING_BIT_QCOM;
+    if (source == TB_FEATURE_SOURCE_TARGET)
+        needed &= ~LOOSELY_PLACED_FEATURES | subject.features[TB_FEATURE_SOURCE_DEVICE];
     if (features && (features & needed) == needed)
         return false;
 
     struct tb_string usage = TB_STRING(256);
-    describe_usage(info->usage, &usage);
+    tb_describe_image_usage(info, &usage);
     subject.features[source == TB_FEATURE_SOURCE_DEVICE ? TB_FEATURE_SOURCE_TARGET : TB_FEATURE_SOURCE_DEVICE] =
         TB_ALL_FEATURES;
     if (needed)
@@ -71,7 +55,7 @@ static void find_unsupported(struct tb_call *call, struct tb_device *device, enu
         return;
     struct tb_string what = TB_STRING(512);
     tb_string_add(&what, "%s in %dD ", tb_rules[rule].use, (int)info->imageType + 1);
-    describe_usage(info->usage, &what);
+    tb_describe_image_usage(info, &what);
     if (info->flags)
         tb_string_add(&what, " and flags 0x%x", (unsigned)info->flags);
 
@@ -135,7 +119,7 @@ static void check_with_modifier(struct tb_call *call, struct tb_device *device, 
         const bool is_explicit =
             tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT);
         struct tb_string usage = TB_STRING(256);
-        describe_usage(info->usage, &usage);
+        tb_describe_image_usage(info, &usage);
         tb_find(call, device, is_explicit ? TB_RULE_IMAGE_MODIFIER_EXPLICIT : TB_RULE_IMAGE_MODIFIER_LIST, subject,
                 "is created %s and the modifier 0x%016" PRIx64 ",\nbut this device has no such image", usage.text,
                 *modifier);
@@ -194,6 +178,9 @@ static VkImageCreateFlags image_flags_of(VkSwapchainCreateFlagsKHR flags)
                 ? VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT
                 : 0) |
            (flags & VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR ? VK_IMAGE_CREATE_PROTECTED_BIT : 0) |
+           (flags & VK_SWAPCHAIN_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT
+                ? VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT
+                : 0) |
            (flags & VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR
                 ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT
                 : 0);

@@ -40,8 +40,7 @@ static VkImageUsageFlags exempt_usage(const struct tb_device *device, const stru
            (device->parts.validate->has_shading_rate_attachment ? 0 : shading_rate);
 }
 
-void tb_validate_CreateImageView(struct tb_call *call, struct tb_device *device, const VkImageViewCreateInfo *info,
-                                 const VkAllocationCallbacks *allocator, VkImageView *handle)
+void tb_check_image_view(struct tb_call *call, struct tb_device *device, const VkImageViewCreateInfo *info)
 {
     static const struct {
         VkImageUsageFlags usage;
@@ -53,6 +52,9 @@ void tb_validate_CreateImageView(struct tb_call *call, struct tb_device *device,
         {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, TB_RULE_VIEW_DEPTH_STENCIL},
         {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, TB_RULE_VIEW_INPUT},
         {VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR, TB_RULE_VIEW_SHADING_RATE},
+        {VK_IMAGE_USAGE_FRAGMENT_DENSITY_MAP_BIT_EXT, TB_RULE_VIEW_DENSITY_MAP},
+        {VK_IMAGE_USAGE_SAMPLE_WEIGHT_BIT_QCOM, TB_RULE_VIEW_WEIGHTS},
+        {VK_IMAGE_USAGE_SAMPLE_BLOCK_MATCH_BIT_QCOM, TB_RULE_VIEW_BLOCK_MATCH},
         {VK_IMAGE_USAGE_VIDEO_DECODE_DST_BIT_KHR, TB_RULE_VIEW_DECODE_OUTPUT},
         {VK_IMAGE_USAGE_VIDEO_DECODE_DPB_BIT_KHR, TB_RULE_VIEW_DECODE_REFERENCE},
         {VK_IMAGE_USAGE_VIDEO_ENCODE_SRC_BIT_KHR, TB_RULE_VIEW_ENCODE_INPUT},
@@ -68,12 +70,22 @@ void tb_validate_CreateImageView(struct tb_call *call, struct tb_device *device,
 
     // A format with no feature at all gets one finding, not one for each usage.
     tb_find_missing_features(call, device, TB_RULE_VIEW_ANY_FEATURE, &subject, NULL);
-    for (int source = 0; source < TB_FEATURE_SOURCE_COUNT; source++)
+    for (int source = 0; source < TB_FEATURE_SOURCE_COUNT; source++) {
         if (!subject.features[source])
             subject.features[source] = TB_ALL_FEATURES;
+        // The rule does not name this feature, but it would be of no use without such views.
+        if (subject.features[source] & VK_FORMAT_FEATURE_2_BLOCK_MATCHING_SXD_BIT_QCOM)
+            subject.features[source] |= VK_FORMAT_FEATURE_2_BLOCK_MATCHING_BIT_QCOM;
+    }
     for (size_t i = 0; i < TB_COUNT_OF(rows); i++)
         if (usage & rows[i].usage)
             tb_require(call, device, rows[i].rule, &subject);
+}
+
+void tb_validate_CreateImageView(struct tb_call *call, struct tb_device *device, const VkImageViewCreateInfo *info,
+                                 const VkAllocationCallbacks *allocator, VkImageView *handle)
+{
+    tb_check_image_view(call, device, info);
 }
 
 VkResult tb_validate_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,

@@ -13,6 +13,8 @@ struct tb_validate_buffer_view {
     struct tb_subject subject;
 };
 
+void tb_check_image_view(struct tb_call *call, struct tb_device *device, const VkImageViewCreateInfo *info);
+
 // NULL for the null handle, and for a view of an image that the layer never saw.
 static inline const struct tb_subject *tb_subject_of_image_view(const struct tb_device *device, VkImageView handle)
 {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-// Y'CbCr conversions, and the samplers that have one.
+#include "validate/resources/ycbcr.h"
+
 #include <string.h>
 
 #include "generated/validate/steps.h"
-#include "validate/finding.h"
 #include "validate/state.h"
 #include "vk/chain.h"
 
@@ -48,8 +48,7 @@ VkResult tb_validate_after_CreateSamplerYcbcrConversion(struct tb_device *device
                   : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
-void tb_validate_CreateSampler(struct tb_call *call, struct tb_device *device, const VkSamplerCreateInfo *info,
-                               const VkAllocationCallbacks *allocator, VkSampler *handle)
+void tb_check_sampler(struct tb_call *call, struct tb_device *device, const VkSamplerCreateInfo *info)
 {
     const VkSamplerYcbcrConversionInfo *chained =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO);
@@ -57,4 +56,10 @@ void tb_validate_CreateSampler(struct tb_call *call, struct tb_device *device, c
     const struct tb_validate_ycbcr_conversion *conversion = record ? record->parts.validate : NULL;
     if (conversion && (info->minFilter != conversion->chroma_filter || info->magFilter != conversion->chroma_filter))
         tb_require_of_format(call, device, TB_RULE_SAMPLER_SEPARATE_FILTER, conversion->format, TB_TILING_ANY);
+}
+
+void tb_validate_CreateSampler(struct tb_call *call, struct tb_device *device, const VkSamplerCreateInfo *info,
+                               const VkAllocationCallbacks *allocator, VkSampler *handle)
+{
+    tb_check_sampler(call, device, info);
 }

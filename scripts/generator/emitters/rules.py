@@ -33,6 +33,10 @@ class Rule:
         return self.vuids[0].split("-", 2)[2]
 
     @property
+    def former_suffix(self) -> str:
+        return self.formerly.split("-", 2)[2] if self.formerly else ""
+
+    @property
     def scopes(self) -> list[str]:
         return [vuid.split("-")[1] for vuid in self.vuids if "*" not in vuid]
 
@@ -63,6 +67,9 @@ def _read_rule(sources: Sources, where: str, name: str, row: Table, bits: dict[s
     vuids, features = row["vuids"], row.get("features", [])
     if len(vuids) > 2 or len({vuid.split("-", 2)[-1] for vuid in vuids}) > 1:
         raise TableError(f"{where}: a rule has one or two VUIDs, which differ only in their struct or command")
+    scope = vuids[0].split("-")[1]
+    if "formerly" in row and not re.fullmatch(rf"VUID-{re.escape(scope)}-\w+-\d+", row["formerly"]):
+        raise TableError(f"{where}: formerly must be a VUID of {scope}, as the rule's first is")
     for feature in features:
         if feature not in bits:
             raise TableError(f"{where}: {feature} is no format feature")
