@@ -51,6 +51,10 @@ struct tb_settings {
     struct tb_names mute;
     const char *log_file;
     const char *report;
+
+    // The families that those two settings give by name, and not through `all`.
+    uint32_t named_in_emulate;
+    uint32_t named_in_force;
 };
 
 // Ignores letter case.

@@ -94,7 +94,7 @@ static struct tb_span next_word(struct tb_span *list)
 }
 
 // Returns the first word that is not understood, or an empty one.
-static struct tb_span parse_flags(const char *const *choices, struct tb_span list, uint32_t *flags)
+static struct tb_span parse_flags(const char *const *choices, struct tb_span list, uint32_t *flags, uint32_t *named)
 {
     uint32_t all = 0;
     for (int i = 0; choices[i]; i++)
@@ -102,6 +102,7 @@ static struct tb_span parse_flags(const char *const *choices, struct tb_span lis
 
     uint32_t added = 0;
     uint32_t removed = 0;
+    uint32_t given = 0;
     bool only_removes = true;
     for (struct tb_span word = next_word(&list); word.length; word = next_word(&list)) {
         struct tb_span name = word;
@@ -110,9 +111,13 @@ static struct tb_span parse_flags(const char *const *choices, struct tb_span lis
         if (index < 0 && !tb_span_is(word, "all") && !tb_span_is(word, "none"))
             return word;
         *(is_removed ? &removed : &added) |= index >= 0 ? 1u << index : tb_span_is(word, "all") ? all : 0;
+        given |= index >= 0 && !is_removed ? 1u << index : 0;
         only_removes &= is_removed;
     }
     *flags = (only_removes ? all : added) & ~removed;
+    // vkconfig spells out `all`.
+    if (named)
+        *named = given == all ? 0 : given & ~removed;
     return list;
 }
 
@@ -175,7 +180,11 @@ void tb_settings_set(struct tb_settings_reader *reader, struct tb_setting_origin
     } else if (setting->type == TB_SETTING_NAMES) {
         set_names(reader, setting, value, member);
     } else if (setting->type == TB_SETTING_FLAGS) {
-        const struct tb_span unknown = parse_flags(setting->choices, value, member);
+        struct tb_settings *settings = &reader->settings;
+        uint32_t *named = member == &settings->emulate ? &settings->named_in_emulate
+                          : member == &settings->force ? &settings->named_in_force
+                                                       : NULL;
+        const struct tb_span unknown = parse_flags(setting->choices, value, member, named);
         if (unknown.length)
             warn_of_value(reader, origin, setting, unknown);
     } else {

@@ -66,6 +66,33 @@ std::string bytes_of(const std::basic_string<Unit> &text, bool is_big_endian)
     return bytes;
 }
 
+TEST(Settings, AFamilyIsNamedOnlyByItsOwnWord)
+{
+    const std::pair<const char *, uint32_t> cases[] = {
+        {"", 0},
+        {"all", 0},
+        {"-bc", 0},
+        {"rgb,-rgb", 0},
+        {"rgb,etc2", TB_FAMILY_RGB | TB_FAMILY_ETC2},
+        {"all,astc_hdr", TB_FAMILY_ASTC_HDR},
+    };
+    for (const auto &[value, named] : cases) {
+        const SettingsFile weaker("texelbridge_formats.force = depth\n");
+        const ScopedVariables variables(setting_variables({{"emulate", value}, {"force", *value ? value : "none"}}));
+        const Read read;
+        EXPECT_EQ(read->named_in_emulate, named) << value;
+        EXPECT_EQ(read->named_in_force, named) << value;
+    }
+
+    // As vkconfig writes the default.
+    std::string every;
+    for (uint32_t family = 1; family & all_families; family *= 2)
+        every += tb_family_name(static_cast<tb_family>(family)) + ","s;
+    const SettingsFile file("texelbridge_formats.emulate = " + every);
+    EXPECT_EQ(Read()->emulate, all_families);
+    EXPECT_EQ(Read()->named_in_emulate, 0U);
+}
+
 TEST(Settings, TheSampleFileHoldsTheDefaults)
 {
     for (const std::string &path : {""s, source_path("json"), source_path("json/vk_layer_settings.txt")}) {
