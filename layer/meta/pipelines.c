@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "meta/pipelines.h"
 
-#include <stdlib.h>
-
+#include "meta/builders.h"
 #include "meta/debug.h"
 
 #define BINDING(number, type)                                                                                          \
@@ -23,23 +22,6 @@ static const VkDescriptorSetLayoutCreateInfo set_layout_infos[] = {
 };
 
 static const char *const set_names[] = {"scratch", "constant table"};
-
-// An application may exit without destroying its device. No builder may be in the driver while that is torn down.
-static struct {
-    struct tb_mutex mutex; // held around a builder's work
-    atomic_uint process_id;
-    atomic_bool is_exiting;
-} builders = {.mutex = TB_MUTEX_INIT};
-
-static void stop_builders(void)
-{
-    // A forked child has the mutex, perhaps locked, but not the threads.
-    if (builders.process_id != tb_os_process_id())
-        return;
-    builders.is_exiting = true;
-    tb_mutex_lock(&builders.mutex);
-    tb_mutex_unlock(&builders.mutex);
-}
 
 void tb_meta_pipelines_init(struct tb_meta_pipelines *pipelines, struct tb_device *device, struct tb_memory *memory)
 {
@@ -338,12 +320,14 @@ static void run_builder(void *argument)
 {
     struct tb_meta_pipelines *pipelines = argument;
     tb_debug_silence_thread();
-    for (const struct tb_kernel *kernel = next_wanted(pipelines); kernel; kernel = next_wanted(pipelines)) {
-        tb_mutex_lock(&builders.mutex);
-        if (!builders.is_exiting && tb_meta_pipelines_build(pipelines, kernel) == VK_SUCCESS)
+    const struct tb_kernel *kernel;
+    do {
+        const bool may_build = tb_builders_enter();
+        kernel = next_wanted(pipelines);
+        if (kernel && may_build && tb_meta_pipelines_build(pipelines, kernel) == VK_SUCCESS)
             save_cache(pipelines);
-        tb_mutex_unlock(&builders.mutex);
-    }
+        tb_builders_leave();
+    } while (kernel);
 }
 
 void tb_meta_pipelines_prepare(struct tb_meta_pipelines *pipelines, const struct tb_kernel *kernel)
@@ -356,8 +340,7 @@ void tb_meta_pipelines_prepare(struct tb_meta_pipelines *pipelines, const struct
         tb_meta_pipelines_build(pipelines, kernel);
         return;
     }
-    if (atomic_exchange(&builders.process_id, tb_os_process_id()) == 0)
-        atexit(stop_builders);
+    tb_builders_watch_process();
 
     tb_mutex_lock(&pipelines->mutex);
     pipelines->queue[pipelines->queue_tail++] = kernel;

@@ -181,7 +181,8 @@ static bool start_thread(struct tb_thread *thread)
 
 void tb_thread_join(struct tb_thread *thread)
 {
-    pthread_join(thread->handle, NULL);
+    if (thread->process_id == tb_os_process_id())
+        pthread_join(thread->handle, NULL);
 }
 
 static const char *get_variable(const char *name)
@@ -293,6 +294,7 @@ bool tb_thread_start(struct tb_thread *thread, void (*run)(void *argument), void
 {
     thread->run = run;
     thread->argument = argument;
+    thread->process_id = tb_os_process_id();
     return start_thread(thread);
 }
 

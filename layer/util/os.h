@@ -36,9 +36,11 @@ struct tb_thread {
     tb_thread_handle handle;
     void (*run)(void *argument);
     void *argument;
+    uint32_t process_id;
 };
 
-// The struct must stay in place until the join. The thread takes no signals but those of its own faults.
+// The struct must stay in place until the join. The thread takes no signals but those of its own faults. In a forked
+// child, which lacks the thread, the join does nothing.
 bool tb_thread_start(struct tb_thread *thread, void (*run)(void *argument), void *argument);
 void tb_thread_join(struct tb_thread *thread);
 

@@ -3,18 +3,14 @@
 //
 // Lavapipe compiles a decoder at its first dispatch, and that crashes once LLVM's statics are destroyed. LLVM makes
 // them when it first compiles. If that is before the application registers its handler, they outlive the handler.
+#include "emulate/submit/warm_up.h"
+
 #include <time.h>
 
 #include "emulate/emulate.h"
 #include "generated/emulate/steps.h"
 #include "meta/private_device.h"
 #include "warm_up.comp.h"
-
-static bool is_lavapipe(const struct tb_physical_device *physical_device)
-{
-    return physical_device->driver.properties.vendorID == VK_VENDOR_ID_MESA &&
-           physical_device->driver.properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
-}
 
 static void run_new_program(struct tb_private_device *private_device, VkDescriptorSet set)
 {
@@ -43,7 +39,7 @@ void tb_warm_up_driver(struct tb_device *device)
 {
     const struct tb_engine *engine = device->instance->engine;
     struct tb_private_device *private_device;
-    if (!engine || !engine->submits_at_exit || !is_lavapipe(device->physical_device) ||
+    if (!engine || !engine->submits_at_exit || !tb_is_lavapipe(device->physical_device) ||
         atomic_exchange(&device->parts.emulate->is_warm, true) ||
         tb_private_device_create(device, &private_device) != VK_SUCCESS)
         return;

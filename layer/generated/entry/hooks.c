@@ -227,6 +227,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetRenderingAreaGranularity(VkDevice handle, const VkRenderingAreaInfo* pRenderingAreaInfo, VkExtent2D* pGranularity);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue handle, uint32_t submitCount, const VkSubmitInfo* pSubmits, VkFence fence);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit2(VkQueue handle, uint32_t submitCount, const VkSubmitInfo2* pSubmits, VkFence fence);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetDescriptorPool(VkDevice handle, VkDescriptorPool descriptorPool, VkDescriptorPoolResetFlags flags);
@@ -1554,6 +1556,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle
     cmd_buffer->device->next.CmdExecuteCommands(handle, commandBufferCount, pCommandBuffers);
     if (cmd_buffer->device->needs & (TB_NEED_HEAPS))
         tb_heaps_after_CmdExecuteCommands(cmd_buffer, commandBufferCount, pCommandBuffers);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_warm_up_after_CmdExecuteCommands(cmd_buffer, commandBufferCount, pCommandBuffers);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo)
@@ -3453,6 +3457,28 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue handle, uint32_t submitCount, const VkSubmitInfo* pSubmits, VkFence fence)
+{
+    struct tb_queue *queue = tb_queue_of(handle);
+    VkResult result;
+    if (queue->device->needs & (TB_NEED_EMULATE))
+        result = tb_warm_up_QueueSubmit(queue, submitCount, pSubmits, fence, queue->device->next.QueueSubmit);
+    else
+    result = queue->device->next.QueueSubmit(handle, submitCount, pSubmits, fence);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit2(VkQueue handle, uint32_t submitCount, const VkSubmitInfo2* pSubmits, VkFence fence)
+{
+    struct tb_queue *queue = tb_queue_of(handle);
+    VkResult result;
+    if (queue->device->needs & (TB_NEED_EMULATE))
+        result = tb_warm_up_QueueSubmit2(queue, submitCount, pSubmits, fence, queue->device->next.QueueSubmit2);
+    else
+    result = queue->device->next.QueueSubmit2(handle, submitCount, pSubmits, fence);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
@@ -3878,6 +3904,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetRenderingAreaGranularity", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
     {"vkGetRenderingAreaGranularityKHR", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
     {"vkGetSwapchainImagesKHR", (PFN_vkVoidFunction)hook_GetSwapchainImagesKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkQueueSubmit", (PFN_vkVoidFunction)hook_QueueSubmit, TB_NEED_EMULATE, true, false},
+    {"vkQueueSubmit2", (PFN_vkVoidFunction)hook_QueueSubmit2, TB_NEED_EMULATE, true, false},
+    {"vkQueueSubmit2KHR", (PFN_vkVoidFunction)hook_QueueSubmit2, TB_NEED_EMULATE, true, false},
     {"vkResetCommandBuffer", (PFN_vkVoidFunction)hook_ResetCommandBuffer, TB_NEED_ALWAYS, true, false},
     {"vkResetCommandPool", (PFN_vkVoidFunction)hook_ResetCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkResetDescriptorPool", (PFN_vkVoidFunction)hook_ResetDescriptorPool, TB_NEED_VALIDATE, true, false},

@@ -52,6 +52,8 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_special_copies_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        result = tb_warm_up_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_views_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
         result = tb_render_device_init(device, info);
@@ -68,6 +70,8 @@ void tb_device_parts_finish(struct tb_device *device)
         tb_render_device_finish(device);
     if (device->parts.views)
         tb_views_device_finish(device);
+    if (device->parts.warm_up)
+        tb_warm_up_device_finish(device);
     if (device->parts.special_copies)
         tb_special_copies_device_finish(device);
     if (device->parts.emulate)
@@ -106,6 +110,8 @@ VkResult tb_cmd_buffer_parts_init(struct tb_cmd_buffer *cmd_buffer)
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_EMULATE)))
         result = tb_special_copies_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_EMULATE)))
+        result = tb_warm_up_cmd_buffer_init(cmd_buffer);
+    if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_EMULATE)))
         result = tb_views_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_RENDER)))
         result = tb_render_cmd_buffer_init(cmd_buffer);
@@ -122,6 +128,8 @@ void tb_cmd_buffer_parts_reset(struct tb_cmd_buffer *cmd_buffer)
         tb_render_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.views)
         tb_views_cmd_buffer_reset(cmd_buffer);
+    if (cmd_buffer->parts.warm_up)
+        tb_warm_up_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.special_copies)
         tb_special_copies_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.emulate)
@@ -142,6 +150,8 @@ void tb_cmd_buffer_parts_finish(struct tb_cmd_buffer *cmd_buffer)
         tb_render_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.views)
         tb_views_cmd_buffer_finish(cmd_buffer);
+    if (cmd_buffer->parts.warm_up)
+        tb_warm_up_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.special_copies)
         tb_special_copies_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.emulate)

@@ -66,6 +66,7 @@ struct tb_device_parts {
     struct tb_conditions_device *conditions;
     struct tb_emulate_device *emulate;
     struct tb_special_copies_device *special_copies;
+    struct tb_warm_up_device *warm_up;
     struct tb_views_device *views;
     struct tb_render_device *render;
     struct tb_vertex_device *vertex;
@@ -81,6 +82,7 @@ struct tb_cmd_buffer_parts {
     struct tb_conditions_cmd_buffer *conditions;
     struct tb_emulate_cmd_buffer *emulate;
     struct tb_special_copies_cmd_buffer *special_copies;
+    struct tb_warm_up_cmd_buffer *warm_up;
     struct tb_views_cmd_buffer *views;
     struct tb_render_cmd_buffer *render;
     struct tb_vertex_dynamic_cmd_buffer *vertex_dynamic;

@@ -216,6 +216,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetDeviceImageSubresourceLayout",
     "vkGetDeviceQueue",
     "vkGetDeviceQueue2",
+    "vkGetFenceStatus",
     "vkGetImageDrmFormatModifierPropertiesEXT",
     "vkGetImageMemoryRequirements",
     "vkGetImageSubresourceLayout2",
@@ -240,6 +241,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetSwapchainImagesKHR",
     "vkMapMemory",
     "vkQueueSubmit",
+    "vkQueueSubmit2",
     "vkResetCommandBuffer",
     "vkResetCommandPool",
     "vkResetDescriptorPool",
@@ -706,6 +708,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->GetDeviceImageSubresourceLayout = (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayout");
     dispatch->GetDeviceQueue = (PFN_vkGetDeviceQueue)get(handle, "vkGetDeviceQueue");
     dispatch->GetDeviceQueue2 = (PFN_vkGetDeviceQueue2)get(handle, "vkGetDeviceQueue2");
+    dispatch->GetFenceStatus = (PFN_vkGetFenceStatus)get(handle, "vkGetFenceStatus");
     dispatch->GetImageDrmFormatModifierPropertiesEXT = (PFN_vkGetImageDrmFormatModifierPropertiesEXT)get(handle, "vkGetImageDrmFormatModifierPropertiesEXT");
     dispatch->GetImageMemoryRequirements = (PFN_vkGetImageMemoryRequirements)get(handle, "vkGetImageMemoryRequirements");
     dispatch->GetImageSubresourceLayout2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");
@@ -724,6 +727,11 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->GetSwapchainImagesKHR = (PFN_vkGetSwapchainImagesKHR)get(handle, "vkGetSwapchainImagesKHR");
     dispatch->MapMemory = (PFN_vkMapMemory)get(handle, "vkMapMemory");
     dispatch->QueueSubmit = (PFN_vkQueueSubmit)get(handle, "vkQueueSubmit");
+    dispatch->QueueSubmit2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkQueueSubmit2)get(handle, "vkQueueSubmit2");
+    if (!dispatch->QueueSubmit2)
+        dispatch->QueueSubmit2 = (PFN_vkQueueSubmit2)get(handle, "vkQueueSubmit2KHR");
+    if (!dispatch->QueueSubmit2)
+        dispatch->QueueSubmit2 = (PFN_vkQueueSubmit2)get(handle, "vkQueueSubmit2");
     dispatch->ResetCommandBuffer = (PFN_vkResetCommandBuffer)get(handle, "vkResetCommandBuffer");
     dispatch->ResetCommandPool = (PFN_vkResetCommandPool)get(handle, "vkResetCommandPool");
     dispatch->ResetDescriptorPool = (PFN_vkResetDescriptorPool)get(handle, "vkResetDescriptorPool");

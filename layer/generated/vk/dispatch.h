@@ -218,6 +218,7 @@ enum tb_command {
     TB_COMMAND_GetDeviceImageSubresourceLayout,
     TB_COMMAND_GetDeviceQueue,
     TB_COMMAND_GetDeviceQueue2,
+    TB_COMMAND_GetFenceStatus,
     TB_COMMAND_GetImageDrmFormatModifierPropertiesEXT,
     TB_COMMAND_GetImageMemoryRequirements,
     TB_COMMAND_GetImageSubresourceLayout2,
@@ -242,6 +243,7 @@ enum tb_command {
     TB_COMMAND_GetSwapchainImagesKHR,
     TB_COMMAND_MapMemory,
     TB_COMMAND_QueueSubmit,
+    TB_COMMAND_QueueSubmit2,
     TB_COMMAND_ResetCommandBuffer,
     TB_COMMAND_ResetCommandPool,
     TB_COMMAND_ResetDescriptorPool,
@@ -495,6 +497,7 @@ struct tb_device_dispatch {
     PFN_vkGetDeviceImageSubresourceLayout GetDeviceImageSubresourceLayout;
     PFN_vkGetDeviceQueue GetDeviceQueue;
     PFN_vkGetDeviceQueue2 GetDeviceQueue2;
+    PFN_vkGetFenceStatus GetFenceStatus;
     PFN_vkGetImageDrmFormatModifierPropertiesEXT GetImageDrmFormatModifierPropertiesEXT;
     PFN_vkGetImageMemoryRequirements GetImageMemoryRequirements;
     PFN_vkGetImageSubresourceLayout2 GetImageSubresourceLayout2;
@@ -503,6 +506,7 @@ struct tb_device_dispatch {
     PFN_vkGetSwapchainImagesKHR GetSwapchainImagesKHR;
     PFN_vkMapMemory MapMemory;
     PFN_vkQueueSubmit QueueSubmit;
+    PFN_vkQueueSubmit2 QueueSubmit2;
     PFN_vkResetCommandBuffer ResetCommandBuffer;
     PFN_vkResetCommandPool ResetCommandPool;
     PFN_vkResetDescriptorPool ResetDescriptorPool;
