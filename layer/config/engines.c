@@ -13,6 +13,12 @@ static const struct tb_engine engines[] = {
         .withheld_families = TB_FAMILY_ASTC_HDR,
     },
     {
+        // Seen in 57 (FFmpeg 5.1), and not in 61. It takes any format that can be sampled, and asks for storage usage.
+        .name = "libavutil",
+        .last_version = VK_MAKE_API_VERSION(0, 61, 0, 0) - 1,
+        .withheld_families = TB_FAMILY_RGB | TB_FAMILY_PACKED,
+    },
+    {
         // Seen in 4.208. If a frame's address is no multiple of the texel's size, it reports the upload's end twice,
         // and mpv frees the frame twice. It has the next row's fault too.
         .library = "libplacebo",

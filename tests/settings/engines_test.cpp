@@ -50,6 +50,14 @@ TEST(Engines, OnlyAFamilysOwnNameOverridesTheTable)
     EXPECT_FALSE(Offer("mesa zink", {{"force", "all"}}).has(VK_FORMAT_R4G4_UNORM_PACK8));
 }
 
+TEST(Engines, ARowEndsWithItsLastVersion)
+{
+    VkApplicationInfo ffmpeg{.pEngineName = "libavutil", .engineVersion = VK_MAKE_API_VERSION(0, 57, 28, 100)};
+    EXPECT_NE(tb_engine_find(&ffmpeg), nullptr);
+    ffmpeg.engineVersion = VK_MAKE_API_VERSION(0, 61, 1, 102);
+    EXPECT_EQ(tb_engine_find(&ffmpeg), nullptr);
+}
+
 TEST(Engines, LibplaceboIsKnownByItsLibraryWhereNoNameIsGiven)
 {
     EXPECT_TRUE(Offer(nullptr).has(rgb16));
