@@ -44,7 +44,8 @@ void tb_memory_init(struct tb_memory *memory, struct tb_device *device, const Vk
 
     uint32_t seen = 0;
     for (uint32_t i = 0; i < info->queueCreateInfoCount; i++) {
-        const uint32_t family = info->pQueueCreateInfos[i].queueFamilyIndex;
+        const uint32_t family =
+            tb_queue_plan_backing(&device->physical_device->queue_plan, info->pQueueCreateInfos[i].queueFamilyIndex);
         if (family < TB_MAX_QUEUE_FAMILIES && !(seen & 1u << family)) {
             memory->families[memory->family_count++] = family;
             seen |= 1u << family;
@@ -69,22 +70,53 @@ void tb_memory_finish(struct tb_memory *memory)
         destroy_block(memory, tb_list_item(link, struct tb_memory_block, link));
 }
 
-// Takes a type with the preferred flags if there is one, and otherwise any that will do.
-static bool choose_type(const struct tb_memory *memory, struct tb_memory_block *block, uint32_t type_bits)
+// The types that a kind can be in. With `is_preferred`, only those in which it is fastest.
+static uint32_t suitable_types(const struct tb_memory *memory, enum kind kind, bool is_preferred)
 {
-    const bool is_host = block->kind == KIND_HOST_BUFFER;
-    const VkMemoryPropertyFlags required = is_host ? HOST_MEMORY : 0;
-    const VkMemoryPropertyFlags preferred =
-        is_host ? VK_MEMORY_PROPERTY_HOST_CACHED_BIT : VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;
-    const VkMemoryPropertyFlags wishes[] = {required | preferred, required};
-    for (size_t wish = 0; wish < TB_COUNT_OF(wishes); wish++) {
-        for (block->type = 0; block->type < memory->properties.memoryTypeCount; block->type++) {
-            const VkMemoryPropertyFlags flags = memory->properties.memoryTypes[block->type].propertyFlags;
-            if (type_bits & 1u << block->type && (flags & (wishes[wish] | SPECIAL_MEMORY)) == wishes[wish])
-                return true;
-        }
+    const bool is_host = kind == KIND_HOST_BUFFER;
+    VkMemoryPropertyFlags required = is_host ? HOST_MEMORY : 0;
+    if (is_preferred)
+        required |= is_host ? VK_MEMORY_PROPERTY_HOST_CACHED_BIT : VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;
+    uint32_t type_bits = 0;
+    for (uint32_t i = 0; i < memory->properties.memoryTypeCount; i++) {
+        const VkMemoryType *type = &memory->properties.memoryTypes[i];
+        if ((type->propertyFlags & (required | SPECIAL_MEMORY)) == required &&
+            !(memory->properties.memoryHeaps[type->heapIndex].flags & VK_MEMORY_HEAP_TILE_MEMORY_BIT_QCOM))
+            type_bits |= 1u << i;
     }
-    return false;
+    return type_bits;
+}
+
+static bool has_address(const struct tb_memory *memory, const struct tb_memory_block *block)
+{
+    return block->buffer && (memory->optional_usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT);
+}
+
+// Tries each of the types, the first first.
+static VkResult allocate(const struct tb_memory *memory, struct tb_memory_block *block, VkDeviceSize size_bytes,
+                         uint32_t type_bits)
+{
+    const struct tb_device *device = memory->device;
+    const VkPhysicalDeviceMemoryProperties *properties = &memory->properties;
+    const VkMemoryAllocateFlagsInfo flags = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, NULL,
+                                             VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+    const void *chain = has_address(memory, block) ? &flags : NULL;
+    for (uint32_t type = 0; type < properties->memoryTypeCount; type++) {
+        // VUID-vkAllocateMemory-pAllocateInfo-01713
+        if (!(type_bits & 1u << type) ||
+            size_bytes > properties->memoryHeaps[properties->memoryTypes[type].heapIndex].size)
+            continue;
+        const VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, chain, size_bytes, type};
+        VkDeviceMemory allocated;
+        const VkResult result = device->next.AllocateMemory(device->handle, &info, device->allocator, &allocated);
+        if (result == VK_SUCCESS) {
+            block->memory = allocated;
+            block->type = type;
+        }
+        if (result != VK_ERROR_OUT_OF_DEVICE_MEMORY)
+            return result;
+    }
+    return VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
 static VkResult create_buffer(const struct tb_memory *memory, struct tb_memory_block *block,
@@ -117,19 +149,9 @@ static VkResult init_block(const struct tb_memory *memory, struct tb_memory_bloc
     VkResult result = block->kind == KIND_IMAGE ? VK_SUCCESS : create_buffer(memory, block, &requirements);
     if (result != VK_SUCCESS)
         return result;
-    if (!choose_type(memory, block, requirements.memoryTypeBits))
-        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-
-    const bool has_address = block->buffer && (memory->optional_usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT);
-    const VkMemoryAllocateFlagsInfo flags = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, NULL,
-                                             VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
-    const VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, has_address ? &flags : NULL,
-                                       requirements.size, block->type};
-    VkDeviceMemory allocated;
-    result = device->next.AllocateMemory(device->handle, &info, device->allocator, &allocated);
+    result = allocate(memory, block, requirements.size, requirements.memoryTypeBits & type_bits);
     if (result != VK_SUCCESS)
         return result;
-    block->memory = allocated;
     static const char *const contents[] = {[KIND_DEVICE_BUFFER] = "scratch and original blocks",
                                            [KIND_HOST_BUFFER] = "host-visible tables, scratch and original blocks",
                                            [KIND_IMAGE] = "aux and temporary images"};
@@ -137,7 +159,7 @@ static VkResult init_block(const struct tb_memory *memory, struct tb_memory_bloc
     TB_DEBUG_NAME(device, BUFFER, block->buffer, "%s", contents[block->kind]);
     if (block->buffer)
         result = device->next.BindBufferMemory(device->handle, block->buffer, block->memory, 0);
-    if (result == VK_SUCCESS && has_address)
+    if (result == VK_SUCCESS && has_address(memory, block))
         block->address = device->next.GetBufferDeviceAddress(
             device->handle,
             &(VkBufferDeviceAddressInfo){VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL, block->buffer});
@@ -175,6 +197,40 @@ static bool fit_into(struct tb_memory_block *block, struct tb_memory_range *rang
     return false;
 }
 
+static VkResult add_block(struct tb_memory *memory, enum kind kind, VkDeviceSize size_bytes, uint32_t type_bits,
+                          struct tb_memory_range *range)
+{
+    struct tb_memory_block *block = tb_alloc(memory->device->allocator, sizeof *block);
+    if (!block)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    block->kind = kind;
+    block->size_bytes = block->free_bytes = size_bytes;
+    block->rover = &block->ranges;
+    tb_list_init(&block->ranges);
+    tb_list_append(&memory->blocks, &block->link);
+
+    const VkResult result = init_block(memory, block, type_bits);
+    if (result == VK_SUCCESS) {
+        fit_into(block, range, 1);
+        return VK_SUCCESS;
+    }
+    destroy_block(memory, block);
+    // The commands that come here may return only these two.
+    return result == VK_ERROR_OUT_OF_HOST_MEMORY ? result : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+}
+
+// Halves the block until one of the types has room for it, or until it would not hold the range.
+static VkResult add_largest_block(struct tb_memory *memory, enum kind kind, VkDeviceSize usual_bytes,
+                                  uint32_t type_bits, struct tb_memory_range *range)
+{
+    for (VkDeviceSize size_bytes = usual_bytes; type_bits; size_bytes /= 2) {
+        const VkResult result = add_block(memory, kind, TB_MAX(size_bytes, range->size_bytes), type_bits, range);
+        if (result != VK_ERROR_OUT_OF_DEVICE_MEMORY || size_bytes <= range->size_bytes)
+            return result;
+    }
+    return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+}
+
 // A new block is half as large as all others of its kind, so that their number grows slowly.
 static VkResult take_locked(struct tb_memory *memory, enum kind kind, const VkMemoryRequirements *requirements,
                             struct tb_memory_range *range)
@@ -189,25 +245,13 @@ static VkResult take_locked(struct tb_memory *memory, enum kind kind, const VkMe
         total_bytes += block->size_bytes;
     }
 
-    struct tb_memory_block *block = tb_alloc(memory->device->allocator, sizeof *block);
-    if (!block)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
     const VkDeviceSize usual_bytes =
         TB_MIN(tb_align_up(total_bytes / 2 + 1, SMALLEST_BLOCK_BYTES), LARGEST_BLOCK_BYTES);
-    block->kind = kind;
-    block->size_bytes = block->free_bytes = TB_MAX(usual_bytes, range->size_bytes);
-    block->rover = &block->ranges;
-    tb_list_init(&block->ranges);
-    tb_list_append(&memory->blocks, &block->link);
-
-    const VkResult result = init_block(memory, block, requirements->memoryTypeBits);
-    if (result == VK_SUCCESS) {
-        fit_into(block, range, requirements->alignment);
-        return VK_SUCCESS;
-    }
-    destroy_block(memory, block);
-    // The commands that come here may return only these two.
-    return result == VK_ERROR_OUT_OF_HOST_MEMORY ? result : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    const uint32_t preferred = requirements->memoryTypeBits & suitable_types(memory, kind, true);
+    const uint32_t others = requirements->memoryTypeBits & suitable_types(memory, kind, false) & ~preferred;
+    const VkResult result = add_largest_block(memory, kind, usual_bytes, preferred, range);
+    return result == VK_ERROR_OUT_OF_DEVICE_MEMORY ? add_largest_block(memory, kind, usual_bytes, others, range)
+                                                   : result;
 }
 
 static VkResult take(struct tb_memory *memory, enum kind kind, const VkMemoryRequirements *requirements,
@@ -235,12 +279,18 @@ VkResult tb_memory_take_buffer(struct tb_memory *memory, VkDeviceSize size_bytes
     return take(memory, is_host_visible ? KIND_HOST_BUFFER : KIND_DEVICE_BUFFER, &requirements, range);
 }
 
+VkResult tb_memory_take_for_image(struct tb_memory *memory, const VkMemoryRequirements *requirements,
+                                  struct tb_memory_range **range)
+{
+    return take(memory, KIND_IMAGE, requirements, range);
+}
+
 VkResult tb_memory_bind_image(struct tb_memory *memory, VkImage image, struct tb_memory_range **range)
 {
     const struct tb_device *device = memory->device;
     VkMemoryRequirements requirements;
     device->next.GetImageMemoryRequirements(device->handle, image, &requirements);
-    const VkResult result = take(memory, KIND_IMAGE, &requirements, range);
+    const VkResult result = tb_memory_take_for_image(memory, &requirements, range);
     if (result != VK_SUCCESS)
         return result;
     return device->next.BindImageMemory(device->handle, image, (*range)->memory, (*range)->offset_bytes);

@@ -5,8 +5,6 @@
 #include "objects/device.h"
 #include "util/list.h"
 
-#define TB_MAX_QUEUE_FAMILIES 32
-
 struct tb_memory_range {
     VkDeviceMemory memory;
     VkBuffer buffer;                // covers all of `memory`, on every queue family; null in a range for an image
@@ -37,7 +35,7 @@ struct tb_memory {
     VkPhysicalDeviceMemoryProperties properties;
     VkBufferUsageFlags optional_usage; // of its buffers, as the device's features allow
     uint32_t family_count;
-    uint32_t families[TB_MAX_QUEUE_FAMILIES];
+    uint32_t families[TB_MAX_QUEUE_FAMILIES]; // the driver's
     struct tb_mutex mutex;
     struct tb_list blocks;
 };
@@ -48,6 +46,10 @@ void tb_memory_finish(struct tb_memory *memory);
 // Part of a buffer for transfers and shaders, aligned for any use.
 VkResult tb_memory_take_buffer(struct tb_memory *memory, VkDeviceSize size_bytes, bool is_host_visible,
                                struct tb_memory_range **range);
+
+// Memory for an optimal image, or for a part of a sparse one.
+VkResult tb_memory_take_for_image(struct tb_memory *memory, const VkMemoryRequirements *requirements,
+                                  struct tb_memory_range **range);
 
 // Binds an optimal image to a new range. On failure the range may be set all the same.
 VkResult tb_memory_bind_image(struct tb_memory *memory, VkImage image, struct tb_memory_range **range);

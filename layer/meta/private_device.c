@@ -78,7 +78,15 @@ VkResult tb_private_device_create(const struct tb_device *owner, struct tb_priva
            !(owner->physical_device->driver.families[family].queueFlags & VK_QUEUE_COMPUTE_BIT))
         family++;
     const VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, family, 1, &(float){1}};
-    const VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, NULL, 0, 1, &queue};
+    // It must be enabled where it is listed (VUID-VkDeviceCreateInfo-pProperties-04451).
+    static const char *const portability = "VK_KHR_portability_subset";
+    const VkDeviceCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+        .queueCreateInfoCount = 1,
+        .pQueueCreateInfos = &queue,
+        .enabledExtensionCount = tb_driver_has(&owner->physical_device->driver, 0, portability),
+        .ppEnabledExtensionNames = &portability,
+    };
     VkResult result = create_device(device, &info);
     if (result != VK_SUCCESS) {
         tb_free(made);

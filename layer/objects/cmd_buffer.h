@@ -10,7 +10,7 @@ struct tb_cmd_buffer {
     struct tb_cmd_buffer_parts parts;
     VkCommandBuffer handle;
     VkCommandBufferLevel level;
-    uint32_t family;
+    uint32_t family;                        // as the application named it
     const VkAllocationCallbacks *allocator; // the pool's
     VkResult status;                        // the first failure while recording
     struct tb_list pool_link;
@@ -72,9 +72,18 @@ static inline const VkCommandBufferInheritanceInfo *tb_cmd_buffer_inheritance(co
     return continues ? info->pInheritanceInfo : NULL;
 }
 
+// What the application may record. It is less than the driver can do if the family is backed by another.
+static inline VkQueueFlags tb_cmd_buffer_family_flags(const struct tb_cmd_buffer *cmd_buffer)
+{
+    return cmd_buffer->device->physical_device->driver.families[cmd_buffer->family].queueFlags;
+}
+
+// Whether the layer may record such work.
 static inline bool tb_cmd_buffer_can(const struct tb_cmd_buffer *cmd_buffer, VkQueueFlagBits work)
 {
-    return cmd_buffer->device->physical_device->driver.families[cmd_buffer->family].queueFlags & work;
+    const struct tb_physical_device *physical_device = cmd_buffer->device->physical_device;
+    const uint32_t backing = tb_queue_plan_backing(&physical_device->queue_plan, cmd_buffer->family);
+    return physical_device->driver.families[backing].queueFlags & work;
 }
 
 void tb_command_pool_release(void *pool);

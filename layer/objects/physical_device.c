@@ -61,8 +61,10 @@ const struct tb_plan *tb_plan_of(struct tb_physical_device *physical_device)
     if (!physical_device->has_plan) {
         const struct tb_instance *instance = physical_device->instance;
         tb_mutex_lock(&physical_device->plan_mutex);
-        if (!physical_device->has_plan)
+        if (!physical_device->has_plan) {
             tb_plan_init(&physical_device->plan, &physical_device->driver, &instance->settings, instance->engine);
+            tb_queue_plan_init(&physical_device->queue_plan, &physical_device->plan);
+        }
         physical_device->has_plan = true;
         tb_mutex_unlock(&physical_device->plan_mutex);
     }

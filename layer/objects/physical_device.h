@@ -3,7 +3,7 @@
 #pragma once
 
 #include "objects/instance.h"
-#include "plan/plan.h"
+#include "plan/queues.h"
 
 struct tb_physical_device {
     VkPhysicalDevice handle;
@@ -12,7 +12,8 @@ struct tb_physical_device {
 
     struct tb_mutex plan_mutex;
     atomic_bool has_plan;
-    struct tb_plan plan; // through tb_plan_of
+    struct tb_plan plan;             // through tb_plan_of
+    struct tb_queue_plan queue_plan; // made with `plan`
 };
 
 static inline struct tb_physical_device *tb_physical_device_of(VkPhysicalDevice handle)
@@ -22,5 +23,11 @@ static inline struct tb_physical_device *tb_physical_device_of(VkPhysicalDevice 
 
 // Made on first use.
 const struct tb_plan *tb_plan_of(struct tb_physical_device *physical_device);
+
+static inline const struct tb_queue_plan *tb_queue_plan_of(struct tb_physical_device *physical_device)
+{
+    tb_plan_of(physical_device);
+    return &physical_device->queue_plan;
+}
 
 void tb_physical_device_release(void *physical_device);

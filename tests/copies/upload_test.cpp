@@ -215,7 +215,7 @@ ContextOptions with_transfer_family(const Variables &settings = {})
     return {.settings = settings, .test_layer = below};
 }
 
-TEST(Upload, AnEngineIsSteeredAwayFromATransferOnlyFamily)
+TEST(Upload, AnEngineIsSteeredAwayFromAFamilyThatNoQueueCanBack)
 {
     EXPECT_EQ(upload_family(Context(with_transfer_family({{"emulate", "none"}}))), 1U);
     Context context(with_transfer_family());
@@ -223,7 +223,7 @@ TEST(Upload, AnEngineIsSteeredAwayFromATransferOnlyFamily)
     expect_handed_over(context, upload_family(context));
 }
 
-TEST(Upload, ATransferOnlyFamilyThatIsUsedAnywayFailsTheRecording)
+TEST(Upload, AFamilyWithoutBackingThatIsUsedAnywayFailsTheRecording)
 {
     Context context(with_transfer_family());
     Image image(context, image_info(etc2, {8, 8, 1}));

@@ -95,6 +95,9 @@ public:
     // Adds a last queue family that can only transfer.
     void add_transfer_family(VkExtent3D granularity = {1, 1, 1});
 
+    // Replaces the driver's queue families. Each queue has its own handle, but all of them run on the driver's one.
+    void set_queue_families(std::vector<VkQueueFamilyProperties> families);
+
     // As on a discrete GPU: type 0 is device-local and cannot be mapped, type 1 is host-visible and coherent, and
     // optimal images take type 0 only.
     void separate_device_memory();

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-// Two traits of discrete GPUs that CPU drivers lack: a transfer-only queue family, and memory that cannot be mapped.
+// A trait of discrete GPUs that CPU drivers lack: memory that cannot be mapped.
 #include "test_layer/state.h"
 
 namespace tb_test
@@ -7,32 +7,9 @@ namespace tb_test
 namespace
 {
 
-// Lavapipe and SwiftShader have one queue family and one memory type, which does everything.
-constexpr uint32_t transfer_family = 1;
+// Lavapipe and SwiftShader have one memory type, which does everything.
 constexpr uint32_t device_type_bit = 1;
 constexpr uint32_t host_type_bit = 2;
-
-VkQueueFamilyProperties &family_of(VkQueueFamilyProperties &properties)
-{
-    return properties;
-}
-
-VkQueueFamilyProperties &family_of(VkQueueFamilyProperties2 &properties)
-{
-    return properties.queueFamilyProperties;
-}
-
-VkQueue stand_in_queue(TestLayer::State &state, VkDevice device)
-{
-    VkQueue real = VK_NULL_HANDLE;
-    TB_DRIVER(device, vkGetDeviceQueue)(device, 0, 0, &real);
-    const std::lock_guard lock(state.mutex);
-    auto found = std::find_if(state.queues.begin(), state.queues.end(), [&](auto &each) { return each.real == real; });
-    if (found == state.queues.end())
-        found = state.queues.insert(found, {nullptr, real});
-    found->loader_data = *reinterpret_cast<void **>(device);
-    return reinterpret_cast<VkQueue>(&*found);
-}
 
 void split_memory(VkPhysicalDeviceMemoryProperties &properties)
 {
@@ -104,49 +81,6 @@ void override_requirements(TestLayer &layer)
 }
 
 } // namespace
-
-void TestLayer::add_transfer_family(VkExtent3D granularity)
-{
-    const auto list_families = [granularity](auto next, VkPhysicalDevice physical, uint32_t *count, auto *families) {
-        const bool has_room = !families || *count > transfer_family;
-        next(physical, count, families);
-        if (has_room)
-            *count = transfer_family + 1;
-        if (has_room && families)
-            family_of(families[transfer_family]) = {VK_QUEUE_TRANSFER_BIT, 1, 0, granularity};
-    };
-    TB_OVERRIDE(*this, vkGetPhysicalDeviceQueueFamilyProperties, list_families);
-    TB_OVERRIDE(*this, vkGetPhysicalDeviceQueueFamilyProperties2, list_families);
-
-    TB_OVERRIDE(*this, vkCreateDevice, [](auto next, auto physical, const VkDeviceCreateInfo *asked, auto... rest) {
-        VkDeviceQueueCreateInfo queue = asked->pQueueCreateInfos[0];
-        queue.queueFamilyIndex = 0;
-        VkDeviceCreateInfo info = *asked;
-        info.queueCreateInfoCount = 1;
-        info.pQueueCreateInfos = &queue;
-        return next(physical, &info, rest...);
-    });
-    TB_OVERRIDE(*this, vkCreateCommandPool,
-                [](auto next, auto device, const VkCommandPoolCreateInfo *asked, auto... rest) {
-                    VkCommandPoolCreateInfo info = *asked;
-                    info.queueFamilyIndex = 0;
-                    return next(device, &info, rest...);
-                });
-
-    State *state = state_.get();
-    TB_OVERRIDE(*this, vkGetDeviceQueue, [state](auto next, auto device, uint32_t family, auto index, VkQueue *queue) {
-        if (family == transfer_family)
-            *queue = stand_in_queue(*state, device);
-        else
-            next(device, family, index, queue);
-    });
-    TB_OVERRIDE(*this, vkGetDeviceQueue2, [state](auto next, auto device, auto *info, VkQueue *queue) {
-        if (info->queueFamilyIndex == transfer_family)
-            *queue = stand_in_queue(*state, device);
-        else
-            next(device, info, queue);
-    });
-}
 
 void TestLayer::separate_device_memory()
 {

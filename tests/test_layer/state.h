@@ -7,6 +7,7 @@
 #include <list>
 #include <mutex>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include "support/test_layer.h"
@@ -145,10 +146,11 @@ struct TestLayer::State {
     uint32_t api_version = 0; // unless it is the driver's
     std::vector<std::function<void(VkFormat, FormatFeatures &)>> format_edits;
 
-    // The transfer family's queues, which stand for the driver's first. A queue starts with the loader's pointer.
+    // The pretended queues, which stand for the driver's first. A queue starts with the loader's pointer.
     struct Queue {
         const void *loader_data;
         VkQueue real;
+        std::tuple<uint32_t, uint32_t, VkDeviceQueueCreateFlags> place; // its family, index and flags
     };
     std::list<Queue> queues;
 };

@@ -161,6 +161,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice hand
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateQueryPool(VkDevice handle, const VkQueryPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkQueryPool* pQueryPool);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesNV(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoNV* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
@@ -199,6 +200,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyTensorARM(VkDevice handle, VkTenso
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EndCommandBuffer(VkCommandBuffer handle);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumerateDeviceExtensionProperties(VkPhysicalDevice handle, const char* pLayerName, uint32_t* pPropertyCount, VkExtensionProperties* pProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceGroups(VkInstance handle, uint32_t* pPhysicalDeviceGroupCount, VkPhysicalDeviceGroupProperties* pPhysicalDeviceGroupProperties);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM(VkPhysicalDevice handle, uint32_t queueFamilyIndex, uint32_t* pCounterCount, VkPerformanceCounterARM* pCounters, VkPerformanceCounterDescriptionARM* pCounterDescriptions);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR(VkPhysicalDevice handle, uint32_t queueFamilyIndex, uint32_t* pCounterCount, VkPerformanceCounterKHR* pCounters, VkPerformanceCounterDescriptionKHR* pCounterDescriptions);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDevices(VkInstance handle, uint32_t* pPhysicalDeviceCount, VkPhysicalDevice* pPhysicalDevices);
 static VKAPI_ATTR void VKAPI_CALL hook_FreeCommandBuffers(VkDevice handle, VkCommandPool commandPool, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_FreeDescriptorSets(VkDevice handle, VkDescriptorPool descriptorPool, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets);
@@ -207,11 +210,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetAccelerationStructureBuildSizesKHR(VkD
 static VKAPI_ATTR void VKAPI_CALL hook_GetClusterAccelerationStructureBuildSizesNV(VkDevice handle, const VkClusterAccelerationStructureInputInfoNV* pInfo, VkAccelerationStructureBuildSizesInfoKHR* pSizeInfo);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetDeferredOperationResultKHR(VkDevice handle, VkDeferredOperationKHR operation);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* pDescriptorInfo, size_t dataSize, void* pDescriptor);
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceBufferMemoryRequirements(VkDevice handle, const VkDeviceBufferMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue(VkDevice handle, uint32_t queueFamilyIndex, uint32_t queueIndex, VkQueue* pQueue);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2* pQueueInfo, VkQueue* pQueue);
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceTensorMemoryRequirementsARM(VkDevice handle, const VkDeviceTensorMemoryRequirementsARM* pInfo, VkMemoryRequirements2* pMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetImageSubresourceLayout2(VkDevice handle, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceExternalImageFormatPropertiesNV(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkExternalMemoryHandleTypeFlagsNV externalHandleType, VkExternalImageFormatPropertiesNV* pExternalImageFormatProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFeatures(VkPhysicalDevice handle, VkPhysicalDeviceFeatures* pFeatures);
@@ -220,10 +225,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFormatProperties(VkPhysi
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle, VkFormat format, VkFormatProperties2* pFormatProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkImageFormatProperties* pImageFormatProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties);
+static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR(VkPhysicalDevice handle, const VkQueryPoolPerformanceCreateInfoKHR* pPerformanceQueryCreateInfo, uint32_t* pNumPasses);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice handle, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties* pQueueFamilyProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice handle, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties2* pQueueFamilyProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkSampleCountFlagBits samples, VkImageUsageFlags usage, VkImageTiling tiling, uint32_t* pPropertyCount, VkSparseImageFormatProperties* pProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice handle, uint32_t queueFamilyIndex, VkSurfaceKHR surface, VkBool32* pSupported);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetRenderingAreaGranularity(VkDevice handle, const VkRenderingAreaInfo* pRenderingAreaInfo, VkExtent2D* pGranularity);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
@@ -1606,11 +1613,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass2(VkCommandBuffer handle, c
     cmd_buffer->device->next.CmdNextSubpass2(handle, pSubpassBeginInfo, pSubpassEndInfo);
 }
 
+static VKAPI_ATTR void VKAPI_CALL below_2_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
+    else
+    cmd_buffer->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
 static VKAPI_ATTR void VKAPI_CALL below_1_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
+        tb_stencil_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_2_CmdPipelineBarrier);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
     else
     cmd_buffer->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
 }
@@ -1621,7 +1639,9 @@ static VKAPI_ATTR void VKAPI_CALL below_0_CmdPipelineBarrier(VkCommandBuffer han
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_1_CmdPipelineBarrier);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
+        tb_stencil_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_2_CmdPipelineBarrier);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
     else
     cmd_buffer->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
 }
@@ -1636,16 +1656,29 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle
     else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_1_CmdPipelineBarrier);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
+        tb_stencil_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_2_CmdPipelineBarrier);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdPipelineBarrier(cmd_buffer, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdPipelineBarrier);
     else
     cmd_buffer->device->next.CmdPipelineBarrier(handle, srcStageMask, dstStageMask, dependencyFlags, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_2_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
+    else
+    cmd_buffer->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL below_1_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
+        tb_stencil_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, below_2_CmdPipelineBarrier2);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
     else
     cmd_buffer->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
 }
@@ -1656,7 +1689,9 @@ static VKAPI_ATTR void VKAPI_CALL below_0_CmdPipelineBarrier2(VkCommandBuffer ha
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, below_1_CmdPipelineBarrier2);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
+        tb_stencil_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, below_2_CmdPipelineBarrier2);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
     else
     cmd_buffer->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
 }
@@ -1671,7 +1706,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handl
     else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, below_1_CmdPipelineBarrier2);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
+        tb_stencil_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, below_2_CmdPipelineBarrier2);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
     else
     cmd_buffer->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
 }
@@ -1908,11 +1945,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEve
     cmd_buffer->device->next.CmdSetEvent(handle, event, stageMask);
 }
 
+static VKAPI_ATTR void VKAPI_CALL below_2_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
+    else
+    cmd_buffer->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
+}
+
 static VKAPI_ATTR void VKAPI_CALL below_1_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
+        tb_stencil_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, below_2_CmdSetEvent2);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
     else
     cmd_buffer->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
 }
@@ -1923,7 +1971,9 @@ static VKAPI_ATTR void VKAPI_CALL below_0_CmdSetEvent2(VkCommandBuffer handle, V
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, below_1_CmdSetEvent2);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
+        tb_stencil_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, below_2_CmdSetEvent2);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
     else
     cmd_buffer->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
 }
@@ -1938,7 +1988,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEv
     else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, below_1_CmdSetEvent2);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
+        tb_stencil_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, below_2_CmdSetEvent2);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdSetEvent2(cmd_buffer, event, pDependencyInfo, cmd_buffer->device->next.CmdSetEvent2);
     else
     cmd_buffer->device->next.CmdSetEvent2(handle, event, pDependencyInfo);
 }
@@ -2040,11 +2092,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysNV(VkCommandBuffer handle, Vk
     cmd_buffer->device->next.CmdTraceRaysNV(handle, raygenShaderBindingTableBuffer, raygenShaderBindingOffset, missShaderBindingTableBuffer, missShaderBindingOffset, missShaderBindingStride, hitShaderBindingTableBuffer, hitShaderBindingOffset, hitShaderBindingStride, callableShaderBindingTableBuffer, callableShaderBindingOffset, callableShaderBindingStride, width, height, depth);
 }
 
+static VKAPI_ATTR void VKAPI_CALL below_2_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
+    else
+    cmd_buffer->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
 static VKAPI_ATTR void VKAPI_CALL below_1_CmdWaitEvents(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
+        tb_stencil_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_2_CmdWaitEvents);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
     else
     cmd_buffer->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
 }
@@ -2055,7 +2118,9 @@ static VKAPI_ATTR void VKAPI_CALL below_0_CmdWaitEvents(VkCommandBuffer handle, 
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_1_CmdWaitEvents);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
+        tb_stencil_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_2_CmdWaitEvents);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
     else
     cmd_buffer->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
 }
@@ -2070,16 +2135,29 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents(VkCommandBuffer handle, uin
     else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_1_CmdWaitEvents);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
+        tb_stencil_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, below_2_CmdWaitEvents);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdWaitEvents(cmd_buffer, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers, cmd_buffer->device->next.CmdWaitEvents);
     else
     cmd_buffer->device->next.CmdWaitEvents(handle, eventCount, pEvents, srcStageMask, dstStageMask, memoryBarrierCount, pMemoryBarriers, bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_2_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
+    else
+    cmd_buffer->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
 }
 
 static VKAPI_ATTR void VKAPI_CALL below_1_CmdWaitEvents2(VkCommandBuffer handle, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
+        tb_stencil_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, below_2_CmdWaitEvents2);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
     else
     cmd_buffer->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
 }
@@ -2090,7 +2168,9 @@ static VKAPI_ATTR void VKAPI_CALL below_0_CmdWaitEvents2(VkCommandBuffer handle,
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, below_1_CmdWaitEvents2);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
+        tb_stencil_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, below_2_CmdWaitEvents2);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
     else
     cmd_buffer->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
 }
@@ -2105,7 +2185,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdWaitEvents2(VkCommandBuffer handle, ui
     else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, below_1_CmdWaitEvents2);
     else if (cmd_buffer->device->needs & (TB_NEED_STENCIL))
-        tb_stencil_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
+        tb_stencil_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, below_2_CmdWaitEvents2);
+    else if (cmd_buffer->device->needs & (TB_NEED_QUEUES))
+        tb_queues_CmdWaitEvents2(cmd_buffer, eventCount, pEvents, pDependencyInfos, cmd_buffer->device->next.CmdWaitEvents2);
     else
     cmd_buffer->device->next.CmdWaitEvents2(handle, eventCount, pEvents, pDependencyInfos);
 }
@@ -2187,6 +2269,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateBuffer(VkDevice handle, const V
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
+    if (device->needs & (TB_NEED_QUEUES))
+        result = tb_queues_CreateBuffer(device, pCreateInfo, pAllocator, pBuffer, device->next.CreateBuffer);
+    else
     result = device->next.CreateBuffer(handle, pCreateInfo, pAllocator, pBuffer);
     if (result < VK_SUCCESS)
         return result;
@@ -2233,6 +2318,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, co
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
+    if (device->needs & (TB_NEED_QUEUES))
+        result = tb_queues_CreateCommandPool(device, pCreateInfo, pAllocator, pCommandPool, device->next.CreateCommandPool);
+    else
     result = device->next.CreateCommandPool(handle, pCreateInfo, pAllocator, pCommandPool);
     if (result < VK_SUCCESS)
         return result;
@@ -2557,6 +2645,17 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle,
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateQueryPool(VkDevice handle, const VkQueryPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkQueryPool* pQueryPool)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_QUEUES))
+        result = tb_queues_CreateQueryPool(device, pCreateInfo, pAllocator, pQueryPool, device->next.CreateQueryPool);
+    else
+    result = device->next.CreateQueryPool(handle, pCreateInfo, pAllocator, pQueryPool);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -2759,6 +2858,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateSharedSwapchainsKHR(VkDevice h
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
+    if (device->needs & (TB_NEED_QUEUES))
+        result = tb_queues_CreateSharedSwapchainsKHR(device, swapchainCount, pCreateInfos, pAllocator, pSwapchains, device->next.CreateSharedSwapchainsKHR);
+    else
     result = device->next.CreateSharedSwapchainsKHR(handle, swapchainCount, pCreateInfos, pAllocator, pSwapchains);
     return result;
 }
@@ -2782,6 +2884,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateSwapchainKHR(VkDevice handle, 
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
+    if (device->needs & (TB_NEED_QUEUES))
+        result = tb_queues_CreateSwapchainKHR(device, pCreateInfo, pAllocator, pSwapchain, device->next.CreateSwapchainKHR);
+    else
     result = device->next.CreateSwapchainKHR(handle, pCreateInfo, pAllocator, pSwapchain);
     if (result < VK_SUCCESS)
         return result;
@@ -2818,6 +2923,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateTensorARM(VkDevice handle, cons
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
+    if (device->needs & (TB_NEED_QUEUES))
+        result = tb_queues_CreateTensorARM(device, pCreateInfo, pAllocator, pTensor, device->next.CreateTensorARM);
+    else
     result = device->next.CreateTensorARM(handle, pCreateInfo, pAllocator, pTensor);
     if (result < VK_SUCCESS)
         return result;
@@ -3118,6 +3226,28 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceGroups(VkInsta
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM(VkPhysicalDevice handle, uint32_t queueFamilyIndex, uint32_t* pCounterCount, VkPerformanceCounterARM* pCounters, VkPerformanceCounterDescriptionARM* pCounterDescriptions)
+{
+    struct tb_physical_device *physical_device = tb_physical_device_of(handle);
+    VkResult result;
+    if (physical_device->instance->needs & (TB_NEED_EMULATE))
+        result = tb_queues_EnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM(physical_device, queueFamilyIndex, pCounterCount, pCounters, pCounterDescriptions, physical_device->instance->next.EnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM);
+    else
+    result = physical_device->instance->next.EnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM(handle, queueFamilyIndex, pCounterCount, pCounters, pCounterDescriptions);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR(VkPhysicalDevice handle, uint32_t queueFamilyIndex, uint32_t* pCounterCount, VkPerformanceCounterKHR* pCounters, VkPerformanceCounterDescriptionKHR* pCounterDescriptions)
+{
+    struct tb_physical_device *physical_device = tb_physical_device_of(handle);
+    VkResult result;
+    if (physical_device->instance->needs & (TB_NEED_EMULATE))
+        result = tb_queues_EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR(physical_device, queueFamilyIndex, pCounterCount, pCounters, pCounterDescriptions, physical_device->instance->next.EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR);
+    else
+    result = physical_device->instance->next.EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR(handle, queueFamilyIndex, pCounterCount, pCounters, pCounterDescriptions);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_EnumeratePhysicalDevices(VkInstance handle, uint32_t* pPhysicalDeviceCount, VkPhysicalDevice* pPhysicalDevices)
 {
     struct tb_instance *instance = tb_instance_of(handle);
@@ -3206,10 +3336,30 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDescriptorEXT(VkDevice handle, const V
     device->next.GetDescriptorEXT(handle, pDescriptorInfo, dataSize, pDescriptor);
 }
 
-static VKAPI_ATTR void VKAPI_CALL whole_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceBufferMemoryRequirements(VkDevice handle, const VkDeviceBufferMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_QUEUES))
+        tb_queues_GetDeviceBufferMemoryRequirements(device, pInfo, pMemoryRequirements, device->next.GetDeviceBufferMemoryRequirements);
+    else
+    device->next.GetDeviceBufferMemoryRequirements(handle, pInfo, pMemoryRequirements);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
+        tb_emulate_GetDeviceImageMemoryRequirements(device, pInfo, pMemoryRequirements);
+    else
+    device->next.GetDeviceImageMemoryRequirements(handle, pInfo, pMemoryRequirements);
+}
+
+static VKAPI_ATTR void VKAPI_CALL whole_GetDeviceImageMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_QUEUES))
+        tb_queues_GetDeviceImageMemoryRequirements(device, pInfo, pMemoryRequirements, below_0_GetDeviceImageMemoryRequirements);
+    else if (device->needs & (TB_NEED_EMULATE))
         tb_emulate_GetDeviceImageMemoryRequirements(device, pInfo, pMemoryRequirements);
     else
     device->next.GetDeviceImageMemoryRequirements(handle, pInfo, pMemoryRequirements);
@@ -3224,10 +3374,21 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageMemoryRequirements(VkDevice
         whole_GetDeviceImageMemoryRequirements(handle, pInfo, pMemoryRequirements);
 }
 
-static VKAPI_ATTR void VKAPI_CALL whole_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements)
+static VKAPI_ATTR void VKAPI_CALL below_0_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
+        tb_sparse_GetDeviceImageSparseMemoryRequirements(device, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
+    else
+    device->next.GetDeviceImageSparseMemoryRequirements(handle, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
+}
+
+static VKAPI_ATTR void VKAPI_CALL whole_GetDeviceImageSparseMemoryRequirements(VkDevice handle, const VkDeviceImageMemoryRequirements* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_QUEUES))
+        tb_queues_GetDeviceImageSparseMemoryRequirements(device, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements, below_0_GetDeviceImageSparseMemoryRequirements);
+    else if (device->needs & (TB_NEED_EMULATE))
         tb_sparse_GetDeviceImageSparseMemoryRequirements(device, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
     else
     device->next.GetDeviceImageSparseMemoryRequirements(handle, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
@@ -3242,10 +3403,21 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSparseMemoryRequirements(Vk
         whole_GetDeviceImageSparseMemoryRequirements(handle, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
 }
 
-static VKAPI_ATTR void VKAPI_CALL whole_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout)
+static VKAPI_ATTR void VKAPI_CALL below_0_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_EMULATE))
+        tb_emulate_GetDeviceImageSubresourceLayout(device, pInfo, pLayout);
+    else
+    device->next.GetDeviceImageSubresourceLayout(handle, pInfo, pLayout);
+}
+
+static VKAPI_ATTR void VKAPI_CALL whole_GetDeviceImageSubresourceLayout(VkDevice handle, const VkDeviceImageSubresourceInfo* pInfo, VkSubresourceLayout2* pLayout)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_QUEUES))
+        tb_queues_GetDeviceImageSubresourceLayout(device, pInfo, pLayout, below_0_GetDeviceImageSubresourceLayout);
+    else if (device->needs & (TB_NEED_EMULATE))
         tb_emulate_GetDeviceImageSubresourceLayout(device, pInfo, pLayout);
     else
     device->next.GetDeviceImageSubresourceLayout(handle, pInfo, pLayout);
@@ -3263,6 +3435,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice 
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue(VkDevice handle, uint32_t queueFamilyIndex, uint32_t queueIndex, VkQueue* pQueue)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_QUEUES))
+        tb_queues_GetDeviceQueue(device, queueFamilyIndex, queueIndex, pQueue, device->next.GetDeviceQueue);
+    else
     device->next.GetDeviceQueue(handle, queueFamilyIndex, queueIndex, pQueue);
     if (device->needs & (TB_NEED_ALWAYS))
         tb_core_after_GetDeviceQueue(device, queueFamilyIndex, queueIndex, pQueue);
@@ -3273,11 +3448,23 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue(VkDevice handle, uint32_t 
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2* pQueueInfo, VkQueue* pQueue)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_QUEUES))
+        tb_queues_GetDeviceQueue2(device, pQueueInfo, pQueue, device->next.GetDeviceQueue2);
+    else
     device->next.GetDeviceQueue2(handle, pQueueInfo, pQueue);
     if (device->needs & (TB_NEED_ALWAYS))
         tb_core_after_GetDeviceQueue2(device, pQueueInfo, pQueue);
     if (device->needs & (TB_NEED_EMULATE))
         tb_warm_up_driver(device);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceTensorMemoryRequirementsARM(VkDevice handle, const VkDeviceTensorMemoryRequirementsARM* pInfo, VkMemoryRequirements2* pMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_QUEUES))
+        tb_queues_GetDeviceTensorMemoryRequirementsARM(device, pInfo, pMemoryRequirements, device->next.GetDeviceTensorMemoryRequirementsARM);
+    else
+    device->next.GetDeviceTensorMemoryRequirementsARM(handle, pInfo, pMemoryRequirements);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetImageSubresourceLayout2(VkDevice handle, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout)
@@ -3345,11 +3532,22 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatPropertie
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties)
+{
+    struct tb_physical_device *physical_device = tb_physical_device_of(handle);
+    if (physical_device->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
+        return tb_queries_GetPhysicalDeviceImageFormatProperties2(physical_device, pImageFormatInfo, pImageFormatProperties);
+    else
+    return physical_device->instance->next.GetPhysicalDeviceImageFormatProperties2(handle, pImageFormatInfo, pImageFormatProperties);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL whole_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties)
 {
     struct tb_physical_device *physical_device = tb_physical_device_of(handle);
     VkResult result;
-    if (physical_device->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
+    if (physical_device->instance->needs & (TB_NEED_EMULATE))
+        result = tb_queues_GetPhysicalDeviceImageFormatProperties2(physical_device, pImageFormatInfo, pImageFormatProperties, below_0_GetPhysicalDeviceImageFormatProperties2);
+    else if (physical_device->instance->needs & (TB_NEED_EMULATE | TB_NEED_VERTEX))
         result = tb_queries_GetPhysicalDeviceImageFormatProperties2(physical_device, pImageFormatInfo, pImageFormatProperties);
     else
     result = physical_device->instance->next.GetPhysicalDeviceImageFormatProperties2(handle, pImageFormatInfo, pImageFormatProperties);
@@ -3363,6 +3561,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatPropertie
         return tb_usage_surround_GetPhysicalDeviceImageFormatProperties2(physical_device, pImageFormatInfo, pImageFormatProperties, whole_GetPhysicalDeviceImageFormatProperties2);
     else
         return whole_GetPhysicalDeviceImageFormatProperties2(handle, pImageFormatInfo, pImageFormatProperties);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR(VkPhysicalDevice handle, const VkQueryPoolPerformanceCreateInfoKHR* pPerformanceQueryCreateInfo, uint32_t* pNumPasses)
+{
+    struct tb_physical_device *physical_device = tb_physical_device_of(handle);
+    if (physical_device->instance->needs & (TB_NEED_EMULATE))
+        tb_queues_GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR(physical_device, pPerformanceQueryCreateInfo, pNumPasses, physical_device->instance->next.GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR);
+    else
+    physical_device->instance->next.GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR(handle, pPerformanceQueryCreateInfo, pNumPasses);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice handle, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties* pQueueFamilyProperties)
@@ -3418,6 +3625,17 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
         tb_usage_surround_GetPhysicalDeviceSparseImageFormatProperties2(physical_device, pFormatInfo, pPropertyCount, pProperties, whole_GetPhysicalDeviceSparseImageFormatProperties2);
     else
         whole_GetPhysicalDeviceSparseImageFormatProperties2(handle, pFormatInfo, pPropertyCount, pProperties);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice handle, uint32_t queueFamilyIndex, VkSurfaceKHR surface, VkBool32* pSupported)
+{
+    struct tb_physical_device *physical_device = tb_physical_device_of(handle);
+    VkResult result;
+    if (physical_device->instance->needs & (TB_NEED_EMULATE))
+        result = tb_queues_GetPhysicalDeviceSurfaceSupportKHR(physical_device, queueFamilyIndex, surface, pSupported, physical_device->instance->next.GetPhysicalDeviceSurfaceSupportKHR);
+    else
+    result = physical_device->instance->next.GetPhysicalDeviceSurfaceSupportKHR(handle, queueFamilyIndex, surface, pSupported);
+    return result;
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties)
@@ -3746,9 +3964,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdNextSubpass", (PFN_vkVoidFunction)hook_CmdNextSubpass, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdNextSubpass2", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdNextSubpass2KHR", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
-    {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
-    {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkCmdPushConstants", (PFN_vkVoidFunction)hook_CmdPushConstants, TB_NEED_HEAPS, true, false},
     {"vkCmdPushConstants2", (PFN_vkVoidFunction)hook_CmdPushConstants2, TB_NEED_HEAPS, true, false},
     {"vkCmdPushConstants2KHR", (PFN_vkVoidFunction)hook_CmdPushConstants2, TB_NEED_HEAPS, true, false},
@@ -3781,8 +3999,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdSetDeviceMask", (PFN_vkVoidFunction)hook_CmdSetDeviceMask, TB_NEED_EMULATE, true, false},
     {"vkCmdSetDeviceMaskKHR", (PFN_vkVoidFunction)hook_CmdSetDeviceMask, TB_NEED_EMULATE, true, false},
     {"vkCmdSetEvent", (PFN_vkVoidFunction)hook_CmdSetEvent, TB_NEED_EMULATE, true, false},
-    {"vkCmdSetEvent2", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
-    {"vkCmdSetEvent2KHR", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdSetEvent2", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdSetEvent2KHR", (PFN_vkVoidFunction)hook_CmdSetEvent2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkCmdSetRasterizerDiscardEnable", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetRasterizerDiscardEnableEXT", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetVertexInputEXT", (PFN_vkVoidFunction)hook_CmdSetVertexInputEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
@@ -3791,9 +4009,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdTraceRaysIndirectKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirectKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdTraceRaysKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdTraceRaysNV", (PFN_vkVoidFunction)hook_CmdTraceRaysNV, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdWaitEvents", (PFN_vkVoidFunction)hook_CmdWaitEvents, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
-    {"vkCmdWaitEvents2", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
-    {"vkCmdWaitEvents2KHR", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdWaitEvents", (PFN_vkVoidFunction)hook_CmdWaitEvents, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdWaitEvents2", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdWaitEvents2KHR", (PFN_vkVoidFunction)hook_CmdWaitEvents2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkCmdWriteBufferMarker2AMD", (PFN_vkVoidFunction)hook_CmdWriteBufferMarker2AMD, TB_NEED_EMULATE, true, false},
     {"vkCmdWriteBufferMarkerAMD", (PFN_vkVoidFunction)hook_CmdWriteBufferMarkerAMD, TB_NEED_EMULATE, true, false},
     {"vkCmdWriteMarkerToMemoryAMD", (PFN_vkVoidFunction)hook_CmdWriteMarkerToMemoryAMD, TB_NEED_EMULATE, true, false},
@@ -3806,9 +4024,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCopyImageToMemoryEXT", (PFN_vkVoidFunction)hook_CopyImageToMemory, TB_NEED_EMULATE, true, false},
     {"vkCopyMemoryToImage", (PFN_vkVoidFunction)hook_CopyMemoryToImage, TB_NEED_EMULATE, true, false},
     {"vkCopyMemoryToImageEXT", (PFN_vkVoidFunction)hook_CopyMemoryToImage, TB_NEED_EMULATE, true, false},
-    {"vkCreateBuffer", (PFN_vkVoidFunction)hook_CreateBuffer, TB_NEED_VALIDATE, true, false},
+    {"vkCreateBuffer", (PFN_vkVoidFunction)hook_CreateBuffer, TB_NEED_QUEUES | TB_NEED_VALIDATE, true, false},
     {"vkCreateBufferView", (PFN_vkVoidFunction)hook_CreateBufferView, TB_NEED_VALIDATE, true, false},
-    {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS, true, false},
+    {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS | TB_NEED_QUEUES, true, false},
     {"vkCreateComputePipelines", (PFN_vkVoidFunction)hook_CreateComputePipelines, TB_NEED_VALIDATE, true, false},
     {"vkCreateDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_CreateDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_CreateDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
@@ -3821,6 +4039,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateQueryPool", (PFN_vkVoidFunction)hook_CreateQueryPool, TB_NEED_QUEUES, true, false},
     {"vkCreateRayTracingPipelinesKHR", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesKHR, TB_NEED_VALIDATE, true, false},
     {"vkCreateRayTracingPipelinesNV", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesNV, TB_NEED_VALIDATE, true, false},
     {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
@@ -3831,9 +4050,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateSamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
-    {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateTensorARM", (PFN_vkVoidFunction)hook_CreateTensorARM, TB_NEED_VALIDATE, true, false},
+    {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_QUEUES | TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
+    {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_QUEUES | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateTensorARM", (PFN_vkVoidFunction)hook_CreateTensorARM, TB_NEED_QUEUES | TB_NEED_VALIDATE, true, false},
     {"vkCreateTensorViewARM", (PFN_vkVoidFunction)hook_CreateTensorViewARM, TB_NEED_VALIDATE, true, false},
     {"vkDebugMarkerSetObjectNameEXT", (PFN_vkVoidFunction)hook_DebugMarkerSetObjectNameEXT, TB_NEED_VALIDATE, true, false},
     {"vkDeferredOperationJoinKHR", (PFN_vkVoidFunction)hook_DeferredOperationJoinKHR, TB_NEED_VALIDATE, true, false},
@@ -3864,6 +4083,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkEnumerateDeviceExtensionProperties", (PFN_vkVoidFunction)hook_EnumerateDeviceExtensionProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkEnumeratePhysicalDeviceGroups", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
     {"vkEnumeratePhysicalDeviceGroupsKHR", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceGroups, TB_NEED_ALWAYS, false, false},
+    {"vkEnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM, TB_NEED_EMULATE, false, false},
+    {"vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR, TB_NEED_EMULATE, false, false},
     {"vkEnumeratePhysicalDevices", (PFN_vkVoidFunction)hook_EnumeratePhysicalDevices, TB_NEED_ALWAYS, false, false},
     {"vkFreeCommandBuffers", (PFN_vkVoidFunction)hook_FreeCommandBuffers, TB_NEED_ALWAYS, true, false},
     {"vkFreeDescriptorSets", (PFN_vkVoidFunction)hook_FreeDescriptorSets, TB_NEED_VALIDATE, true, false},
@@ -3872,14 +4093,17 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetClusterAccelerationStructureBuildSizesNV", (PFN_vkVoidFunction)hook_GetClusterAccelerationStructureBuildSizesNV, TB_NEED_VALIDATE, true, false},
     {"vkGetDeferredOperationResultKHR", (PFN_vkVoidFunction)hook_GetDeferredOperationResultKHR, TB_NEED_VALIDATE, true, false},
     {"vkGetDescriptorEXT", (PFN_vkVoidFunction)hook_GetDescriptorEXT, TB_NEED_RENDER, true, false},
-    {"vkGetDeviceImageMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
-    {"vkGetDeviceImageMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
-    {"vkGetDeviceImageSparseMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
-    {"vkGetDeviceImageSparseMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
-    {"vkGetDeviceImageSubresourceLayout", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
-    {"vkGetDeviceImageSubresourceLayoutKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE | TB_NEED_USAGE, true, false},
-    {"vkGetDeviceQueue", (PFN_vkVoidFunction)hook_GetDeviceQueue, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
-    {"vkGetDeviceQueue2", (PFN_vkVoidFunction)hook_GetDeviceQueue2, TB_NEED_ALWAYS | TB_NEED_EMULATE, true, false},
+    {"vkGetDeviceBufferMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceBufferMemoryRequirements, TB_NEED_QUEUES, true, false},
+    {"vkGetDeviceBufferMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceBufferMemoryRequirements, TB_NEED_QUEUES, true, false},
+    {"vkGetDeviceImageMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageMemoryRequirements, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageSparseMemoryRequirements", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageSparseMemoryRequirementsKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSparseMemoryRequirements, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageSubresourceLayout", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceImageSubresourceLayoutKHR", (PFN_vkVoidFunction)hook_GetDeviceImageSubresourceLayout, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_USAGE, true, false},
+    {"vkGetDeviceQueue", (PFN_vkVoidFunction)hook_GetDeviceQueue, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_QUEUES, true, false},
+    {"vkGetDeviceQueue2", (PFN_vkVoidFunction)hook_GetDeviceQueue2, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_QUEUES, true, false},
+    {"vkGetDeviceTensorMemoryRequirementsARM", (PFN_vkVoidFunction)hook_GetDeviceTensorMemoryRequirementsARM, TB_NEED_QUEUES, true, false},
     {"vkGetImageSubresourceLayout2", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
     {"vkGetImageSubresourceLayout2EXT", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
     {"vkGetImageSubresourceLayout2KHR", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
@@ -3891,14 +4115,16 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetPhysicalDeviceFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
-    {"vkGetPhysicalDeviceImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
-    {"vkGetPhysicalDeviceImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceSparseImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VALIDATE, false, false},
     {"vkGetPhysicalDeviceSparseImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceSparseImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSparseImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceSurfaceSupportKHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSurfaceSupportKHR, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceToolProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetPhysicalDeviceToolPropertiesEXT", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetRenderingAreaGranularity", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},

@@ -70,6 +70,7 @@ struct tb_device_parts {
     struct tb_views_device *views;
     struct tb_render_device *render;
     struct tb_vertex_device *vertex;
+    struct tb_queues_device *queues;
 };
 
 struct tb_queue_parts {

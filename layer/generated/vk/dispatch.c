@@ -159,6 +159,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreateImageView",
     "vkCreatePipelineCache",
     "vkCreatePipelineLayout",
+    "vkCreateQueryPool",
     "vkCreateRayTracingPipelinesKHR",
     "vkCreateRayTracingPipelinesNV",
     "vkCreateRenderPass",
@@ -201,6 +202,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkEndCommandBuffer",
     "vkEnumerateDeviceExtensionProperties",
     "vkEnumeratePhysicalDeviceGroups",
+    "vkEnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM",
+    "vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR",
     "vkEnumeratePhysicalDevices",
     "vkFreeCommandBuffers",
     "vkFreeDescriptorSets",
@@ -211,11 +214,13 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetClusterAccelerationStructureBuildSizesNV",
     "vkGetDeferredOperationResultKHR",
     "vkGetDescriptorEXT",
+    "vkGetDeviceBufferMemoryRequirements",
     "vkGetDeviceImageMemoryRequirements",
     "vkGetDeviceImageSparseMemoryRequirements",
     "vkGetDeviceImageSubresourceLayout",
     "vkGetDeviceQueue",
     "vkGetDeviceQueue2",
+    "vkGetDeviceTensorMemoryRequirementsARM",
     "vkGetFenceStatus",
     "vkGetImageDrmFormatModifierPropertiesEXT",
     "vkGetImageMemoryRequirements",
@@ -231,10 +236,12 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetPhysicalDeviceMemoryProperties",
     "vkGetPhysicalDeviceProperties",
     "vkGetPhysicalDeviceProperties2",
+    "vkGetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR",
     "vkGetPhysicalDeviceQueueFamilyProperties",
     "vkGetPhysicalDeviceQueueFamilyProperties2",
     "vkGetPhysicalDeviceSparseImageFormatProperties",
     "vkGetPhysicalDeviceSparseImageFormatProperties2",
+    "vkGetPhysicalDeviceSurfaceSupportKHR",
     "vkGetPhysicalDeviceToolProperties",
     "vkGetPipelineCacheData",
     "vkGetRenderingAreaGranularity",
@@ -269,6 +276,8 @@ void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetI
         dispatch->EnumeratePhysicalDeviceGroups = (PFN_vkEnumeratePhysicalDeviceGroups)get(handle, "vkEnumeratePhysicalDeviceGroupsKHR");
     if (!dispatch->EnumeratePhysicalDeviceGroups)
         dispatch->EnumeratePhysicalDeviceGroups = (PFN_vkEnumeratePhysicalDeviceGroups)get(handle, "vkEnumeratePhysicalDeviceGroups");
+    dispatch->EnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM = (PFN_vkEnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM)get(handle, "vkEnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM");
+    dispatch->EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR = (PFN_vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR)get(handle, "vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR");
     dispatch->EnumeratePhysicalDevices = (PFN_vkEnumeratePhysicalDevices)get(handle, "vkEnumeratePhysicalDevices");
     dispatch->GetPhysicalDeviceExternalBufferProperties = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkGetPhysicalDeviceExternalBufferProperties)get(handle, "vkGetPhysicalDeviceExternalBufferProperties");
     if (!dispatch->GetPhysicalDeviceExternalBufferProperties)
@@ -301,6 +310,7 @@ void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetI
         dispatch->GetPhysicalDeviceProperties2 = (PFN_vkGetPhysicalDeviceProperties2)get(handle, "vkGetPhysicalDeviceProperties2KHR");
     if (!dispatch->GetPhysicalDeviceProperties2)
         dispatch->GetPhysicalDeviceProperties2 = (PFN_vkGetPhysicalDeviceProperties2)get(handle, "vkGetPhysicalDeviceProperties2");
+    dispatch->GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR = (PFN_vkGetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR)get(handle, "vkGetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR");
     dispatch->GetPhysicalDeviceQueueFamilyProperties = (PFN_vkGetPhysicalDeviceQueueFamilyProperties)get(handle, "vkGetPhysicalDeviceQueueFamilyProperties");
     dispatch->GetPhysicalDeviceQueueFamilyProperties2 = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkGetPhysicalDeviceQueueFamilyProperties2)get(handle, "vkGetPhysicalDeviceQueueFamilyProperties2");
     if (!dispatch->GetPhysicalDeviceQueueFamilyProperties2)
@@ -313,6 +323,7 @@ void tb_instance_dispatch_init(struct tb_instance_dispatch *dispatch, PFN_vkGetI
         dispatch->GetPhysicalDeviceSparseImageFormatProperties2 = (PFN_vkGetPhysicalDeviceSparseImageFormatProperties2)get(handle, "vkGetPhysicalDeviceSparseImageFormatProperties2KHR");
     if (!dispatch->GetPhysicalDeviceSparseImageFormatProperties2)
         dispatch->GetPhysicalDeviceSparseImageFormatProperties2 = (PFN_vkGetPhysicalDeviceSparseImageFormatProperties2)get(handle, "vkGetPhysicalDeviceSparseImageFormatProperties2");
+    dispatch->GetPhysicalDeviceSurfaceSupportKHR = (PFN_vkGetPhysicalDeviceSurfaceSupportKHR)get(handle, "vkGetPhysicalDeviceSurfaceSupportKHR");
     dispatch->GetPhysicalDeviceToolProperties = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkGetPhysicalDeviceToolProperties)get(handle, "vkGetPhysicalDeviceToolProperties");
     if (!dispatch->GetPhysicalDeviceToolProperties)
         dispatch->GetPhysicalDeviceToolProperties = (PFN_vkGetPhysicalDeviceToolProperties)get(handle, "vkGetPhysicalDeviceToolPropertiesEXT");
@@ -623,6 +634,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CreateImageView = (PFN_vkCreateImageView)get(handle, "vkCreateImageView");
     dispatch->CreatePipelineCache = (PFN_vkCreatePipelineCache)get(handle, "vkCreatePipelineCache");
     dispatch->CreatePipelineLayout = (PFN_vkCreatePipelineLayout)get(handle, "vkCreatePipelineLayout");
+    dispatch->CreateQueryPool = (PFN_vkCreateQueryPool)get(handle, "vkCreateQueryPool");
     dispatch->CreateRayTracingPipelinesKHR = (PFN_vkCreateRayTracingPipelinesKHR)get(handle, "vkCreateRayTracingPipelinesKHR");
     dispatch->CreateRayTracingPipelinesNV = (PFN_vkCreateRayTracingPipelinesNV)get(handle, "vkCreateRayTracingPipelinesNV");
     dispatch->CreateRenderPass = (PFN_vkCreateRenderPass)get(handle, "vkCreateRenderPass");
@@ -691,6 +703,11 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->GetClusterAccelerationStructureBuildSizesNV = (PFN_vkGetClusterAccelerationStructureBuildSizesNV)get(handle, "vkGetClusterAccelerationStructureBuildSizesNV");
     dispatch->GetDeferredOperationResultKHR = (PFN_vkGetDeferredOperationResultKHR)get(handle, "vkGetDeferredOperationResultKHR");
     dispatch->GetDescriptorEXT = (PFN_vkGetDescriptorEXT)get(handle, "vkGetDescriptorEXT");
+    dispatch->GetDeviceBufferMemoryRequirements = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkGetDeviceBufferMemoryRequirements)get(handle, "vkGetDeviceBufferMemoryRequirements");
+    if (!dispatch->GetDeviceBufferMemoryRequirements)
+        dispatch->GetDeviceBufferMemoryRequirements = (PFN_vkGetDeviceBufferMemoryRequirements)get(handle, "vkGetDeviceBufferMemoryRequirementsKHR");
+    if (!dispatch->GetDeviceBufferMemoryRequirements)
+        dispatch->GetDeviceBufferMemoryRequirements = (PFN_vkGetDeviceBufferMemoryRequirements)get(handle, "vkGetDeviceBufferMemoryRequirements");
     dispatch->GetDeviceImageMemoryRequirements = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirements");
     if (!dispatch->GetDeviceImageMemoryRequirements)
         dispatch->GetDeviceImageMemoryRequirements = (PFN_vkGetDeviceImageMemoryRequirements)get(handle, "vkGetDeviceImageMemoryRequirementsKHR");
@@ -708,6 +725,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->GetDeviceImageSubresourceLayout = (PFN_vkGetDeviceImageSubresourceLayout)get(handle, "vkGetDeviceImageSubresourceLayout");
     dispatch->GetDeviceQueue = (PFN_vkGetDeviceQueue)get(handle, "vkGetDeviceQueue");
     dispatch->GetDeviceQueue2 = (PFN_vkGetDeviceQueue2)get(handle, "vkGetDeviceQueue2");
+    dispatch->GetDeviceTensorMemoryRequirementsARM = (PFN_vkGetDeviceTensorMemoryRequirementsARM)get(handle, "vkGetDeviceTensorMemoryRequirementsARM");
     dispatch->GetFenceStatus = (PFN_vkGetFenceStatus)get(handle, "vkGetFenceStatus");
     dispatch->GetImageDrmFormatModifierPropertiesEXT = (PFN_vkGetImageDrmFormatModifierPropertiesEXT)get(handle, "vkGetImageDrmFormatModifierPropertiesEXT");
     dispatch->GetImageMemoryRequirements = (PFN_vkGetImageMemoryRequirements)get(handle, "vkGetImageMemoryRequirements");

@@ -161,6 +161,7 @@ enum tb_command {
     TB_COMMAND_CreateImageView,
     TB_COMMAND_CreatePipelineCache,
     TB_COMMAND_CreatePipelineLayout,
+    TB_COMMAND_CreateQueryPool,
     TB_COMMAND_CreateRayTracingPipelinesKHR,
     TB_COMMAND_CreateRayTracingPipelinesNV,
     TB_COMMAND_CreateRenderPass,
@@ -203,6 +204,8 @@ enum tb_command {
     TB_COMMAND_EndCommandBuffer,
     TB_COMMAND_EnumerateDeviceExtensionProperties,
     TB_COMMAND_EnumeratePhysicalDeviceGroups,
+    TB_COMMAND_EnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM,
+    TB_COMMAND_EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR,
     TB_COMMAND_EnumeratePhysicalDevices,
     TB_COMMAND_FreeCommandBuffers,
     TB_COMMAND_FreeDescriptorSets,
@@ -213,11 +216,13 @@ enum tb_command {
     TB_COMMAND_GetClusterAccelerationStructureBuildSizesNV,
     TB_COMMAND_GetDeferredOperationResultKHR,
     TB_COMMAND_GetDescriptorEXT,
+    TB_COMMAND_GetDeviceBufferMemoryRequirements,
     TB_COMMAND_GetDeviceImageMemoryRequirements,
     TB_COMMAND_GetDeviceImageSparseMemoryRequirements,
     TB_COMMAND_GetDeviceImageSubresourceLayout,
     TB_COMMAND_GetDeviceQueue,
     TB_COMMAND_GetDeviceQueue2,
+    TB_COMMAND_GetDeviceTensorMemoryRequirementsARM,
     TB_COMMAND_GetFenceStatus,
     TB_COMMAND_GetImageDrmFormatModifierPropertiesEXT,
     TB_COMMAND_GetImageMemoryRequirements,
@@ -233,10 +238,12 @@ enum tb_command {
     TB_COMMAND_GetPhysicalDeviceMemoryProperties,
     TB_COMMAND_GetPhysicalDeviceProperties,
     TB_COMMAND_GetPhysicalDeviceProperties2,
+    TB_COMMAND_GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR,
     TB_COMMAND_GetPhysicalDeviceQueueFamilyProperties,
     TB_COMMAND_GetPhysicalDeviceQueueFamilyProperties2,
     TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties,
     TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties2,
+    TB_COMMAND_GetPhysicalDeviceSurfaceSupportKHR,
     TB_COMMAND_GetPhysicalDeviceToolProperties,
     TB_COMMAND_GetPipelineCacheData,
     TB_COMMAND_GetRenderingAreaGranularity,
@@ -269,6 +276,8 @@ struct tb_instance_dispatch {
     PFN_vkDestroyInstance DestroyInstance;
     PFN_vkEnumerateDeviceExtensionProperties EnumerateDeviceExtensionProperties;
     PFN_vkEnumeratePhysicalDeviceGroups EnumeratePhysicalDeviceGroups;
+    PFN_vkEnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM EnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM;
+    PFN_vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR;
     PFN_vkEnumeratePhysicalDevices EnumeratePhysicalDevices;
     PFN_vkGetPhysicalDeviceExternalBufferProperties GetPhysicalDeviceExternalBufferProperties;
     PFN_vkGetPhysicalDeviceExternalImageFormatPropertiesNV GetPhysicalDeviceExternalImageFormatPropertiesNV;
@@ -281,10 +290,12 @@ struct tb_instance_dispatch {
     PFN_vkGetPhysicalDeviceMemoryProperties GetPhysicalDeviceMemoryProperties;
     PFN_vkGetPhysicalDeviceProperties GetPhysicalDeviceProperties;
     PFN_vkGetPhysicalDeviceProperties2 GetPhysicalDeviceProperties2;
+    PFN_vkGetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR;
     PFN_vkGetPhysicalDeviceQueueFamilyProperties GetPhysicalDeviceQueueFamilyProperties;
     PFN_vkGetPhysicalDeviceQueueFamilyProperties2 GetPhysicalDeviceQueueFamilyProperties2;
     PFN_vkGetPhysicalDeviceSparseImageFormatProperties GetPhysicalDeviceSparseImageFormatProperties;
     PFN_vkGetPhysicalDeviceSparseImageFormatProperties2 GetPhysicalDeviceSparseImageFormatProperties2;
+    PFN_vkGetPhysicalDeviceSurfaceSupportKHR GetPhysicalDeviceSurfaceSupportKHR;
     PFN_vkGetPhysicalDeviceToolProperties GetPhysicalDeviceToolProperties;
 };
 
@@ -446,6 +457,7 @@ struct tb_device_dispatch {
     PFN_vkCreateImageView CreateImageView;
     PFN_vkCreatePipelineCache CreatePipelineCache;
     PFN_vkCreatePipelineLayout CreatePipelineLayout;
+    PFN_vkCreateQueryPool CreateQueryPool;
     PFN_vkCreateRayTracingPipelinesKHR CreateRayTracingPipelinesKHR;
     PFN_vkCreateRayTracingPipelinesNV CreateRayTracingPipelinesNV;
     PFN_vkCreateRenderPass CreateRenderPass;
@@ -492,11 +504,13 @@ struct tb_device_dispatch {
     PFN_vkGetClusterAccelerationStructureBuildSizesNV GetClusterAccelerationStructureBuildSizesNV;
     PFN_vkGetDeferredOperationResultKHR GetDeferredOperationResultKHR;
     PFN_vkGetDescriptorEXT GetDescriptorEXT;
+    PFN_vkGetDeviceBufferMemoryRequirements GetDeviceBufferMemoryRequirements;
     PFN_vkGetDeviceImageMemoryRequirements GetDeviceImageMemoryRequirements;
     PFN_vkGetDeviceImageSparseMemoryRequirements GetDeviceImageSparseMemoryRequirements;
     PFN_vkGetDeviceImageSubresourceLayout GetDeviceImageSubresourceLayout;
     PFN_vkGetDeviceQueue GetDeviceQueue;
     PFN_vkGetDeviceQueue2 GetDeviceQueue2;
+    PFN_vkGetDeviceTensorMemoryRequirementsARM GetDeviceTensorMemoryRequirementsARM;
     PFN_vkGetFenceStatus GetFenceStatus;
     PFN_vkGetImageDrmFormatModifierPropertiesEXT GetImageDrmFormatModifierPropertiesEXT;
     PFN_vkGetImageMemoryRequirements GetImageMemoryRequirements;

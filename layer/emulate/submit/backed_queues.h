@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: Apache-2.0
+// What a device keeps if it has queues of a backed family (plan/queues.h). Only such a device has TB_NEED_QUEUES.
+#pragma once
+
+#include "objects/device.h"
+
+struct tb_queues_device {
+    PFN_vkCreateImage create_image; // the next layer's
+};
+
+static inline const struct tb_queue_plan *tb_device_queue_plan(const struct tb_device *device)
+{
+    return &device->physical_device->queue_plan;
+}
+
+// Takes the place of `next.CreateImage`, through which the layer makes both the application's images and their aux
+// images, with the application's sharing list.
+VKAPI_ATTR VkResult VKAPI_CALL tb_queues_create_image(VkDevice handle, const VkImageCreateInfo *info,
+                                                      const VkAllocationCallbacks *allocator, VkImage *image);
