@@ -8,6 +8,7 @@
 #include "util/text.h"
 
 #define LINE_WIDTH 100
+#define LEAST_NAME_WIDTH 42
 
 static const char help[] =
     "Usage: texelbridge formats [OPTION...] [FILTER]\n"
@@ -172,9 +173,12 @@ static const char *describe_emulation(const struct row *row)
 static void print_formats(const struct table *table, bool with_features)
 {
     size_t counts[STATUS_COUNT] = {0};
+    int name_width = LEAST_NAME_WIDTH;
+    for (const struct row *row = table->rows; row < table->rows + table->count; row++)
+        name_width = TB_MAX(name_width, (int)strlen(row->info->name));
     printf("%s\n\n", table->device);
     for (const struct row *row = table->rows; row < table->rows + table->count; row++) {
-        printf("%-42s %-8s %s%s\n", row->info->name, status_names[row->status], abridge(row->reported),
+        printf("%-*s %-8s %s%s\n", name_width, row->info->name, status_names[row->status], abridge(row->reported),
                describe_emulation(row));
         if (with_features)
             print_features("", row->reported, without(row->reported, row->native));

@@ -55,4 +55,78 @@ TEST(Vk14RecentCommands, EachFormOfADrawOrADispatchIsCheckedUnderItsOwnVuid)
     }
 }
 
+ContextOptions with_extension(const std::string &extension)
+{
+    ContextOptions options = pretended({extension, "VK_EXT_extended_dynamic_state3"}, Khronos::off);
+    options.test_layer->pretend_extension(extension);
+    return options;
+}
+
+// Such a dispatch is invalid, but not on account of a format.
+TEST(Vk14RecentCommands, SetsThatAHeapHasInvalidatedAreNotChecked)
+{
+    ContextOptions options = with_extension("VK_EXT_descriptor_heap");
+    options.more_feature_structs = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT};
+    options.test_layer->set_feature(options.more_feature_structs[0],
+                                    &VkPhysicalDeviceDescriptorHeapFeaturesEXT::descriptorHeap, true);
+    Rig rig(options);
+    const DescriptorSet bad(rig.context, {rig.bad});
+    const auto layout = make_pipeline_layout(rig.context, {bad.layout});
+    const auto pipeline =
+        make_compute_pipeline(rig.context, layout, compile_glsl(VK_SHADER_STAGE_COMPUTE_BIT, sampling_glsl()));
+    vkCmdBindPipeline(rig.commands, compute, pipeline);
+
+    const VkBindHeapInfoEXT heap{VK_STRUCTURE_TYPE_BIND_HEAP_INFO_EXT};
+    const uint32_t word = 0;
+    const VkPushDataInfoEXT data{VK_STRUCTURE_TYPE_PUSH_DATA_INFO_EXT, nullptr, 0, {&word, sizeof word}};
+    const std::function<void()> invalidations[] = {
+        [&] { TB_PROC(rig.context, vkCmdBindResourceHeapEXT)
+              (rig.commands, &heap); },
+        [&] { TB_PROC(rig.context, vkCmdBindSamplerHeapEXT)
+              (rig.commands, &heap); },
+        [&] { TB_PROC(rig.context, vkCmdPushDataEXT)
+              (rig.commands, &data); },
+    };
+    for (const auto &invalidate : invalidations) {
+        bad.bind(rig.commands, compute, layout);
+        EXPECT_EQ(rig.dispatch(), linear_filter);
+        invalidate();
+        EXPECT_EQ(rig.dispatch(), nothing) << &invalidate - invalidations;
+    }
+}
+
+TEST(Vk14RecentCommands, ACustomResolveBlendsIntoTheResolveAttachments)
+{
+    Rig rig(with_extension("VK_EXT_custom_resolve"));
+    const auto layout = make_pipeline_layout(rig.context);
+    const auto pipeline =
+        make_graphics_pipeline(rig.context, {.layout = layout,
+                                             .color_formats = {rich_format},
+                                             .dynamic_states = {VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT}});
+    const VkBool32 blends = VK_TRUE;
+    vkCmdBindPipeline(rig.commands, graphics, pipeline);
+    TB_PROC(rig.context, vkCmdSetColorBlendEnableEXT)(rig.commands, 0, 1, &blends);
+
+    const Strings blending = {"04727"};
+    for (const bool resolves_to_poor : {false, true}) {
+        const VkRenderingAttachmentInfo color{.sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
+                                              .imageView = (resolves_to_poor ? rig.rich : rig.poor).view,
+                                              .resolveMode = VK_RESOLVE_MODE_CUSTOM_BIT_EXT,
+                                              .resolveImageView = (resolves_to_poor ? rig.poor : rig.rich).view};
+        const VkRenderingInfo info{VK_STRUCTURE_TYPE_RENDERING_INFO,
+                                   nullptr,
+                                   VK_RENDERING_CUSTOM_RESOLVE_BIT_EXT,
+                                   {{}, {4, 4}},
+                                   1,
+                                   0,
+                                   1,
+                                   &color};
+        vkCmdBeginRendering(rig.commands, &info);
+        EXPECT_EQ(rig.draw(), resolves_to_poor ? nothing : blending);
+        TB_PROC(rig.context, vkCmdBeginCustomResolveEXT)(rig.commands, nullptr);
+        EXPECT_EQ(rig.draw(), resolves_to_poor ? blending : nothing);
+        vkCmdEndRendering(rig.commands);
+    }
+}
+
 } // namespace

@@ -7,10 +7,11 @@
 
 #include "generated/vk/coverage.h"
 
-#define TB_FORMAT_COUNT 249
-#define TB_FORMAT_ORIGIN_COUNT 7
+#define TB_FORMAT_COUNT 297
+#define TB_FORMAT_ORIGIN_COUNT 12
 
 enum tb_numeric {
+    TB_NUMERIC_BOOL,
     TB_NUMERIC_SFIXED5,
     TB_NUMERIC_SFLOAT,
     TB_NUMERIC_SINT,
@@ -35,14 +36,20 @@ static inline int tb_format_index(VkFormat format)
         return (int)(value - 1000066000u) + 192;
     if (value - 1000156000u < 34u)
         return (int)(value - 1000156000u) + 206;
+    if (value - 1000288000u < 30u)
+        return (int)(value - 1000288000u) + 240;
     if (value - 1000330000u < 4u)
-        return (int)(value - 1000330000u) + 240;
+        return (int)(value - 1000330000u) + 270;
     if (value - 1000340000u < 2u)
-        return (int)(value - 1000340000u) + 244;
+        return (int)(value - 1000340000u) + 274;
+    if (value - 1000460000u < 4u)
+        return (int)(value - 1000460000u) + 276;
     if (value - 1000464000u < 1u)
-        return (int)(value - 1000464000u) + 246;
+        return (int)(value - 1000464000u) + 280;
     if (value - 1000470000u < 2u)
-        return (int)(value - 1000470000u) + 247;
+        return (int)(value - 1000470000u) + 281;
+    if (value - 1000609000u < 14u)
+        return (int)(value - 1000609000u) + 283;
     return -1;
 }
 

@@ -88,6 +88,11 @@ def _check_call_sites(rules: list[Rule]) -> None:
             raise TableError(f"registry/rules: nothing in layer/validate checks {rule.constant}")
 
 
+def _count(rules: list[Rule]) -> int:
+    """Rows that share a VUID's number are one rule of Vulkan."""
+    return len({number_of(rule.vuids[0]) for rule in rules})
+
+
 def emit(sources: Sources) -> Iterator[Output]:
     bits = feature_bits(sources)
     groups = {table["title"]: [_read_rule(sources, f"registry/rules/{group}.toml, {name}", name, row, bits)
@@ -97,4 +102,4 @@ def emit(sources: Sources) -> Iterator[Output]:
     checked = [rule for rule in rules if not rule.unchecked]
     _check_call_sites(checked)
     yield from sources.render_c("validate/rules", rules=checked, quote=json.dumps)
-    yield sources.render("docs/rules.md", groups=groups, rules=rules, checked=checked)
+    yield sources.render("docs/rules.md", groups=groups, rule_count=_count(rules), checked_count=_count(checked))
