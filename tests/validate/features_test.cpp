@@ -222,6 +222,43 @@ TEST(Features, DensityMapUsageNeedsItsBit)
         << messages[0];
 }
 
+TEST(Vk14Features, Maintenance10ResolvesNativeDepthWithoutAFinding)
+{
+    Context context({.driver = Driver::conda_lavapipe,
+                     .settings = {{"emulate", "none"}, {"on_error", "fail"}},
+                     .api_version = VK_API_VERSION_1_4,
+                     .device_extensions = {"VK_KHR_maintenance10"},
+                     .more_feature_structs = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_10_FEATURES_KHR}});
+    VkImageCreateInfo info = image_info(VK_FORMAT_D32_SFLOAT, {4, 4, 1},
+                                        readable_texture_usage | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT);
+    Image resolved(context, info);
+    info.samples = VK_SAMPLE_COUNT_4_BIT;
+    Image multisampled(context, info);
+    run(context, [&](VkCommandBuffer commands) {
+        const VkClearDepthStencilValue depth{0.25F};
+        const VkImageSubresourceRange range = multisampled.whole_range();
+        transition(commands, multisampled, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+        vkCmdClearDepthStencilImage(commands, multisampled, multisampled.layout, &depth, 1, &range);
+        transition(commands, multisampled, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
+        transition(commands, resolved, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+        const VkImageSubresourceLayers layer{VK_IMAGE_ASPECT_DEPTH_BIT, 0, 0, 1};
+        const VkImageResolve2 region{VK_STRUCTURE_TYPE_IMAGE_RESOLVE_2, nullptr, layer, {}, layer, {}, info.extent};
+        const VkResolveImageModeInfoKHR mode{VK_STRUCTURE_TYPE_RESOLVE_IMAGE_MODE_INFO_KHR, nullptr, 0,
+                                             VK_RESOLVE_MODE_SAMPLE_ZERO_BIT};
+        const VkResolveImageInfo2 resolve{VK_STRUCTURE_TYPE_RESOLVE_IMAGE_INFO_2,
+                                          &mode,
+                                          multisampled,
+                                          multisampled.layout,
+                                          resolved,
+                                          resolved.layout,
+                                          1,
+                                          &region};
+        vkCmdResolveImage2(commands, &resolve);
+    });
+    EXPECT_EQ(download(resolved), bytes_of(std::vector<float>(16, 0.25F)));
+    EXPECT_EQ(ids(context.messages.take()), Strings{});
+}
+
 // Those of the messages that are about a rule of the layer.
 std::set<std::string> rules_in(const Messages &messages)
 {
