@@ -217,6 +217,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceImageSubresourceLayout(VkDevice 
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue(VkDevice handle, uint32_t queueFamilyIndex, uint32_t queueIndex, VkQueue* pQueue);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2* pQueueInfo, VkQueue* pQueue);
 static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceTensorMemoryRequirementsARM(VkDevice handle, const VkDeviceTensorMemoryRequirementsARM* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+static VKAPI_ATTR void VKAPI_CALL hook_GetImageSparseMemoryRequirements(VkDevice handle, VkImage image, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements* pSparseMemoryRequirements);
+static VKAPI_ATTR void VKAPI_CALL hook_GetImageSparseMemoryRequirements2(VkDevice handle, const VkImageSparseMemoryRequirementsInfo2* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements);
 static VKAPI_ATTR void VKAPI_CALL hook_GetImageSubresourceLayout2(VkDevice handle, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceExternalImageFormatPropertiesNV(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkExternalMemoryHandleTypeFlagsNV externalHandleType, VkExternalImageFormatPropertiesNV* pExternalImageFormatProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFeatures(VkPhysicalDevice handle, VkPhysicalDeviceFeatures* pFeatures);
@@ -234,6 +236,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceSurfaceSupportKHR(Vk
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetRenderingAreaGranularity(VkDevice handle, const VkRenderingAreaInfo* pRenderingAreaInfo, VkExtent2D* pGranularity);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueBindSparse(VkQueue handle, uint32_t bindInfoCount, const VkBindSparseInfo* pBindInfo, VkFence fence);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue handle, uint32_t submitCount, const VkSubmitInfo* pSubmits, VkFence fence);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit2(VkQueue handle, uint32_t submitCount, const VkSubmitInfo2* pSubmits, VkFence fence);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags);
@@ -2557,6 +2560,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateImage(VkDevice handle, const V
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         recorded = tb_validate_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_SPARSE)))
+        recorded = tb_sparse_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_emulate_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
     if (recorded != VK_SUCCESS) {
@@ -3286,6 +3291,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_FreeDescriptorSets(VkDevice handle, V
 static VKAPI_ATTR void VKAPI_CALL hook_FreeMemory(VkDevice handle, VkDeviceMemory memory, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_SPARSE))
+        tb_sparse_before_FreeMemory(device, memory, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE))
         tb_objects_FreeMemory(device, memory, pAllocator);
     else
@@ -3465,6 +3472,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetDeviceTensorMemoryRequirementsARM(VkDe
         tb_queues_GetDeviceTensorMemoryRequirementsARM(device, pInfo, pMemoryRequirements, device->next.GetDeviceTensorMemoryRequirementsARM);
     else
     device->next.GetDeviceTensorMemoryRequirementsARM(handle, pInfo, pMemoryRequirements);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetImageSparseMemoryRequirements(VkDevice handle, VkImage image, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements* pSparseMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    device->next.GetImageSparseMemoryRequirements(handle, image, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
+    if (device->needs & (TB_NEED_SPARSE))
+        tb_sparse_after_GetImageSparseMemoryRequirements(device, image, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetImageSparseMemoryRequirements2(VkDevice handle, const VkImageSparseMemoryRequirementsInfo2* pInfo, uint32_t* pSparseMemoryRequirementCount, VkSparseImageMemoryRequirements2* pSparseMemoryRequirements)
+{
+    struct tb_device *device = tb_device_of(handle);
+    device->next.GetImageSparseMemoryRequirements2(handle, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
+    if (device->needs & (TB_NEED_SPARSE))
+        tb_sparse_after_GetImageSparseMemoryRequirements2(device, pInfo, pSparseMemoryRequirementCount, pSparseMemoryRequirements);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_GetImageSubresourceLayout2(VkDevice handle, VkImage image, const VkImageSubresource2* pSubresource, VkSubresourceLayout2* pLayout)
@@ -3672,6 +3695,17 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle
     if (recorded != VK_SUCCESS) {
         return recorded;
     }
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueBindSparse(VkQueue handle, uint32_t bindInfoCount, const VkBindSparseInfo* pBindInfo, VkFence fence)
+{
+    struct tb_queue *queue = tb_queue_of(handle);
+    VkResult result;
+    if (queue->device->needs & (TB_NEED_SPARSE))
+        result = tb_sparse_QueueBindSparse(queue, bindInfoCount, pBindInfo, fence, queue->device->next.QueueBindSparse);
+    else
+    result = queue->device->next.QueueBindSparse(handle, bindInfoCount, pBindInfo, fence);
     return result;
 }
 
@@ -4036,7 +4070,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateFramebuffer", (PFN_vkVoidFunction)hook_CreateFramebuffer, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_SPARSE | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateQueryPool", (PFN_vkVoidFunction)hook_CreateQueryPool, TB_NEED_QUEUES, true, false},
@@ -4088,7 +4122,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkEnumeratePhysicalDevices", (PFN_vkVoidFunction)hook_EnumeratePhysicalDevices, TB_NEED_ALWAYS, false, false},
     {"vkFreeCommandBuffers", (PFN_vkVoidFunction)hook_FreeCommandBuffers, TB_NEED_ALWAYS, true, false},
     {"vkFreeDescriptorSets", (PFN_vkVoidFunction)hook_FreeDescriptorSets, TB_NEED_VALIDATE, true, false},
-    {"vkFreeMemory", (PFN_vkVoidFunction)hook_FreeMemory, TB_NEED_VALIDATE, true, false},
+    {"vkFreeMemory", (PFN_vkVoidFunction)hook_FreeMemory, TB_NEED_SPARSE | TB_NEED_VALIDATE, true, false},
     {"vkGetAccelerationStructureBuildSizesKHR", (PFN_vkVoidFunction)hook_GetAccelerationStructureBuildSizesKHR, TB_NEED_VALIDATE, true, false},
     {"vkGetClusterAccelerationStructureBuildSizesNV", (PFN_vkVoidFunction)hook_GetClusterAccelerationStructureBuildSizesNV, TB_NEED_VALIDATE, true, false},
     {"vkGetDeferredOperationResultKHR", (PFN_vkVoidFunction)hook_GetDeferredOperationResultKHR, TB_NEED_VALIDATE, true, false},
@@ -4104,6 +4138,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetDeviceQueue", (PFN_vkVoidFunction)hook_GetDeviceQueue, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_QUEUES, true, false},
     {"vkGetDeviceQueue2", (PFN_vkVoidFunction)hook_GetDeviceQueue2, TB_NEED_ALWAYS | TB_NEED_EMULATE | TB_NEED_QUEUES, true, false},
     {"vkGetDeviceTensorMemoryRequirementsARM", (PFN_vkVoidFunction)hook_GetDeviceTensorMemoryRequirementsARM, TB_NEED_QUEUES, true, false},
+    {"vkGetImageSparseMemoryRequirements", (PFN_vkVoidFunction)hook_GetImageSparseMemoryRequirements, TB_NEED_SPARSE, true, false},
+    {"vkGetImageSparseMemoryRequirements2", (PFN_vkVoidFunction)hook_GetImageSparseMemoryRequirements2, TB_NEED_SPARSE, true, false},
+    {"vkGetImageSparseMemoryRequirements2KHR", (PFN_vkVoidFunction)hook_GetImageSparseMemoryRequirements2, TB_NEED_SPARSE, true, false},
     {"vkGetImageSubresourceLayout2", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
     {"vkGetImageSubresourceLayout2EXT", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
     {"vkGetImageSubresourceLayout2KHR", (PFN_vkVoidFunction)hook_GetImageSubresourceLayout2, TB_NEED_EMULATE, true, false},
@@ -4130,6 +4167,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetRenderingAreaGranularity", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
     {"vkGetRenderingAreaGranularityKHR", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
     {"vkGetSwapchainImagesKHR", (PFN_vkVoidFunction)hook_GetSwapchainImagesKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkQueueBindSparse", (PFN_vkVoidFunction)hook_QueueBindSparse, TB_NEED_SPARSE, true, false},
     {"vkQueueSubmit", (PFN_vkVoidFunction)hook_QueueSubmit, TB_NEED_EMULATE, true, false},
     {"vkQueueSubmit2", (PFN_vkVoidFunction)hook_QueueSubmit2, TB_NEED_EMULATE, true, false},
     {"vkQueueSubmit2KHR", (PFN_vkVoidFunction)hook_QueueSubmit2, TB_NEED_EMULATE, true, false},

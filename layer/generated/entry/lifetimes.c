@@ -44,6 +44,8 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         result = tb_draw_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        result = tb_sparse_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_meta_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_CONDITIONS)))
         result = tb_conditions_device_init(device, info);
@@ -84,6 +86,8 @@ void tb_device_parts_finish(struct tb_device *device)
         tb_conditions_device_finish(device);
     if (device->parts.meta)
         tb_meta_device_finish(device);
+    if (device->parts.sparse)
+        tb_sparse_device_finish(device);
     if (device->parts.draw)
         tb_draw_device_finish(device);
     if (device->parts.validate)
@@ -248,6 +252,8 @@ static void finish_image_parts(void *object)
     struct tb_image *record = object;
     if (record->parts.emulate)
         tb_emulate_image_finish(record);
+    if (record->parts.sparse)
+        tb_free(record->parts.sparse);
     if (record->parts.validate)
         tb_free(record->parts.validate);
 }

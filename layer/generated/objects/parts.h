@@ -62,6 +62,7 @@ struct tb_instance_parts {
 struct tb_device_parts {
     struct tb_validate_device *validate;
     struct tb_draw_device *draw;
+    struct tb_sparse_device *sparse;
     struct tb_meta_device *meta;
     struct tb_conditions_device *conditions;
     struct tb_emulate_device *emulate;
@@ -121,6 +122,7 @@ struct tb_framebuffer_parts {
 
 struct tb_image_parts {
     struct tb_validate_image *validate;
+    struct tb_sparse_image *sparse;
     struct tb_image_aux *emulate;
 };
 

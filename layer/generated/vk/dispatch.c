@@ -224,6 +224,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetFenceStatus",
     "vkGetImageDrmFormatModifierPropertiesEXT",
     "vkGetImageMemoryRequirements",
+    "vkGetImageSparseMemoryRequirements",
+    "vkGetImageSparseMemoryRequirements2",
     "vkGetImageSubresourceLayout2",
     "vkGetPhysicalDeviceExternalBufferProperties",
     "vkGetPhysicalDeviceExternalImageFormatPropertiesNV",
@@ -247,6 +249,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetRenderingAreaGranularity",
     "vkGetSwapchainImagesKHR",
     "vkMapMemory",
+    "vkQueueBindSparse",
     "vkQueueSubmit",
     "vkQueueSubmit2",
     "vkResetCommandBuffer",
@@ -729,6 +732,12 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->GetFenceStatus = (PFN_vkGetFenceStatus)get(handle, "vkGetFenceStatus");
     dispatch->GetImageDrmFormatModifierPropertiesEXT = (PFN_vkGetImageDrmFormatModifierPropertiesEXT)get(handle, "vkGetImageDrmFormatModifierPropertiesEXT");
     dispatch->GetImageMemoryRequirements = (PFN_vkGetImageMemoryRequirements)get(handle, "vkGetImageMemoryRequirements");
+    dispatch->GetImageSparseMemoryRequirements = (PFN_vkGetImageSparseMemoryRequirements)get(handle, "vkGetImageSparseMemoryRequirements");
+    dispatch->GetImageSparseMemoryRequirements2 = api_version < VK_API_VERSION_1_1 ? NULL : (PFN_vkGetImageSparseMemoryRequirements2)get(handle, "vkGetImageSparseMemoryRequirements2");
+    if (!dispatch->GetImageSparseMemoryRequirements2)
+        dispatch->GetImageSparseMemoryRequirements2 = (PFN_vkGetImageSparseMemoryRequirements2)get(handle, "vkGetImageSparseMemoryRequirements2KHR");
+    if (!dispatch->GetImageSparseMemoryRequirements2)
+        dispatch->GetImageSparseMemoryRequirements2 = (PFN_vkGetImageSparseMemoryRequirements2)get(handle, "vkGetImageSparseMemoryRequirements2");
     dispatch->GetImageSubresourceLayout2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");
     if (!dispatch->GetImageSubresourceLayout2)
         dispatch->GetImageSubresourceLayout2 = (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2KHR");
@@ -744,6 +753,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->GetRenderingAreaGranularity = (PFN_vkGetRenderingAreaGranularity)get(handle, "vkGetRenderingAreaGranularity");
     dispatch->GetSwapchainImagesKHR = (PFN_vkGetSwapchainImagesKHR)get(handle, "vkGetSwapchainImagesKHR");
     dispatch->MapMemory = (PFN_vkMapMemory)get(handle, "vkMapMemory");
+    dispatch->QueueBindSparse = (PFN_vkQueueBindSparse)get(handle, "vkQueueBindSparse");
     dispatch->QueueSubmit = (PFN_vkQueueSubmit)get(handle, "vkQueueSubmit");
     dispatch->QueueSubmit2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkQueueSubmit2)get(handle, "vkQueueSubmit2");
     if (!dispatch->QueueSubmit2)

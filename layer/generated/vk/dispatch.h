@@ -226,6 +226,8 @@ enum tb_command {
     TB_COMMAND_GetFenceStatus,
     TB_COMMAND_GetImageDrmFormatModifierPropertiesEXT,
     TB_COMMAND_GetImageMemoryRequirements,
+    TB_COMMAND_GetImageSparseMemoryRequirements,
+    TB_COMMAND_GetImageSparseMemoryRequirements2,
     TB_COMMAND_GetImageSubresourceLayout2,
     TB_COMMAND_GetPhysicalDeviceExternalBufferProperties,
     TB_COMMAND_GetPhysicalDeviceExternalImageFormatPropertiesNV,
@@ -249,6 +251,7 @@ enum tb_command {
     TB_COMMAND_GetRenderingAreaGranularity,
     TB_COMMAND_GetSwapchainImagesKHR,
     TB_COMMAND_MapMemory,
+    TB_COMMAND_QueueBindSparse,
     TB_COMMAND_QueueSubmit,
     TB_COMMAND_QueueSubmit2,
     TB_COMMAND_ResetCommandBuffer,
@@ -514,11 +517,14 @@ struct tb_device_dispatch {
     PFN_vkGetFenceStatus GetFenceStatus;
     PFN_vkGetImageDrmFormatModifierPropertiesEXT GetImageDrmFormatModifierPropertiesEXT;
     PFN_vkGetImageMemoryRequirements GetImageMemoryRequirements;
+    PFN_vkGetImageSparseMemoryRequirements GetImageSparseMemoryRequirements;
+    PFN_vkGetImageSparseMemoryRequirements2 GetImageSparseMemoryRequirements2;
     PFN_vkGetImageSubresourceLayout2 GetImageSubresourceLayout2;
     PFN_vkGetPipelineCacheData GetPipelineCacheData;
     PFN_vkGetRenderingAreaGranularity GetRenderingAreaGranularity;
     PFN_vkGetSwapchainImagesKHR GetSwapchainImagesKHR;
     PFN_vkMapMemory MapMemory;
+    PFN_vkQueueBindSparse QueueBindSparse;
     PFN_vkQueueSubmit QueueSubmit;
     PFN_vkQueueSubmit2 QueueSubmit2;
     PFN_vkResetCommandBuffer ResetCommandBuffer;
