@@ -318,6 +318,28 @@ TEST(Vk14Rules, AgreeWithKhronosValidation)
     run_all_cases(Khronos::collect);
 }
 
+// While formats are emulated, a compute family does the work of the transfer family.
+TEST(Rules, OnQueuesGoByTheFamilyThatTheApplicationNamed)
+{
+    ContextOptions options = pretended_device(Device::plain, Khronos::off);
+    options.settings = {{"force", "etc2"}};
+    pretend_recent_extensions(options);
+    options.test_layer->set_queue_families({{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT, 1, 64, {1, 1, 1}},
+                                            {VK_QUEUE_TRANSFER_BIT, 1, 64, {1, 1, 1}},
+                                            {VK_QUEUE_COMPUTE_BIT, 4, 64, {1, 1, 1}}});
+    Context context(options);
+    ASSERT_EQ(context.queue_families.at(2).queueCount, 3U);
+    context.messages.take();
+    Cases cases;
+    add_queue_cases(cases);
+    for (const Case &each : cases) {
+        if (each.device != Device::recent_with_transfer_family)
+            continue;
+        each.program({context, false, true});
+        EXPECT_EQ(ids(context.messages.take()), Strings{"VUID-" + each.vuids[0]});
+    }
+}
+
 TEST(Rules, SpeakOfTensorsAndSuggestTheirTilings)
 {
     Context context(pretended_device(Device::recent_with_transfer_family, Khronos::off));

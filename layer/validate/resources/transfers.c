@@ -38,14 +38,14 @@ static void require_of_image(struct tb_call *call, struct tb_cmd_buffer *cmd_buf
 static bool has_queue_rules(const struct tb_cmd_buffer *cmd_buffer)
 {
     return cmd_buffer->device->parts.validate->has_maintenance10 &&
-           !tb_cmd_buffer_can(cmd_buffer, VK_QUEUE_GRAPHICS_BIT);
+           !(tb_cmd_buffer_family_flags(cmd_buffer) & VK_QUEUE_GRAPHICS_BIT);
 }
 
 static void check_queue(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, const struct queue_rules *rules,
                         VkImage image, VkImageAspectFlags aspects)
 {
     const enum tb_rule *pair =
-        tb_cmd_buffer_can(cmd_buffer, VK_QUEUE_COMPUTE_BIT) ? rules->on_compute : rules->on_transfer;
+        tb_cmd_buffer_family_flags(cmd_buffer) & VK_QUEUE_COMPUTE_BIT ? rules->on_compute : rules->on_transfer;
     if (aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
         require_of_image(call, cmd_buffer, pair[0], image);
     if (aspects & VK_IMAGE_ASPECT_STENCIL_BIT)
