@@ -79,13 +79,13 @@ TEST(Vk14RecentCommands, SetsThatAHeapHasInvalidatedAreNotChecked)
     const VkBindHeapInfoEXT heap{VK_STRUCTURE_TYPE_BIND_HEAP_INFO_EXT};
     const uint32_t word = 0;
     const VkPushDataInfoEXT data{VK_STRUCTURE_TYPE_PUSH_DATA_INFO_EXT, nullptr, 0, {&word, sizeof word}};
+    const auto bind_resources = TB_PROC(rig.context, vkCmdBindResourceHeapEXT);
+    const auto bind_samplers = TB_PROC(rig.context, vkCmdBindSamplerHeapEXT);
+    const auto push_data = TB_PROC(rig.context, vkCmdPushDataEXT);
     const std::function<void()> invalidations[] = {
-        [&] { TB_PROC(rig.context, vkCmdBindResourceHeapEXT)
-              (rig.commands, &heap); },
-        [&] { TB_PROC(rig.context, vkCmdBindSamplerHeapEXT)
-              (rig.commands, &heap); },
-        [&] { TB_PROC(rig.context, vkCmdPushDataEXT)
-              (rig.commands, &data); },
+        [&] { bind_resources(rig.commands, &heap); },
+        [&] { bind_samplers(rig.commands, &heap); },
+        [&] { push_data(rig.commands, &data); },
     };
     for (const auto &invalidate : invalidations) {
         bad.bind(rig.commands, compute, layout);

@@ -42,8 +42,11 @@ inline ContextOptions pretended(const Strings &extensions = {}, Khronos khronos 
                                       VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT);
     for (const char *pattern : {"vkCmd*", "vkCreate*Pipelines*", "vkCreateShader*", "vkUpdateDescriptor*"})
         below->swallow(pattern);
-    return {
-        .api_version = VK_API_VERSION_1_4, .device_extensions = extensions, .khronos = khronos, .test_layer = below};
+    return {.api_version = VK_API_VERSION_1_4,
+            .device_extensions = extensions,
+            .khronos = khronos,
+            .ignored_ids = {"texelbridge-hidden-extensions"},
+            .test_layer = below};
 }
 
 struct Texture {
