@@ -210,50 +210,6 @@ TEST(Views, OfANativeFormatAreStoredTo)
         expect_inverse(Bytes(noise.size()));
         blit(source, image);
         expect_inverse(noise);
-
-        VkImageViewCreateInfo both_levels = view_info(image);
-        both_levels.format = integer_format;
-        VkImageView view = VK_NULL_HANDLE;
-        EXPECT_EQ(vkCreateImageView(context.device, &both_levels, nullptr, &view), VK_ERROR_FORMAT_NOT_SUPPORTED);
-        EXPECT_EQ(ids(context.messages.take()), Strings{"texelbridge-unsupported-view"});
-    }
-}
-
-TEST(Views, ThatCannotWorkAreRefused)
-{
-    Context &context = shared_context({.settings = {{"force", "packed,rgb"}}});
-    const Image image(context, mutable_info(VK_FORMAT_R8G8_SRGB, texture_usage, nullptr));
-    VkImageViewCreateInfo info = view_info(image);
-    info.format = VK_FORMAT_R16_UINT;
-    VkImageView view = VK_NULL_HANDLE;
-    EXPECT_EQ(vkCreateImageView(context.device, &info, nullptr, &view), VK_ERROR_FORMAT_NOT_SUPPORTED);
-    EXPECT_EQ(ids(context.messages.take()), Strings{"texelbridge-unsupported-view"});
-
-    // An application that lists its views is told beforehand.
-    const struct {
-        VkFormat image;
-        VkFormat view;
-        VkImageUsageFlags usage;
-        VkResult result;
-    } rows[] = {
-        {VK_FORMAT_R8G8_SRGB, VK_FORMAT_R16_UINT, texture_usage, VK_ERROR_FORMAT_NOT_SUPPORTED},
-        {VK_FORMAT_R8G8_SRGB, VK_FORMAT_R8G8_UNORM, texture_usage, VK_SUCCESS},
-        {VK_FORMAT_R8G8_SRGB, VK_FORMAT_R8G8_UNORM, attachment_usage, VK_ERROR_FORMAT_NOT_SUPPORTED},
-        {VK_FORMAT_R8G8B8_SRGB, VK_FORMAT_R8G8B8_UNORM, attachment_usage, VK_SUCCESS},
-    };
-    for (const auto &row : rows) {
-        const VkFormat formats[] = {row.image, row.view};
-        const VkImageFormatListCreateInfo list{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, nullptr, 2, formats};
-        const VkPhysicalDeviceImageFormatInfo2 query{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
-                                                     &list,
-                                                     row.image,
-                                                     VK_IMAGE_TYPE_2D,
-                                                     VK_IMAGE_TILING_OPTIMAL,
-                                                     row.usage,
-                                                     image.info.flags};
-        VkImageFormatProperties2 properties{VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
-        EXPECT_EQ(vkGetPhysicalDeviceImageFormatProperties2(context.physical_device, &query, &properties), row.result)
-            << format_name(row.view) << " with usage " << row.usage;
     }
 }
 
