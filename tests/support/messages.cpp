@@ -112,6 +112,11 @@ VkBool32 MessageLog::receive(VkDebugUtilsMessageSeverityFlagBitsEXT severity, Vk
     const std::lock_guard lock(log.mutex_);
     if (std::count(log.ignored_ids_.begin(), log.ignored_ids_.end(), message.id))
         return VK_FALSE;
+    // Lavapipe 26 has a provisional extension, so every test there would hear of it.
+    const std::string provisional = "): VK_AMDX_shader_enqueue";
+    if (message.id == "texelbridge-hidden-extensions" && message.text.size() >= provisional.size() &&
+        message.text.rfind(provisional) == message.text.size() - provisional.size())
+        return VK_FALSE;
 
     // Both layers use the same VUIDs, so only the caller tells them apart.
     const void *caller = __builtin_return_address(0);
