@@ -7,23 +7,39 @@ static bool is_transfer_only(VkQueueFlags flags)
     return (flags & ~(VK_QUEUE_SPARSE_BINDING_BIT | VK_QUEUE_PROTECTED_BIT)) == VK_QUEUE_TRANSFER_BIT;
 }
 
+// What a family needs to make every copy that a transfer-only one can. With maintenance10, a driver may copy depth or
+// stencil on the latter, and yet not on a family that has only compute.
+static VkQueueFlags work_for_copies(const struct tb_plan *plan)
+{
+    for (size_t i = 0; i < TB_FORMAT_COUNT; i++) {
+        const VkFormatFeatureFlags2 features = plan->formats[i].native.optimal;
+        if ((features & VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_TRANSFER_QUEUE_BIT_KHR &&
+             !(features & VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR)) ||
+            (features & VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_TRANSFER_QUEUE_BIT_KHR &&
+             !(features & VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_COMPUTE_QUEUE_BIT_KHR)))
+            return VK_QUEUE_COMPUTE_BIT | VK_QUEUE_GRAPHICS_BIT;
+    }
+    return VK_QUEUE_COMPUTE_BIT;
+}
+
 // How many of its queues `other` can give to `family`. It keeps one.
-static uint32_t spare_count(const VkQueueFamilyProperties *family, const VkQueueFamilyProperties *other)
+static uint32_t spare_count(const VkQueueFamilyProperties *family, const VkQueueFamilyProperties *other,
+                            VkQueueFlags work)
 {
     // Compute implies transfer, whether or not that is reported.
-    const VkQueueFlags required = (family->queueFlags & ~VK_QUEUE_TRANSFER_BIT) | VK_QUEUE_COMPUTE_BIT;
+    const VkQueueFlags required = (family->queueFlags & ~VK_QUEUE_TRANSFER_BIT) | work;
     if (required & ~other->queueFlags || other->queueCount < 2)
         return 0;
     return TB_MIN(family->queueCount, other->queueCount - 1);
 }
 
 // Takes the family that can spare the most, and of those one without graphics, whose queues run beside the rendering.
-static void reserve_queues(struct tb_queue_plan *queues, uint32_t index)
+static void reserve_queues(struct tb_queue_plan *queues, uint32_t index, VkQueueFlags work)
 {
     VkQueueFamilyProperties *family = &queues->reported[index];
     uint64_t best_rank = 0;
     for (uint32_t i = 0; i < queues->family_count; i++) {
-        const uint64_t count = spare_count(family, &queues->reported[i]);
+        const uint64_t count = spare_count(family, &queues->reported[i], work);
         const uint64_t rank = 2 * count + !(queues->reported[i].queueFlags & VK_QUEUE_GRAPHICS_BIT);
         if (count && rank > best_rank) {
             best_rank = rank;
@@ -36,7 +52,7 @@ static void reserve_queues(struct tb_queue_plan *queues, uint32_t index)
         return;
     }
     VkQueueFamilyProperties *backing = &queues->reported[queues->backing[index]];
-    family->queueCount = spare_count(family, backing);
+    family->queueCount = spare_count(family, backing, work);
     backing->queueCount -= family->queueCount;
     if (family->timestampValidBits)
         family->timestampValidBits = backing->timestampValidBits;
@@ -53,7 +69,7 @@ void tb_queue_plan_init(struct tb_queue_plan *queues, const struct tb_plan *plan
     }
     for (uint32_t i = 0; i < queues->family_count; i++)
         if (is_transfer_only(queues->reported[i].queueFlags))
-            reserve_queues(queues, i);
+            reserve_queues(queues, i, work_for_copies(plan));
 }
 
 // A concurrent resource stays concurrent, as its barriers are written for that. Where its families are all one to the

@@ -45,6 +45,19 @@ TEST(Families, QueuesComeFromWhereTheyCanBeSpared)
     expect_reported({family(graphics_flags, 2), family(VK_QUEUE_COMPUTE_BIT, 8), family(transfer_flags, 1)}, {1, 8, 1});
 }
 
+TEST(Families, GraphicsBacksAFamilyThatCopiesDepthWhereComputeCannot)
+{
+    ContextOptions options = shaped_like(nvidia());
+    options.create_device = false;
+    options.test_layer->add_format_features(VK_FORMAT_D16_UNORM, Use::optimal,
+                                            VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_TRANSFER_QUEUE_BIT_KHR);
+    options.test_layer->remove_format_features(VK_FORMAT_D16_UNORM, Use::optimal,
+                                               VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR);
+    const Context context(options);
+    EXPECT_EQ(context.queue_families[0].queueCount, 14U);
+    EXPECT_EQ(context.queue_families[nvidia_compute].queueCount, 8U);
+}
+
 TEST(Families, TheBitIsHiddenOnlyWhereNoQueueCanBeSpared)
 {
     const VkQueueFlags video = VK_QUEUE_TRANSFER_BIT | VK_QUEUE_VIDEO_ENCODE_BIT_KHR;

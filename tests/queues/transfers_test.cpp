@@ -3,7 +3,6 @@
 // reaches the pretended driver.
 #include "copies/blocks.h"
 #include "devices.h"
-#include "support/host_memory.h"
 
 using namespace tb_test;
 
@@ -209,9 +208,7 @@ struct Lists {
 
 TEST(Transfers, SharingListsNameTheBackingFamilyOnce)
 {
-    ContextOptions options = shaped_like(nvidia());
-    HostMemory memory;
-    options.allocator = &memory.callbacks; // so that no decoder is still being compiled at the end
+    const ContextOptions options = shaped_like(nvidia());
     Lists lists;
     TB_OVERRIDE(*options.test_layer, vkCreateImage, lists.of_info());
     TB_OVERRIDE(*options.test_layer, vkCreateBuffer, lists.of_info());

@@ -66,6 +66,15 @@ VkResult tb_queues_edit_device_info(struct tb_physical_device *physical_device, 
     return VK_SUCCESS;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL create_command_pool(VkDevice handle, const VkCommandPoolCreateInfo *info,
+                                                          const VkAllocationCallbacks *allocator, VkCommandPool *pool)
+{
+    const struct tb_device *device = tb_device_of(handle);
+    VkCommandPoolCreateInfo mapped = *info;
+    mapped.queueFamilyIndex = tb_queue_plan_backing(tb_device_queue_plan(device), info->queueFamilyIndex);
+    return device->parts.queues->create_command_pool(handle, &mapped, allocator, pool);
+}
+
 VkResult tb_queues_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
 {
     if (!asks_for_backed_queues(tb_device_queue_plan(device), info))
@@ -74,14 +83,16 @@ VkResult tb_queues_device_init(struct tb_device *device, const VkDeviceCreateInf
     if (!state)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     device->needs |= TB_NEED_QUEUES;
-    state->create_image = device->next.CreateImage;
+    *state = (struct tb_queues_device){device->next.CreateImage, device->next.CreateCommandPool};
     device->next.CreateImage = tb_queues_create_image;
+    device->next.CreateCommandPool = create_command_pool;
     return VK_SUCCESS;
 }
 
 void tb_queues_device_finish(struct tb_device *device)
 {
     device->next.CreateImage = device->parts.queues->create_image;
+    device->next.CreateCommandPool = device->parts.queues->create_command_pool;
     tb_free(device->parts.queues);
 }
 
@@ -117,15 +128,6 @@ void tb_queues_GetDeviceQueue2(struct tb_device *device, const VkDeviceQueueInfo
     mapped.queueFamilyIndex = tb_queue_plan_backing(tb_device_queue_plan(device), info->queueFamilyIndex);
     mapped.queueIndex += first_driver_index(device, info->queueFamilyIndex, info->flags);
     down(device->handle, &mapped, queue);
-}
-
-VkResult tb_queues_CreateCommandPool(struct tb_device *device, const VkCommandPoolCreateInfo *info,
-                                     const VkAllocationCallbacks *allocator, VkCommandPool *pool,
-                                     PFN_vkCreateCommandPool down)
-{
-    VkCommandPoolCreateInfo mapped = *info;
-    mapped.queueFamilyIndex = tb_queue_plan_backing(tb_device_queue_plan(device), info->queueFamilyIndex);
-    return down(device->handle, &mapped, allocator, pool);
 }
 
 VkResult tb_queues_CreateQueryPool(struct tb_device *device, const VkQueryPoolCreateInfo *info,

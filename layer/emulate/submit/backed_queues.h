@@ -4,8 +4,11 @@
 
 #include "objects/device.h"
 
+// The layer also makes images and command pools of its own with the application's families. So these two are mapped in
+// the device's `next`, and not in their hooks.
 struct tb_queues_device {
     PFN_vkCreateImage create_image; // the next layer's
+    PFN_vkCreateCommandPool create_command_pool;
 };
 
 static inline const struct tb_queue_plan *tb_device_queue_plan(const struct tb_device *device)
@@ -13,7 +16,5 @@ static inline const struct tb_queue_plan *tb_device_queue_plan(const struct tb_d
     return &device->physical_device->queue_plan;
 }
 
-// Takes the place of `next.CreateImage`, through which the layer makes both the application's images and their aux
-// images, with the application's sharing list.
 VKAPI_ATTR VkResult VKAPI_CALL tb_queues_create_image(VkDevice handle, const VkImageCreateInfo *info,
                                                       const VkAllocationCallbacks *allocator, VkImage *image);

@@ -22,7 +22,6 @@ VkResult tb_queries_GetPhysicalDeviceImageFormatProperties2(struct tb_physical_d
 VkResult tb_queries_edit_device_info(struct tb_physical_device *physical_device, struct tb_arena *arena, VkDeviceCreateInfo *info);
 VkResult tb_queries_instance_init(struct tb_instance *instance, const VkInstanceCreateInfo *info);
 VkResult tb_queues_CreateBuffer(struct tb_device *device, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer, PFN_vkCreateBuffer down);
-VkResult tb_queues_CreateCommandPool(struct tb_device *device, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool, PFN_vkCreateCommandPool down);
 VkResult tb_queues_CreateQueryPool(struct tb_device *device, const VkQueryPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkQueryPool* pQueryPool, PFN_vkCreateQueryPool down);
 VkResult tb_queues_CreateSharedSwapchainsKHR(struct tb_device *device, uint32_t swapchainCount, const VkSwapchainCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchains, PFN_vkCreateSharedSwapchainsKHR down);
 VkResult tb_queues_CreateSwapchainKHR(struct tb_device *device, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain, PFN_vkCreateSwapchainKHR down);

@@ -2321,9 +2321,6 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, co
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
-    if (device->needs & (TB_NEED_QUEUES))
-        result = tb_queues_CreateCommandPool(device, pCreateInfo, pAllocator, pCommandPool, device->next.CreateCommandPool);
-    else
     result = device->next.CreateCommandPool(handle, pCreateInfo, pAllocator, pCommandPool);
     if (result < VK_SUCCESS)
         return result;
@@ -4060,7 +4057,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCopyMemoryToImageEXT", (PFN_vkVoidFunction)hook_CopyMemoryToImage, TB_NEED_EMULATE, true, false},
     {"vkCreateBuffer", (PFN_vkVoidFunction)hook_CreateBuffer, TB_NEED_QUEUES | TB_NEED_VALIDATE, true, false},
     {"vkCreateBufferView", (PFN_vkVoidFunction)hook_CreateBufferView, TB_NEED_VALIDATE, true, false},
-    {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS | TB_NEED_QUEUES, true, false},
+    {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkCreateComputePipelines", (PFN_vkVoidFunction)hook_CreateComputePipelines, TB_NEED_VALIDATE, true, false},
     {"vkCreateDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_CreateDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_CreateDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
