@@ -1,19 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "plan/sparse.h"
 
-#include "plan/uncompressed.h"
-
 // Residency is required of "all non-compressed color formats with power-of-two element size" ("Sparse Resource
 // Features" in the specification), and is optional for the others.
 const char *tb_sparse_unsupported_reason(const struct tb_plan *plan, const struct tb_image_request *request,
                                          const struct tb_substitute *substitute)
 {
     const struct tb_format_info *info = tb_format_info(request->format);
-    if (info->is_compressed || info->aspects != VK_IMAGE_ASPECT_COLOR_BIT ||
-        info->block_bytes & (info->block_bytes - 1))
-        return "sparse residency";
-    // A block image is resident everywhere.
-    return tb_uncompressed_has_block_images(plan, request, substitute) ? "sparse residency with this usage" : NULL;
+    const bool is_required = !info->is_compressed && info->aspects == VK_IMAGE_ASPECT_COLOR_BIT &&
+                             !(info->block_bytes & (info->block_bytes - 1));
+    return is_required ? NULL : "sparse residency";
 }
 
 // "Standard Sparse Image Block Shapes" in the specification, by the logarithm of a texel's bytes.
