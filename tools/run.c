@@ -27,6 +27,8 @@ static const char help[] =
     "  --on-error ACTION       log (default), fail or abort\n"
     "  --mute IDS              VUIDs that are not to be reported\n"
     "  --log-file FILE         where the layer's messages go\n"
+    "  --unknown-extensions WHAT\n"
+    "                          hide (default) or keep the device extensions that the layer does not know\n"
     "  --pipeline-cache BOOL   true (default) or false: keep compiled decoders between runs\n"
     "\n"
     "The exit status is the program's unless that is 0. Otherwise it is 1 if there are findings, 2 if this\n"

@@ -18,8 +18,7 @@ const Bytes red_block = {0xfc, 0xfd, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0
 class Scene
 {
 public:
-    explicit Scene(VkFormat format = astc, const VkSamplerCreateInfo &sampler = sampler_info())
-        : image(context, image_info(format, {4, 4, 1}))
+    explicit Scene(VkFormat format = astc) : image(context, image_info(format, {4, 4, 1}))
     {
         upload(image, format == astc ? red_block : Bytes(image.level_size_bytes()));
         const VkImageViewCreateInfo view = view_info(image);
@@ -28,10 +27,16 @@ public:
         VkResourceDescriptorInfoEXT resource{VK_STRUCTURE_TYPE_RESOURCE_DESCRIPTOR_INFO_EXT, nullptr,
                                              VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE};
         resource.data.pImage = &viewed;
-        const VkHostAddressRangeEXT slots[] = {{resources_.data, slot_bytes}, {samplers_.data, slot_bytes}};
-        TB_CHECK(TB_PROC(context, vkWriteResourceDescriptorsEXT)(context.device, 1, &resource, &slots[0]));
-        TB_CHECK(TB_PROC(context, vkWriteSamplerDescriptorsEXT)(context.device, 1, &sampler, &slots[1]));
+        const VkHostAddressRangeEXT slot{resources_.data, slot_bytes};
+        TB_CHECK(TB_PROC(context, vkWriteResourceDescriptorsEXT)(context.device, 1, &resource, &slot));
+        write_sampler(sampler_info());
         make_pipeline();
+    }
+
+    void write_sampler(const VkSamplerCreateInfo &sampler)
+    {
+        const VkHostAddressRangeEXT slot{samplers_.data, slot_bytes};
+        TB_CHECK(TB_PROC(context, vkWriteSamplerDescriptorsEXT)(context.device, 1, &sampler, &slot));
     }
 
     VkBindHeapInfoEXT heap(bool of_samplers) const
@@ -131,6 +136,32 @@ TEST(HeapsVk14, AnEmulatedTextureIsSampled)
         vkCmdDispatch(commands, 1, 1, 1);
     });
     EXPECT_EQ(scene.output(), (std::vector<float>{1, 0, 0, 1, 0.5F}));
+}
+
+TEST(HeapsVk14, ACustomBorderColourKeepsItsChannels)
+{
+    for (const VkFormat format :
+         {VK_FORMAT_B4G4R4A4_UNORM_PACK16, VK_FORMAT_A4R4G4B4_UNORM_PACK16, VK_FORMAT_R4G4B4A4_UNORM_PACK16, astc}) {
+        Scene scene(format);
+        const VkSamplerCustomBorderColorCreateInfoEXT red{
+            VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT, nullptr, {{1, 0, 0, 0}}, format};
+        VkSamplerCustomBorderColorIndexCreateInfoEXT registered{
+            VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_INDEX_CREATE_INFO_EXT, &red};
+        TB_CHECK(TB_PROC(scene.context, vkRegisterCustomBorderColorEXT)(scene.context.device, &red, VK_FALSE,
+                                                                        &registered.index));
+        VkSamplerCreateInfo sampler = sampler_info();
+        sampler.pNext = &registered;
+        sampler.addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
+        sampler.borderColor = VK_BORDER_COLOR_FLOAT_CUSTOM_EXT;
+        scene.write_sampler(sampler);
+        run(scene.context, [&](VkCommandBuffer commands) {
+            scene.bind_heaps(commands);
+            scene.bind_program(commands, 2);
+            vkCmdDispatch(commands, 1, 1, 1);
+        });
+        EXPECT_EQ(scene.output(), (std::vector<float>{1, 0, 0, 0, 2})) << format_name(format);
+        TB_PROC(scene.context, vkUnregisterCustomBorderColorEXT)(scene.context.device, registered.index);
+    }
 }
 
 TEST(HeapsVk14, HeapsAndPushDataSurviveAnUpload)

@@ -199,7 +199,7 @@ static VkBufferImageCopy region_at_address(const VkDeviceMemoryImageCopyKHR *reg
 
 void tb_emulate_CmdCopyMemoryToImageKHR(struct tb_cmd_buffer *cmd_buffer, const VkCopyDeviceMemoryImageInfoKHR *info)
 {
-    const struct tb_image *image = tb_image_of(cmd_buffer->device, info->image);
+    const struct tb_image *image = info ? tb_image_of(cmd_buffer->device, info->image) : NULL;
     if (!tb_image_is_converted(image)) {
         cmd_buffer->device->next.CmdCopyMemoryToImageKHR(cmd_buffer->handle, info);
         return;
@@ -213,7 +213,7 @@ void tb_emulate_CmdCopyMemoryToImageKHR(struct tb_cmd_buffer *cmd_buffer, const 
 
 void tb_emulate_CmdCopyImageToMemoryKHR(struct tb_cmd_buffer *cmd_buffer, const VkCopyDeviceMemoryImageInfoKHR *info)
 {
-    const struct tb_image *image = tb_image_of(cmd_buffer->device, info->image);
+    const struct tb_image *image = info ? tb_image_of(cmd_buffer->device, info->image) : NULL;
     if (!tb_image_is_converted(image)) {
         cmd_buffer->device->next.CmdCopyImageToMemoryKHR(cmd_buffer->handle, info);
         return;

@@ -42,6 +42,8 @@ VkResult tb_render_after_CreateSwapchainKHR(struct tb_device *device, const VkSw
 VkResult tb_render_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer);
 VkResult tb_render_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 VkResult tb_samplers_CreateSampler(struct tb_device *device, const VkSamplerCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSampler* pSampler, PFN_vkCreateSampler down);
+VkResult tb_samplers_RegisterCustomBorderColorEXT(struct tb_device *device, const VkSamplerCustomBorderColorCreateInfoEXT* pBorderColor, VkBool32 requestIndex, uint32_t* pIndex, PFN_vkRegisterCustomBorderColorEXT down);
+VkResult tb_samplers_WriteSamplerDescriptorsEXT(struct tb_device *device, uint32_t samplerCount, const VkSamplerCreateInfo* pSamplers, const VkHostAddressRangeEXT* pDescriptors, PFN_vkWriteSamplerDescriptorsEXT down);
 VkResult tb_sparse_QueueBindSparse(struct tb_queue *queue, uint32_t bindInfoCount, const VkBindSparseInfo* pBindInfo, VkFence fence, PFN_vkQueueBindSparse down);
 VkResult tb_sparse_after_CreateImage(struct tb_device *device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 VkResult tb_sparse_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);

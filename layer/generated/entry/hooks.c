@@ -239,6 +239,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueBindSparse(VkQueue handle, uint32_t bindInfoCount, const VkBindSparseInfo* pBindInfo, VkFence fence);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue handle, uint32_t submitCount, const VkSubmitInfo* pSubmits, VkFence fence);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit2(VkQueue handle, uint32_t submitCount, const VkSubmitInfo2* pSubmits, VkFence fence);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_RegisterCustomBorderColorEXT(VkDevice handle, const VkSamplerCustomBorderColorCreateInfoEXT* pBorderColor, VkBool32 requestIndex, uint32_t* pIndex);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkCommandPool commandPool, VkCommandPoolResetFlags flags);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetDescriptorPool(VkDevice handle, VkDescriptorPool descriptorPool, VkDescriptorPoolResetFlags flags);
@@ -3728,6 +3729,17 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit2(VkQueue handle, uint32_t
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_RegisterCustomBorderColorEXT(VkDevice handle, const VkSamplerCustomBorderColorCreateInfoEXT* pBorderColor, VkBool32 requestIndex, uint32_t* pIndex)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_samplers_RegisterCustomBorderColorEXT(device, pBorderColor, requestIndex, pIndex, device->next.RegisterCustomBorderColorEXT);
+    else
+    result = device->next.RegisterCustomBorderColorEXT(handle, pBorderColor, requestIndex, pIndex);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
@@ -3879,6 +3891,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteSamplerDescriptorsEXT(VkDevice h
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
+    if (device->needs & (TB_NEED_EMULATE))
+        result = tb_samplers_WriteSamplerDescriptorsEXT(device, samplerCount, pSamplers, pDescriptors, device->next.WriteSamplerDescriptorsEXT);
+    else
     result = device->next.WriteSamplerDescriptorsEXT(handle, samplerCount, pSamplers, pDescriptors);
     return result;
 }
@@ -4168,6 +4183,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkQueueSubmit", (PFN_vkVoidFunction)hook_QueueSubmit, TB_NEED_EMULATE, true, false},
     {"vkQueueSubmit2", (PFN_vkVoidFunction)hook_QueueSubmit2, TB_NEED_EMULATE, true, false},
     {"vkQueueSubmit2KHR", (PFN_vkVoidFunction)hook_QueueSubmit2, TB_NEED_EMULATE, true, false},
+    {"vkRegisterCustomBorderColorEXT", (PFN_vkVoidFunction)hook_RegisterCustomBorderColorEXT, TB_NEED_EMULATE, true, false},
     {"vkResetCommandBuffer", (PFN_vkVoidFunction)hook_ResetCommandBuffer, TB_NEED_ALWAYS, true, false},
     {"vkResetCommandPool", (PFN_vkVoidFunction)hook_ResetCommandPool, TB_NEED_ALWAYS, true, false},
     {"vkResetDescriptorPool", (PFN_vkVoidFunction)hook_ResetDescriptorPool, TB_NEED_VALIDATE, true, false},
@@ -4178,5 +4194,5 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkWriteResourceDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteResourceDescriptorsEXT, TB_NEED_EMULATE | TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
-    {"vkWriteSamplerDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteSamplerDescriptorsEXT, TB_NEED_VALIDATE, true, false},
+    {"vkWriteSamplerDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteSamplerDescriptorsEXT, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
 };

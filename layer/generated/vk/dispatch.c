@@ -252,6 +252,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkQueueBindSparse",
     "vkQueueSubmit",
     "vkQueueSubmit2",
+    "vkRegisterCustomBorderColorEXT",
     "vkResetCommandBuffer",
     "vkResetCommandPool",
     "vkResetDescriptorPool",
@@ -760,6 +761,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->QueueSubmit2 = (PFN_vkQueueSubmit2)get(handle, "vkQueueSubmit2KHR");
     if (!dispatch->QueueSubmit2)
         dispatch->QueueSubmit2 = (PFN_vkQueueSubmit2)get(handle, "vkQueueSubmit2");
+    dispatch->RegisterCustomBorderColorEXT = (PFN_vkRegisterCustomBorderColorEXT)get(handle, "vkRegisterCustomBorderColorEXT");
     dispatch->ResetCommandBuffer = (PFN_vkResetCommandBuffer)get(handle, "vkResetCommandBuffer");
     dispatch->ResetCommandPool = (PFN_vkResetCommandPool)get(handle, "vkResetCommandPool");
     dispatch->ResetDescriptorPool = (PFN_vkResetDescriptorPool)get(handle, "vkResetDescriptorPool");
