@@ -420,7 +420,6 @@ const char *const tb_known_device_extensions[TB_KNOWN_DEVICE_EXTENSION_COUNT] = 
     "VK_QCOM_render_pass_shader_resolve",
     "VK_QCOM_render_pass_store_ops",
     "VK_QCOM_render_pass_transform",
-    "VK_QCOM_rotated_copy_commands",
     "VK_QCOM_shader_multiple_wait_queues",
     "VK_QCOM_tile_memory_heap",
     "VK_QCOM_tile_properties",

@@ -8,7 +8,7 @@
 // The format features that registry/coverage classifies.
 #define TB_KNOWN_FORMAT_FEATURES 0xfff7fffffffffffull
 
-#define TB_KNOWN_DEVICE_EXTENSION_COUNT 433
+#define TB_KNOWN_DEVICE_EXTENSION_COUNT 432
 
 // The device extensions that registry/coverage classifies and does not hide, sorted by strcmp.
 extern const char *const tb_known_device_extensions[TB_KNOWN_DEVICE_EXTENSION_COUNT];
