@@ -346,4 +346,19 @@ TEST(SparseVk14, AResidentBlockIsRenderedTo)
     EXPECT_TRUE(texels_match(texels.crop({{128, 0}, {128, 128}}), Texels(128, 128, {1, 0.25, 0.5, 1})));
 }
 
+TEST(SparseVk14, ABlitReadsAnUnboundBlockAsZerosOfItsOwnFormat)
+{
+    Context &context = shared_context();
+    Image source = sparse_image(context, VK_FORMAT_R8_SRGB, {256, 256, 1});
+    Image target(context, image_info(VK_FORMAT_R8G8B8A8_UNORM, {4, 4, 1}, readable_texture_usage));
+    run(context, [&](VkCommandBuffer commands) {
+        const VkImageSubresourceLayers layers = source.level_region().imageSubresource;
+        const VkImageBlit region{layers, {{}, {4, 4, 1}}, layers, {{}, {4, 4, 1}}};
+        transition(commands, source, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
+        transition(commands, target, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+        vkCmdBlitImage(commands, source, source.layout, target, target.layout, 1, &region, VK_FILTER_NEAREST);
+    });
+    EXPECT_TRUE(texels_match(sample(target), Texels(4, 4, {0, 0, 0, 1}), 0, Blank::allowed));
+}
+
 } // namespace

@@ -218,6 +218,12 @@ static bool lacks(const struct tb_plan *plan, const struct tb_image *image, VkFo
            tb_plan_format(plan, entry->substitute->format)->native.optimal & feature;
 }
 
+// What is rendered to may never have had its padding set, and an unbound sparse block is all zeros.
+static bool may_lack_padding(const struct tb_image *image)
+{
+    return image->usage & TB_ATTACHMENT_USAGE || image->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT;
+}
+
 // Fills in the images, and tells whether a blit needs any temporary image.
 static bool plan_blit(const struct tb_device *device, struct operand *from, struct operand *to)
 {
@@ -233,11 +239,10 @@ static bool plan_blit(const struct tb_device *device, struct operand *from, stru
     from->is_temp_image_native =
         source->plan.substitute && source->format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32 && !is_alike;
     if (is_concerned(plan, source))
-        from->needs_temp_image = from->is_temp_image_native || lacks(plan, source, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT) ||
-                                 (!is_alike && (moves_channels(source) || (is_depth && !source->plan.substitute))) ||
-                                 // What is rendered to may never have had its padding set.
-                                 (source->usage & TB_ATTACHMENT_USAGE &&
-                                  tb_adapt_padding(source->plan.substitute) & channels_of(destination));
+        from->needs_temp_image =
+            from->is_temp_image_native || lacks(plan, source, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT) ||
+            (!is_alike && (moves_channels(source) || (is_depth && !source->plan.substitute))) ||
+            (may_lack_padding(source) && tb_adapt_padding(source->plan.substitute) & channels_of(destination));
     if (is_concerned(plan, destination))
         to->needs_temp_image =
             destination->plan.has_block_images || lacks(plan, destination, VK_FORMAT_FEATURE_2_BLIT_DST_BIT) ||
