@@ -44,6 +44,8 @@ VkResult tb_image_add(struct tb_device *device, const VkImageCreateInfo *info, c
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     image->handle = handle;
     tb_image_describe(image, info, plan);
+    image->has_slice_layouts =
+        device->image_features.slice_barriers && info->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT;
     return tb_object_add(image, TB_KEY(handle));
 }
 
@@ -79,8 +81,12 @@ VkResult tb_objects_CreateImage(struct tb_device *device, const VkImageCreateInf
     if (result != VK_SUCCESS) {
         device->next.DestroyImage(device->handle, *handle, allocator);
         *handle = VK_NULL_HANDLE;
+        return result;
     }
-    return result;
+    tb_image_of(device, *handle)->is_described_otherwise =
+        driver_info.flags != info->flags || driver_info.usage != info->usage ||
+        (info->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT && driver_info.pNext != info->pNext);
+    return VK_SUCCESS;
 }
 
 VkResult tb_objects_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,

@@ -20,6 +20,8 @@ struct tb_image {
     VkImageUsageFlags usage;
     VkImageUsageFlags stencil_usage; // `usage`, unless VkImageStencilUsageCreateInfo says otherwise
     struct tb_image_plan plan;
+    bool has_slice_layouts;      // barriers address the slices of this 3D image as layers
+    bool is_described_otherwise; // the driver got other flags, usage or view formats than the application gave
 };
 
 struct tb_image_view {
@@ -27,6 +29,8 @@ struct tb_image_view {
     struct tb_image_view_parts parts;
     VkFormat format;
     VkImageViewType type;
+    bool stays_in_general;       // shaders find it in GENERAL, whatever layout the application's descriptors name
+    bool is_described_otherwise; // as for its image, or it is attached as a view of another image
 };
 
 // The plan of an image that is yet to be made.
@@ -44,3 +48,14 @@ VkResult tb_image_add(struct tb_device *device, const VkImageCreateInfo *info, c
 
 // In blocks. The depth is that of a 3D image, or else the number of layers.
 VkExtent3D tb_image_level_blocks(const struct tb_image *image, uint32_t level);
+
+static inline uint32_t tb_range_end_level(const struct tb_image *image, const VkImageSubresourceRange *range)
+{
+    return (uint32_t)TB_MIN((uint64_t)range->baseMipLevel + range->levelCount, image->level_count);
+}
+
+// How many layers barriers can tell apart in a level.
+static inline uint32_t tb_image_barrier_layer_count(const struct tb_image *image, uint32_t level)
+{
+    return image->has_slice_layouts ? tb_level_extent(image->extent, level).depth : image->layer_count;
+}

@@ -22,7 +22,7 @@ const char *tb_compressed_unsupported_reason(const struct tb_plan *plan, const s
     if (tb_substitute_reads_whole_level(entry->substitute) && request->type == VK_IMAGE_TYPE_3D)
         return "three dimensions";
 
-    VkImageUsageFlags allowed = tb_usage_of_features(entry->reported.optimal);
+    VkImageUsageFlags allowed = tb_usage_of_features(entry->reported.optimal) | TB_FORMATLESS_USAGE;
     if ((request->flags & VIEW_FLAGS) == VIEW_FLAGS)
         allowed |= block_view_usage();
     return request->usage & ~allowed ? "this usage" : NULL;

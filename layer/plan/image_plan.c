@@ -47,23 +47,15 @@ static struct tb_image_plan plan_compressed(const struct tb_plan *plan, const st
     return image;
 }
 
-static struct tb_image_plan plan_uncompressed(const struct tb_plan *plan, const struct tb_image_request *request)
-{
-    struct tb_image_plan image = tb_image_plan_plain(tb_uncompressed_substitute(plan, request));
-    if (image.substitute) {
-        image.unsupported_reason = tb_uncompressed_unsupported_reason(plan, request, image.substitute);
-        image.has_block_images = tb_uncompressed_has_block_images(plan, request, image.substitute);
-    }
-    return image;
-}
-
 struct tb_image_plan tb_image_plan_make(const struct tb_plan *plan, const struct tb_image_request *request)
 {
     const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
-    if (!entry || !entry->substitute)
+    const bool is_compressed = entry && tb_format_info(request->format)->is_compressed;
+    // The hardware for optical flow reads the driver's image as it is.
+    if (!entry || (is_compressed && !entry->substitute) ||
+        (entry->native.optimal && tb_image_request_is_for_optical_flow(request)))
         return tb_image_plan_plain(NULL);
-    struct tb_image_plan image = tb_format_info(request->format)->is_compressed ? plan_compressed(plan, request)
-                                                                                : plan_uncompressed(plan, request);
+    struct tb_image_plan image = is_compressed ? plan_compressed(plan, request) : tb_uncompressed_plan(plan, request);
     if (image.substitute && !image.unsupported_reason && (request->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT))
         image.unsupported_reason = tb_sparse_unsupported_reason(plan, request, image.substitute);
     return image;
@@ -80,10 +72,11 @@ const struct tb_compressed_view *tb_image_plan_view(const struct tb_image_plan *
 void tb_image_plan_rewrite(const struct tb_plan *plan, const struct tb_image_plan *image, uint32_t decoding,
                            struct tb_arena *arena, struct tb_image_request *request)
 {
-    if (!image->substitute || !tb_format_info(request->format)->is_compressed) {
-        tb_uncompressed_rewrite(plan, arena, request, image->substitute);
+    const struct tb_format_info *info = tb_format_info(request->format);
+    if (info && !info->is_compressed)
+        tb_uncompressed_rewrite(plan, image, arena, request);
+    if (!info || !info->is_compressed || !image->substitute)
         return;
-    }
     assert(decoding < image->decoding_count);
     VkFormat formats[TB_MAX_DECODINGS];
     uint32_t count = 0;

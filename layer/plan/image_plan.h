@@ -17,7 +17,7 @@ struct tb_compressed_view {
     const struct tb_substitute *substitute;
 };
 
-// All zero for a native image.
+// All zero for an image that the layer has nothing to do with.
 struct tb_image_plan {
     const struct tb_substitute *substitute;
     const char *unsupported_reason; // why the image cannot be made, worded to follow "it cannot have"
@@ -29,10 +29,15 @@ struct tb_image_plan {
     uint32_t view_count;
     struct tb_compressed_view views[TB_MAX_DECODINGS];
 
-    // Each level has an aux image whose texels are the original blocks, for views to write: block-texel views of a
-    // compressed image, or those of a converted one that have a usage which its own format lacks.
+    // Each level of a compressed image has an aux image whose texels are the original blocks, for block-texel views.
     bool has_block_images;
     bool has_original_blocks; // in a buffer, since they can be asked for again and cannot be encoded
+
+    // Some view that the image may have would need a view image. With `is_followed`, shaders may use that at any time,
+    // so the image's layouts and writes are followed from the start.
+    bool may_have_view_images;
+    bool is_followed;
+    VkImageUsageFlags hidden_usage; // what the driver's image lacks of the application's usage
 };
 
 struct tb_image_plan tb_image_plan_make(const struct tb_plan *plan, const struct tb_image_request *request);
@@ -42,6 +47,15 @@ static inline struct tb_image_plan tb_image_plan_plain(const struct tb_substitut
 {
     return (struct tb_image_plan){
         .substitute = substitute, .decoding_count = substitute != NULL, .decodings = {substitute}};
+}
+
+// The usage of the driver's uncompressed image.
+static inline VkImageUsageFlags tb_image_plan_driver_usage(const struct tb_image_plan *image, VkImageUsageFlags usage)
+{
+    // The layouts for reading an input attachment are also those for sampling.
+    if (image->hidden_usage & VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)
+        usage |= VK_IMAGE_USAGE_SAMPLED_BIT;
+    return image->may_have_view_images ? (usage & ~image->hidden_usage) | TB_TRANSFER_USAGE : usage;
 }
 
 // NULL if a substituted compressed image has no decoding for the format.

@@ -36,7 +36,7 @@ static VkResult ask_for_planned(const struct tb_plan *plan, const struct tb_imag
         if (result != VK_SUCCESS)
             return result;
     }
-    const bool has_one_sample = tb_format_info(request.format)->is_compressed || image->has_block_images;
+    const bool has_one_sample = tb_format_info(request.format)->is_compressed;
 
     struct tb_arena arena;
     tb_arena_init(&arena, plan->driver->allocator);
@@ -65,8 +65,12 @@ static VkResult add_other_plan(const struct tb_plan *plan, const struct tb_image
 {
     request.is_multisampled = true;
     const struct tb_image_plan other = tb_image_plan_make(plan, &request);
-    if (!other.substitute || other.substitute == usual->substitute)
+    if (!other.substitute || (other.substitute == usual->substitute && !other.unsupported_reason))
         return VK_SUCCESS;
+    if (other.unsupported_reason && usual->substitute) {
+        limits->sampleCounts = VK_SAMPLE_COUNT_1_BIT;
+        return VK_SUCCESS;
+    }
     VkImageFormatProperties2 answer = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
     const VkResult result = ask_for_planned(plan, &other, request, &answer);
     // A native image of one sample is made whatever the other plan allows.

@@ -3,7 +3,6 @@
 
 #include "vk/chain.h"
 
-#define TRANSFER_USAGE (VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT)
 #define ATTACHMENT_USAGE                                                                                               \
     (VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT |                                   \
      VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT)
@@ -39,7 +38,7 @@ VkImageUsageFlags tb_usage_of_features(VkFormatFeatureFlags2 features)
         VkImageUsageFlags usage;
     } rows[] = {
         // Vulkan 1.0 has no transfer features, and every format that can be sampled can be copied.
-        {VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT, VK_IMAGE_USAGE_SAMPLED_BIT | TRANSFER_USAGE},
+        {VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT, VK_IMAGE_USAGE_SAMPLED_BIT | TB_TRANSFER_USAGE},
         {VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT, VK_IMAGE_USAGE_TRANSFER_SRC_BIT},
         {VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT, VK_IMAGE_USAGE_TRANSFER_DST_BIT},
         {VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT, VK_IMAGE_USAGE_STORAGE_BIT},
@@ -89,6 +88,12 @@ static bool is_external(const void *next)
     return (create && create->handleTypes) || (create_nv && create_nv->handleTypes) || (query && query->handleType);
 }
 
+bool tb_image_request_is_for_optical_flow(const struct tb_image_request *request)
+{
+    return tb_chain_find(request->next, VK_STRUCTURE_TYPE_OPTICAL_FLOW_IMAGE_FORMAT_INFO_NV) ||
+           tb_chain_find(request->next, VK_STRUCTURE_TYPE_DATA_GRAPH_OPTICAL_FLOW_IMAGE_FORMAT_INFO_ARM);
+}
+
 const char *tb_image_request_unsupported_memory(const struct tb_image_request *request)
 {
     if (request->tiling == VK_IMAGE_TILING_LINEAR)
@@ -97,6 +102,8 @@ const char *tb_image_request_unsupported_memory(const struct tb_image_request *r
         return "a DRM format modifier";
     if (request->flags & VK_IMAGE_CREATE_PROTECTED_BIT)
         return "protected memory";
+    if (tb_image_request_is_for_optical_flow(request))
+        return "a use in optical flow";
     return is_external(request->next) ? "external memory" : NULL;
 }
 
@@ -107,20 +114,20 @@ static VkFormat block_format(VkFormat format)
                                         [4] = VK_FORMAT_R32_UINT,
                                         [8] = VK_FORMAT_R32G32_UINT,
                                         [16] = VK_FORMAT_R32G32B32A32_UINT};
-    return by_bytes[tb_format_info(format)->block_bytes];
+    const uint32_t block_bytes = tb_format_info(format)->block_bytes;
+    return block_bytes < TB_COUNT_OF(by_bytes) ? by_bytes[block_bytes] : VK_FORMAT_UNDEFINED;
 }
 
 struct tb_image_request tb_image_request_for_blocks(const struct tb_image_request *request)
 {
     // A cube must be square (VUID-VkImageCreateInfo-flags-08865), which it need not be when counted in blocks.
     const VkImageCreateFlags inherited_flags =
-        VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT |
-        (tb_format_info(request->format)->is_compressed ? 0 : VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT);
+        TB_VIEW_TYPE_FLAGS | (tb_format_info(request->format)->is_compressed ? 0 : VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT);
     return (struct tb_image_request){
         .format = block_format(request->format),
         .type = request->type,
         .tiling = VK_IMAGE_TILING_OPTIMAL,
-        .usage = request->usage | VK_IMAGE_USAGE_TRANSFER_SRC_BIT,
+        .usage = (request->usage & ~TB_FORMATLESS_USAGE) | VK_IMAGE_USAGE_TRANSFER_SRC_BIT,
         .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | (request->flags & inherited_flags),
     };
 }

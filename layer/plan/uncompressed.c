@@ -3,14 +3,6 @@
 
 #include "vk/chain.h"
 
-bool tb_uncompressed_is_native_view(const struct tb_plan *plan, const struct tb_substitute *stored,
-                                    VkFormat view_format)
-{
-    const struct tb_format_plan *entry = tb_plan_format(plan, view_format);
-    return !(stored && stored->conversion) &&
-           (!entry || entry->native.optimal || entry->emulation == TB_EMULATION_NONE);
-}
-
 // The device's choice if it has that conversion, or else the first that does.
 static const struct tb_substitute *with_conversion(const struct tb_plan *plan, VkFormat format, uint8_t conversion)
 {
@@ -27,74 +19,87 @@ static const struct tb_substitute *with_conversion(const struct tb_plan *plan, V
     return NULL;
 }
 
-const struct tb_substitute *tb_uncompressed_view(const struct tb_plan *plan, VkFormat image_format,
-                                                 const struct tb_substitute *stored, VkFormat view_format)
+// The border colours that every device has look the same with red and blue exchanged, but not with alpha moved.
+static bool keeps_border_colors(const struct tb_image_request *request, const struct tb_substitute *substitute)
 {
-    if (view_format == image_format)
-        return stored;
-    if (tb_uncompressed_is_native_view(plan, stored, view_format))
-        return NULL;
-    return with_conversion(plan, view_format, stored ? stored->conversion : 0);
+    const bool keeps_alpha =
+        substitute->swizzle.a == VK_COMPONENT_SWIZZLE_A || substitute->swizzle.a == VK_COMPONENT_SWIZZLE_ONE;
+    return !substitute->moves_channels || (keeps_alpha && !request->enabled.custom_border_colors);
 }
 
-// NULL if the image is not mutable, or names no formats.
-static const VkImageFormatListCreateInfo *view_list(const struct tb_image_request *request)
+static bool is_sampled_natively(const struct tb_format_plan *entry)
 {
-    const VkImageFormatListCreateInfo *list =
-        tb_chain_find(request->next, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
-    return request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT && list && list->viewFormatCount ? list : NULL;
+    return !entry || entry->emulation == TB_EMULATION_NONE ||
+           (entry->emulation == TB_EMULATION_AS_NEEDED &&
+            entry->native.optimal & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT);
 }
 
-// Shaders name the format of a storage image, so only a native view can be one.
-static VkImageUsageFlags own_usage(const struct tb_plan *plan, VkFormat format)
+static struct tb_view_route ideal_route(const struct tb_plan *plan, const struct tb_image_request *request,
+                                        const struct tb_substitute *stored, VkFormat view_format, VkImageUsageFlags use)
 {
-    return tb_usage_of_features(tb_plan_format(plan, format)->reported.optimal) & ~VK_IMAGE_USAGE_STORAGE_BIT;
-}
+    const uint8_t conversion = stored ? stored->conversion : 0;
+    const struct tb_view_route native = {conversion ? TB_VIEW_OF_BYTES : TB_VIEW_OF_IMAGE};
+    // Shaders name the format of a storage image, so only a native view can be one.
+    if (use == VK_IMAGE_USAGE_STORAGE_BIT)
+        return native;
 
-VkImageUsageFlags tb_uncompressed_borrowed_usage(const struct tb_plan *plan, const struct tb_image_request *request)
-{
-    if (!(request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) ||
-        tb_format_info(request->format)->aspects != VK_IMAGE_ASPECT_COLOR_BIT)
-        return 0;
-    const VkImageUsageFlags of_views =
-        tb_usage_of_features(VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT);
-    return request->usage & of_views & ~own_usage(plan, request->format);
-}
-
-bool tb_uncompressed_has_block_images(const struct tb_plan *plan, const struct tb_image_request *request,
-                                      const struct tb_substitute *stored)
-{
-    if (!stored || !stored->conversion || request->is_multisampled)
-        return false;
-    // What is rendered in the image's own format would not reach the block images.
-    const VkImageUsageFlags borrowed = tb_uncompressed_borrowed_usage(plan, request);
-    return borrowed && !(request->usage & TB_ATTACHMENT_USAGE & ~borrowed) &&
-           tb_image_request_for_blocks(request).format;
-}
-
-static bool serves_listed_views(const struct tb_plan *plan, const struct tb_image_request *request,
-                                const struct tb_substitute *stored)
-{
-    const VkImageFormatListCreateInfo *list = view_list(request);
-    // Native views look at the block images, if there are any.
-    const struct tb_substitute *viewed = tb_uncompressed_has_block_images(plan, request, stored) ? NULL : stored;
-    for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
-        const VkFormat format = list->pViewFormats[i];
-        if (format != request->format && !tb_uncompressed_is_native_view(plan, viewed, format) &&
-            !tb_uncompressed_view(plan, request->format, stored, format))
-            return false;
+    // Render passes and pipelines know formats, not images, so all attachments of one format have the same substitute.
+    // A view that cannot be given less usage than its image has must be fit for attaching too.
+    const struct tb_substitute *attached = tb_plan_attachment(plan, view_format);
+    if (use != VK_IMAGE_USAGE_SAMPLED_BIT ||
+        (attached && request->enabled.lacks_view_usage && request->usage & TB_ATTACHMENT_USAGE)) {
+        if (!attached)
+            return native;
+        const bool fits = stored == attached || (conversion && conversion == attached->conversion);
+        return (struct tb_view_route){fits ? TB_VIEW_OF_IMAGE : TB_VIEW_OF_CONVERTED, attached};
     }
-    return true;
+
+    if (view_format == request->format)
+        return (struct tb_view_route){TB_VIEW_OF_IMAGE, stored};
+    const struct tb_format_plan *entry = tb_plan_format(plan, view_format);
+    if (!conversion && is_sampled_natively(entry))
+        return native;
+    // Samples are only fetched, so they meet no border.
+    const struct tb_substitute *alike = with_conversion(plan, view_format, conversion);
+    if (alike && (request->is_multisampled || keeps_border_colors(request, alike)))
+        return (struct tb_view_route){TB_VIEW_OF_IMAGE, alike};
+    return is_sampled_natively(entry) ? native : (struct tb_view_route){TB_VIEW_OF_CONVERTED, entry->substitute};
+}
+
+static VkImageUsageFlags reported_usage(const struct tb_plan *plan, VkFormat format)
+{
+    return tb_usage_of_features(tb_plan_format(plan, format)->reported.optimal);
+}
+
+static VkImageUsageFlags native_usage(const struct tb_plan *plan, VkFormat format)
+{
+    return tb_usage_of_features(tb_plan_format(plan, format)->native.optimal);
+}
+
+// The formats that the image may be viewed in: start with `*index` at 0, and go on until it gives UNDEFINED.
+static VkFormat next_view_format(const struct tb_image_request *request, size_t *index)
+{
+    if (!(request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT))
+        return (*index)++ ? VK_FORMAT_UNDEFINED : request->format;
+    const uint8_t own_class = tb_format_info(request->format)->compatibility_class;
+    while (*index < TB_FORMAT_COUNT) {
+        const struct tb_format_info *info = &tb_format_infos[(*index)++];
+        if (info->compatibility_class == own_class && tb_image_request_allows_view(request, info->format))
+            return info->format;
+    }
+    return VK_FORMAT_UNDEFINED;
 }
 
 // With extended usage, that of any format that the image may be viewed in.
-static VkImageUsageFlags native_usage(const struct tb_plan *plan, const struct tb_image_request *request)
+static VkImageUsageFlags extended_usage(const struct tb_plan *plan, const struct tb_image_request *request,
+                                        VkImageUsageFlags (*usage_of)(const struct tb_plan *, VkFormat))
 {
-    VkFormatFeatureFlags2 features = tb_plan_format(plan, request->format)->native.optimal;
-    for (size_t i = 0; request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT && i < TB_FORMAT_COUNT; i++)
-        if (features && tb_image_request_allows_view(request, tb_format_infos[i].format))
-            features |= plan->formats[i].native.optimal;
-    return tb_usage_of_features(features);
+    VkImageUsageFlags usage = usage_of(plan, request->format);
+    size_t index = 0;
+    for (VkFormat format;
+         usage && request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT && (format = next_view_format(request, &index));)
+        usage |= usage_of(plan, format) & ~VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
+    return usage;
 }
 
 static bool can_stay_native(const struct tb_plan *plan, const struct tb_image_request *request)
@@ -105,114 +110,148 @@ static bool can_stay_native(const struct tb_plan *plan, const struct tb_image_re
     if (request->tiling != VK_IMAGE_TILING_OPTIMAL)
         return true;
     // A driver has several samples only in formats that it can render to ("Supported Sample Counts").
-    return !(request->is_multisampled && entry->maps_attachments) &&
-           !(request->usage & tb_usage_of_features(entry->reported.optimal) & ~native_usage(plan, request));
+    if (request->is_multisampled && entry->maps_attachments)
+        return false;
+    // What is stored to must be native. Its attachments can be view images, as can those that only extended usage
+    // allows.
+    const VkImageUsageFlags lacking =
+        request->usage & reported_usage(plan, request->format) & ~extended_usage(plan, request, native_usage);
+    const bool is_stored_to = request->usage & native_usage(plan, request->format) & VK_IMAGE_USAGE_STORAGE_BIT;
+    return !(lacking & ~(is_stored_to ? TB_ANY_ATTACHMENT_USAGE : 0));
 }
 
-// An image in a native format is substituted only for a view format in its list, and only if the substitute has all its
-// usage.
-static bool is_substituted_for_views(const struct tb_plan *plan, const struct tb_image_request *request)
+static const struct tb_substitute *choose_substitute(const struct tb_plan *plan, const struct tb_image_request *request)
 {
-    const struct tb_format_plan *entry = tb_plan_format(plan, request->format);
-    const VkImageUsageFlags harmless = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT |
-                                       VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
-    return !(request->usage & ~harmless) && !serves_listed_views(plan, request, NULL) &&
-           serves_listed_views(plan, request, entry->substitute) && !tb_image_request_unsupported_memory(request) &&
-           !(request->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT);
-}
-
-// The substitute that is converted like the attachments of some other format that the image may be viewed in, or NULL.
-static const struct tb_substitute *like_an_attachment(const struct tb_plan *plan, struct tb_image_request request)
-{
-    request.flags |= VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
-    for (size_t i = 0; i < TB_SUBSTITUTION_COUNT; i++) {
-        const VkFormat format = tb_substitutions[i].format;
-        const struct tb_substitute *attached = tb_plan_attachment(plan, format);
-        const struct tb_substitute *found = attached && tb_image_request_allows_view(&request, format)
-                                                ? with_conversion(plan, request.format, attached->conversion)
-                                                : NULL;
-        if (found)
-            return found;
-    }
-    return NULL;
-}
-
-const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *plan,
-                                                       const struct tb_image_request *request)
-{
-    const struct tb_substitute *converted = tb_plan_format(plan, request->format)->substitute;
     if (can_stay_native(plan, request))
-        return is_substituted_for_views(plan, request) ? converted : NULL;
-
+        return NULL;
     // Nothing can be rendered through a swizzle (VUID-VkFramebufferCreateInfo-pAttachments-00884).
+    const struct tb_substitute *converted = tb_plan_format(plan, request->format)->substitute;
     const struct tb_substitute *swizzled = with_conversion(plan, request->format, 0);
-    const VkImageUsageFlags borrowed = tb_uncompressed_borrowed_usage(plan, request);
-    if (request->usage & TB_ATTACHMENT_USAGE & ~borrowed)
+    if (!swizzled || request->is_multisampled ||
+        request->usage & TB_ATTACHMENT_USAGE & reported_usage(plan, request->format))
         return converted;
-    if (!swizzled) {
-        const bool is_shared =
-            borrowed & TB_ATTACHMENT_USAGE && !tb_uncompressed_has_block_images(plan, request, converted);
-        const struct tb_substitute *shared = is_shared ? like_an_attachment(plan, *request) : NULL;
-        return shared ? shared : converted;
-    }
-    // The border colours that every device has look the same with red and blue exchanged, but not with alpha moved.
-    const bool is_exact = !request->is_multisampled && !request->enabled.custom_border_colors &&
-                          swizzled->swizzle.a == VK_COMPONENT_SWIZZLE_A;
-    const bool has_other_views = request->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT &&
-                                 !(view_list(request) && serves_listed_views(plan, request, converted));
-    return is_exact || has_other_views || borrowed ? swizzled : converted;
+    return keeps_border_colors(request, swizzled) ? swizzled : converted;
 }
 
-// Render passes and pipelines know formats, not images, so every view in one format must have the same substitute.
-static bool can_attach_listed_views(const struct tb_plan *plan, const struct tb_image_request *request,
-                                    const struct tb_substitute *stored)
+// View images are filled and emptied by copies. Others may rely on the usage of an image that they share, so that gets
+// none added unless its list asks for such views.
+static bool can_be_copied(const struct tb_plan *plan, const struct tb_image_request *request, VkFormat driver_format)
 {
-    const VkImageFormatListCreateInfo *list = view_list(request);
-    for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
-        const VkFormat format = list->pViewFormats[i];
-        const struct tb_format_plan *entry = tb_plan_format(plan, format);
-        if (entry && tb_usage_of_features(entry->reported.optimal) & TB_ATTACHMENT_USAGE &&
-            tb_uncompressed_view(plan, request->format, stored, format) != tb_plan_attachment(plan, format))
-            return false;
-    }
-    return true;
+    const VkImageFormatListCreateInfo *list =
+        tb_chain_find(request->next, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
+    const struct tb_format_info *info = tb_format_info(request->format);
+    return request->tiling == VK_IMAGE_TILING_OPTIMAL && !(request->flags & VK_IMAGE_CREATE_PROTECTED_BIT) &&
+           info->aspects == VK_IMAGE_ASPECT_COLOR_BIT && !info->plane_count &&
+           !(TB_TRANSFER_USAGE & ~native_usage(plan, driver_format)) &&
+           (!tb_image_request_unsupported_memory(request) || !(TB_TRANSFER_USAGE & ~request->usage) ||
+            (list && list->viewFormatCount));
 }
 
-const char *tb_uncompressed_unsupported_reason(const struct tb_plan *plan, const struct tb_image_request *request,
-                                               const struct tb_substitute *stored)
+// Finds out which uses need view images, and which usage the driver's image then does without.
+static void plan_view_images(const struct tb_plan *plan, const struct tb_image_request *request,
+                             struct tb_image_plan *image)
+{
+    static const VkImageUsageFlags uses[] = {VK_IMAGE_USAGE_SAMPLED_BIT, VK_IMAGE_USAGE_STORAGE_BIT,
+                                             VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT};
+    const VkFormat driver_format = image->substitute ? image->substitute->format : request->format;
+    const bool is_extended = request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
+    VkImageUsageFlags elsewhere = 0;
+    VkImageUsageFlags available = native_usage(plan, driver_format);
+    size_t index = 0;
+    for (VkFormat format; (format = next_view_format(request, &index));) {
+        const VkImageUsageFlags usage = request->usage & reported_usage(plan, format);
+        for (size_t i = 0; i < TB_COUNT_OF(uses); i++) {
+            if (!(usage & uses[i]))
+                continue;
+            const struct tb_view_route route = ideal_route(plan, request, image->substitute, format, uses[i]);
+            if (route.target != TB_VIEW_OF_IMAGE)
+                elsewhere |= uses[i];
+            else if (is_extended)
+                available |= native_usage(plan, route.substitute ? route.substitute->format : format) & uses[i];
+        }
+    }
+    if (!elsewhere || !can_be_copied(plan, request, driver_format))
+        return;
+
+    image->may_have_view_images = true;
+    image->is_followed = elsewhere & TB_SHADER_USAGE || request->is_multisampled;
+    // A transient image cannot be copied (VUID-VkImageCreateInfo-usage-00963).
+    VkImageUsageFlags hidden = VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT | (elsewhere & VK_IMAGE_USAGE_STORAGE_BIT);
+    if (!(available & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) &&
+        extended_usage(plan, request, reported_usage) & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)
+        hidden |= TB_ANY_ATTACHMENT_USAGE;
+    image->hidden_usage = request->usage & hidden;
+}
+
+static const char *unsupported_reason(const struct tb_plan *plan, const struct tb_image_request *request,
+                                      const struct tb_image_plan *image)
 {
     const char *reason = tb_image_request_unsupported_memory(request);
     if (reason)
         return reason;
-    const VkImageUsageFlags borrowed = tb_uncompressed_borrowed_usage(plan, request);
-    VkImageUsageFlags allowed = own_usage(plan, request->format);
-    if (!stored->conversion || tb_uncompressed_has_block_images(plan, request, stored))
-        allowed |= borrowed;
-    else if (like_an_attachment(plan, *request))
-        allowed |= borrowed & ~VK_IMAGE_USAGE_STORAGE_BIT;
-    if (request->usage & ~allowed)
-        return "this usage";
-    const bool is_attached = request->usage & TB_ATTACHMENT_USAGE;
-    const bool has_views =
-        serves_listed_views(plan, request, stored) && (!is_attached || can_attach_listed_views(plan, request, stored));
-    return has_views ? NULL : "this usage with these view formats";
+    VkImageUsageFlags allowed = extended_usage(plan, request, reported_usage) | TB_FORMATLESS_USAGE;
+    if (image->substitute->conversion &&
+        (request->is_multisampled || !image->may_have_view_images || !tb_image_request_for_blocks(request).format))
+        allowed &= ~VK_IMAGE_USAGE_STORAGE_BIT;
+    return request->usage & ~allowed ? "this usage" : NULL;
 }
 
-void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena, struct tb_image_request *request,
-                             const struct tb_substitute *stored)
+struct tb_image_plan tb_uncompressed_plan(const struct tb_plan *plan, const struct tb_image_request *request)
+{
+    struct tb_image_plan image = tb_image_plan_plain(choose_substitute(plan, request));
+    // Drivers grant extended usage to an image that is not mutable, too.
+    struct tb_image_request viewed = *request;
+    if (image.substitute && request->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT)
+        viewed.flags |= VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
+    if (plan->emulated_families & (TB_FAMILY_RGB | TB_FAMILY_PACKED))
+        plan_view_images(plan, &viewed, &image);
+    if (image.substitute)
+        image.unsupported_reason = unsupported_reason(plan, &viewed, &image);
+    return image;
+}
+
+struct tb_view_route tb_uncompressed_route(const struct tb_plan *plan, struct tb_image_request request,
+                                           const struct tb_image_plan *image, VkFormat view_format,
+                                           VkImageUsageFlags use)
+{
+    const struct tb_view_route route = ideal_route(plan, &request, image->substitute, view_format, use);
+    if (route.target == TB_VIEW_OF_IMAGE || image->may_have_view_images)
+        return route;
+    // The driver's own view is next best, and then one that may have wrong border colours.
+    if (!image->substitute && tb_plan_format(plan, view_format)->native.optimal)
+        return (struct tb_view_route){TB_VIEW_OF_IMAGE};
+    request.is_multisampled = true;
+    return ideal_route(plan, &request, image->substitute, view_format, VK_IMAGE_USAGE_SAMPLED_BIT);
+}
+
+// The format in which the driver's image is viewed for one of the list, or its own if only view images are.
+static VkFormat listed_format(const struct tb_plan *plan, const struct tb_image_plan *image,
+                              const struct tb_image_request *request, VkFormat format)
+{
+    if (request->tiling != VK_IMAGE_TILING_OPTIMAL || !tb_format_info(format))
+        return format;
+    struct tb_view_route route = tb_uncompressed_route(plan, *request, image, format, VK_IMAGE_USAGE_SAMPLED_BIT);
+    if (route.target != TB_VIEW_OF_IMAGE && tb_plan_attachment(plan, format))
+        route = tb_uncompressed_route(plan, *request, image, format, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT);
+    if (route.target == TB_VIEW_OF_IMAGE)
+        return route.substitute ? route.substitute->format : format;
+    if (tb_format_info(request->format)->plane_count)
+        return format;
+    return image->substitute ? image->substitute->format : request->format;
+}
+
+void tb_uncompressed_rewrite(const struct tb_plan *plan, const struct tb_image_plan *image, struct tb_arena *arena,
+                             struct tb_image_request *request)
 {
     const VkImageFormatListCreateInfo *list =
         tb_chain_find(request->next, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
-    const bool has_block_images = tb_uncompressed_has_block_images(plan, request, stored);
     VkFormat *formats = NULL;
     for (uint32_t i = 0; list && i < list->viewFormatCount; i++) {
-        const struct tb_substitute *view = tb_uncompressed_view(plan, request->format, stored, list->pViewFormats[i]);
-        if (!view && has_block_images)
-            view = stored;
-        if (view && !formats)
+        const VkFormat format = listed_format(plan, image, request, list->pViewFormats[i]);
+        if (format != list->pViewFormats[i] && !formats)
             formats = tb_arena_copy(arena, list->pViewFormats, list->viewFormatCount, sizeof *formats);
-        if (view && formats)
-            formats[i] = view->format;
+        if (formats)
+            formats[i] = format;
     }
 
     VkBaseInStructure head = {.pNext = request->next};
@@ -220,9 +259,7 @@ void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena,
     if (changed)
         changed->pViewFormats = formats;
     request->next = head.pNext;
-    if (has_block_images)
-        request->usage =
-            (request->usage & ~tb_uncompressed_borrowed_usage(plan, request)) | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
-    if (stored)
-        request->format = stored->format;
+    request->usage = tb_image_plan_driver_usage(image, request->usage);
+    if (image->substitute)
+        request->format = image->substitute->format;
 }

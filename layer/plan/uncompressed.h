@@ -1,34 +1,32 @@
 // SPDX-License-Identifier: Apache-2.0
 // The plan for an uncompressed image and its views.
 //
-// Its texels are either converted, so that each channel is where the substitute has it, or keep their bytes and are
-// seen through a swizzle. A view works if its format has a substitute with the conversion of the image's.
+// Its texels are either converted, so that each channel is where the substitute has it, or keep their bytes and may be
+// seen through a swizzle. That follows from the image's own format and usage. A view whose format needs the texels in
+// another way looks at a view image (emulate/views/view_images.h).
 #pragma once
 
-#include "plan/image_request.h"
-#include "plan/plan.h"
-#include "util/alloc.h"
+#include "plan/image_plan.h"
 
-// The part of an image's extended usage that only views in other formats can have.
-VkImageUsageFlags tb_uncompressed_borrowed_usage(const struct tb_plan *plan, const struct tb_image_request *request);
+enum tb_view_target {
+    TB_VIEW_OF_IMAGE,
+    TB_VIEW_OF_BYTES,     // the view image that has the original bytes of a converted image
+    TB_VIEW_OF_CONVERTED, // the view image that is converted for the view's format
+};
 
-// These three take a format that has a substitute, and give the members of its struct tb_image_plan.
-const struct tb_substitute *tb_uncompressed_substitute(const struct tb_plan *plan,
-                                                       const struct tb_image_request *request);
-const char *tb_uncompressed_unsupported_reason(const struct tb_plan *plan, const struct tb_image_request *request,
-                                               const struct tb_substitute *stored);
-bool tb_uncompressed_has_block_images(const struct tb_plan *plan, const struct tb_image_request *request,
-                                      const struct tb_substitute *stored);
+struct tb_view_route {
+    enum tb_view_target target;
+    const struct tb_substitute *substitute; // of the view's format; NULL if the driver gets that as it is
+};
 
-// Maps the format, and the format list entry by entry, which an imageless framebuffer can repeat. Here and below,
-// `stored` is the image's substitute, or NULL for a native image.
-void tb_uncompressed_rewrite(const struct tb_plan *plan, struct tb_arena *arena, struct tb_image_request *request,
-                             const struct tb_substitute *stored);
+struct tb_image_plan tb_uncompressed_plan(const struct tb_plan *plan, const struct tb_image_request *request);
 
-// Whether a view in the format can be the driver's own.
-bool tb_uncompressed_is_native_view(const struct tb_plan *plan, const struct tb_substitute *stored,
-                                    VkFormat view_format);
+// What a view in the format looks at for one use: SAMPLED, STORAGE, or any of an attachment. It is impossible if that
+// is a view image and the image can have none.
+struct tb_view_route tb_uncompressed_route(const struct tb_plan *plan, struct tb_image_request request,
+                                           const struct tb_image_plan *image, VkFormat view_format,
+                                           VkImageUsageFlags use);
 
-// The substitute of a view's format. NULL if the view is native, or impossible.
-const struct tb_substitute *tb_uncompressed_view(const struct tb_plan *plan, VkFormat image_format,
-                                                 const struct tb_substitute *stored, VkFormat view_format);
+// Maps the format, and the format list entry by entry.
+void tb_uncompressed_rewrite(const struct tb_plan *plan, const struct tb_image_plan *image, struct tb_arena *arena,
+                             struct tb_image_request *request);

@@ -72,7 +72,9 @@ TEST(Plan, SubstitutesOnlyTheImagesThatNeedIt)
         info.flags = row.flags;
         const Image image(context, info);
         EXPECT_EQ(format_name(arrived.format), format_name(row.expected));
-        EXPECT_EQ(std::pair(arrived.usage, arrived.flags), std::pair(info.usage, info.flags));
+        // A mutable image may have to be copied for a view.
+        const VkImageUsageFlags added = row.flags ? VK_IMAGE_USAGE_TRANSFER_SRC_BIT : 0;
+        EXPECT_EQ(std::pair(arrived.usage | added, arrived.flags), std::pair(info.usage | added, info.flags));
     }
 }
 

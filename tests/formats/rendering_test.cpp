@@ -434,19 +434,4 @@ TEST(Rendering, ThroughAViewInAnotherFormatHostOnly)
     }
 }
 
-TEST(Rendering, WarnsOfAViewThatDoesNotFit)
-{
-    Context &context = shared_context({.settings = {{"force", "packed"}}});
-    VkImageCreateInfo info = image_info(VK_FORMAT_R8_SRGB, {4, 4, 1}, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT);
-    info.flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
-    const Image image(context, info);
-    VkImageViewCreateInfo linear = view_info(image);
-    linear.format = VK_FORMAT_R8_UNORM;
-    const auto view = make_view(context, linear);
-    const KhronosScope invalid(context.messages, Khronos::collect);
-    make_framebuffer(context, make_render_pass(context, {linear.format}), {view}, canvas_size);
-    EXPECT_EQ(ids(context.messages.take()), Strings{"texelbridge-unsupported-attachment"});
-    context.messages.take_khronos();
-}
-
 } // namespace

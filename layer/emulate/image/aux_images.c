@@ -58,7 +58,11 @@ static VkResult add_aux_image(struct tb_device *device, const struct tb_image *i
 {
     struct tb_image_aux *aux = image->parts.emulate;
     struct tb_aux_image *aux_image = &aux->images[aux->aux_image_count];
-    const VkResult result = device->next.CreateImage(device->handle, info, device->allocator, &aux_image->handle);
+    // The layer's memory is not zeroed.
+    VkImageCreateInfo aux_info = *info;
+    if (aux_info.initialLayout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT)
+        aux_info.initialLayout = VK_IMAGE_LAYOUT_UNDEFINED;
+    const VkResult result = device->next.CreateImage(device->handle, &aux_info, device->allocator, &aux_image->handle);
     if (result != VK_SUCCESS)
         return result;
     aux->aux_image_count++;
@@ -74,6 +78,11 @@ static VkResult add_decoding(struct tb_device *device, const struct tb_image *im
     tb_arena_init(&arena, device->allocator);
     VkImageCreateInfo aux_info = tb_image_driver_info(device, info, &image->plan, decoding, &arena);
     aux_info.flags &= ~(SPARSE_FLAGS | VK_IMAGE_CREATE_ALIAS_BIT);
+    aux_info.usage &= ~TB_FORMATLESS_USAGE;
+    // These speak of one object, or of its memory.
+    tb_chain_remove(&arena, &aux_info, VK_STRUCTURE_TYPE_DEDICATED_ALLOCATION_IMAGE_CREATE_INFO_NV);
+    tb_chain_remove(&arena, &aux_info, VK_STRUCTURE_TYPE_OPAQUE_CAPTURE_DATA_CREATE_INFO_EXT);
+    tb_chain_remove(&arena, &aux_info, VK_STRUCTURE_TYPE_OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT);
     const VkResult result =
         arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : add_aux_image(device, image, "another decoding", &aux_info);
     tb_arena_finish(&arena);
@@ -106,7 +115,7 @@ static VkResult add_block_images(struct tb_device *device, const struct tb_image
     const VkImageFormatListCreateInfo *given =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
     VkImageFormatListCreateInfo list = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO};
-    if (given && given->viewFormatCount && tb_format_info(image->format)->is_compressed) {
+    if (given && given->viewFormatCount) {
         list.viewFormatCount = given->viewFormatCount;
         list.pViewFormats = tb_block_view_formats(&arena, blocks.format, given->pViewFormats, &list.viewFormatCount);
         level_info.pNext = &list;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-// Takes an image's aux images through every barrier and layout transition that names the image.
+// Takes an image's aux images through every barrier and layout transition that names the image, and follows
+// the layouts of images that may have view images.
 #include <string.h>
 
-#include "emulate/views/block_views.h"
+#include "emulate/views/view_images.h"
 #include "generated/emulate/steps.h"
 
 #define SHADER_WRITES                                                                                                  \
@@ -28,15 +29,18 @@ static const struct form old_form = FORM(VkImageMemoryBarrier);
 static const struct form new_form = FORM(VkImageMemoryBarrier2);
 static const struct form host_form = FORM(VkHostImageLayoutTransitionInfo);
 
-static const struct tb_image *image_with_aux_images(const struct tb_device *device, VkImage handle)
+// The image, if its barriers are not the driver's as they are.
+static const struct tb_image *changed_image(const struct tb_device *device, VkImage handle)
 {
     const struct tb_image *image = tb_image_of(device, handle);
-    return image && tb_image_has_aux_images(image) ? image : NULL;
+    return image && (tb_image_has_aux_images(image) || image->plan.hidden_usage & TB_ATTACHMENT_USAGE) ? image : NULL;
 }
 
-static uint32_t end_level(const struct tb_image *image, const VkImageSubresourceRange *range)
+// An aux image is made in UNDEFINED, since the layer's memory is not zeroed.
+static void start_undefined(const struct form *form, char *item)
 {
-    return (uint32_t)TB_MIN((uint64_t)range->baseMipLevel + range->levelCount, image->level_count);
+    if (FIELD(VkImageLayout, item, form->old_layout) == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT)
+        FIELD(VkImageLayout, item, form->old_layout) = VK_IMAGE_LAYOUT_UNDEFINED;
 }
 
 // Writes the item, then a copy for each aux image that it reaches. Returns the end of the output.
@@ -49,16 +53,19 @@ static char *expand(const struct form *form, const struct tb_image *image, const
     for (uint32_t i = 1; i < image->plan.decoding_count; i++, output += form->size_bytes) {
         memcpy(output, decoded, form->size_bytes);
         FIELD(VkImage, output, form->image) = tb_image_decoding(image, i);
+        start_undefined(form, output);
     }
     if (!image->plan.has_block_images)
         return output;
 
     const VkImageSubresourceRange *range = &FIELD(VkImageSubresourceRange, item, form->range);
-    for (uint32_t level = range->baseMipLevel; level < end_level(image, range); level++, output += form->size_bytes) {
+    for (uint32_t level = range->baseMipLevel; level < tb_range_end_level(image, range);
+         level++, output += form->size_bytes) {
         memcpy(output, item, form->size_bytes);
         FIELD(VkImage, output, form->image) = tb_image_block_image(image, level);
         FIELD(VkImageSubresourceRange, output, form->range).baseMipLevel = 0;
         FIELD(VkImageSubresourceRange, output, form->range).levelCount = 1;
+        start_undefined(form, output);
     }
     return output;
 }
@@ -68,19 +75,20 @@ static const void *mirror(const struct tb_device *device, struct tb_arena *arena
                           const void *items, uint32_t *count)
 {
     size_t added = 0;
+    bool is_changed = false;
     for (uint32_t i = 0; i < *count; i++) {
-        const struct tb_image *image =
-            image_with_aux_images(device, FIELD(VkImage, items, i * form->size_bytes + form->image));
-        added += image ? image->parts.emulate->aux_image_count : 0;
+        const struct tb_image *image = changed_image(device, FIELD(VkImage, items, i * form->size_bytes + form->image));
+        is_changed |= image != NULL;
+        added += image && image->parts.emulate ? image->parts.emulate->aux_image_count : 0;
     }
-    char *mirrored = added ? tb_arena_alloc(arena, *count + added, form->size_bytes) : NULL;
+    char *mirrored = is_changed ? tb_arena_alloc(arena, *count + added, form->size_bytes) : NULL;
     if (!mirrored)
         return items;
 
     char *output = mirrored;
     for (uint32_t i = 0; i < *count; i++) {
         const char *item = (const char *)items + i * form->size_bytes;
-        const struct tb_image *image = image_with_aux_images(device, FIELD(VkImage, item, form->image));
+        const struct tb_image *image = changed_image(device, FIELD(VkImage, item, form->image));
         output = image ? expand(form, image, item, output)
                        : (char *)memcpy(output, item, form->size_bytes) + form->size_bytes;
     }
@@ -88,71 +96,166 @@ static const void *mirror(const struct tb_device *device, struct tb_arena *arena
     return mirrored;
 }
 
-static void note(struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarrier2 *barrier)
+// A barrier in a render pass names an attachment (VUID-vkCmdPipelineBarrier-image-04073), which may be a view image.
+static const void *mirror_recorded(const struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena,
+                                   const struct form *form, const void *items, uint32_t *count)
 {
-    const struct tb_image *image = image_with_aux_images(cmd_buffer->device, barrier->image);
+    if (!cmd_buffer->bound.rendering.is_active || !*count)
+        return mirror(cmd_buffer->device, arena, form, items, count);
+    char *copies = tb_arena_copy(arena, items, *count, form->size_bytes);
+    for (uint32_t i = 0; copies && i < *count; i++) {
+        VkImage *handle = &FIELD(VkImage, copies, i * form->size_bytes + form->image);
+        *handle = tb_view_images_attached(cmd_buffer, *handle);
+    }
+    return copies ? copies : items;
+}
+
+static bool is_released(const struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarrier2 *barrier)
+{
+    const uint32_t to = barrier->dstQueueFamilyIndex;
+    return barrier->srcQueueFamilyIndex != to && (barrier->srcQueueFamilyIndex == cmd_buffer->family ||
+                                                  to == VK_QUEUE_FAMILY_EXTERNAL || to == VK_QUEUE_FAMILY_FOREIGN_EXT);
+}
+
+static bool is_acquired(const struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarrier2 *barrier)
+{
+    return barrier->srcQueueFamilyIndex != barrier->dstQueueFamilyIndex && !is_released(cmd_buffer, barrier);
+}
+
+// False if the barrier has none of the level's layers.
+static bool layers_at(const struct tb_image *image, const VkImageSubresourceRange *range, uint32_t level,
+                      VkImageLayout layout, struct tb_layers *layers)
+{
+    const uint32_t count = tb_image_barrier_layer_count(image, level);
+    *layers = (struct tb_layers){image->handle, level, range->baseArrayLayer,
+                                 TB_MIN(range->layerCount, count - range->baseArrayLayer), layout};
+    return range->baseArrayLayer < count;
+}
+
+// A barrier tells of shaders' writes through descriptors that the layer does not follow.
+static void note_before(struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarrier2 *barrier)
+{
+    const struct tb_image *image = tb_image_of(cmd_buffer->device, barrier->image);
     const VkImageSubresourceRange *range = &barrier->subresourceRange;
-    if (!image || !image->plan.has_block_images || range->baseArrayLayer >= image->layer_count)
+    if (!image || !(image->plan.has_block_images || image->plan.is_followed) ||
+        !(image->usage & VK_IMAGE_USAGE_STORAGE_BIT) || !(barrier->srcAccessMask & SHADER_WRITES) ||
+        barrier->oldLayout != VK_IMAGE_LAYOUT_GENERAL || is_acquired(cmd_buffer, barrier) ||
+        !tb_cmd_buffer_can(cmd_buffer, VK_QUEUE_COMPUTE_BIT))
         return;
-    const bool is_acquired = barrier->srcQueueFamilyIndex != barrier->dstQueueFamilyIndex &&
-                             barrier->dstQueueFamilyIndex == cmd_buffer->family;
-    const bool is_written = image->usage & VK_IMAGE_USAGE_STORAGE_BIT && barrier->srcAccessMask & SHADER_WRITES &&
-                            barrier->oldLayout == VK_IMAGE_LAYOUT_GENERAL && !is_acquired &&
-                            tb_cmd_buffer_can(cmd_buffer, VK_QUEUE_COMPUTE_BIT);
-    for (uint32_t level = range->baseMipLevel; level < end_level(image, range); level++) {
-        struct tb_layers layers = {image->handle, level, range->baseArrayLayer,
-                                   TB_MIN(range->layerCount, image->layer_count - range->baseArrayLayer),
-                                   VK_IMAGE_LAYOUT_GENERAL};
-        if (is_written)
+    // Shaders store to the original bytes of a converted image.
+    const struct tb_view_image *bytes = image->plan.is_followed ? image->parts.views->first : NULL;
+    while (bytes && (bytes->image.plan.substitute || !bytes->kept_since))
+        bytes = bytes->next;
+    struct tb_layers layers;
+    for (uint32_t level = range->baseMipLevel; level < tb_range_end_level(image, range); level++) {
+        if (!layers_at(image, range, level, VK_IMAGE_LAYOUT_GENERAL, &layers))
+            continue;
+        if (image->plan.has_block_images)
             tb_block_views_note_write(cmd_buffer, &layers);
-        // If the two layouts are equal, they are ignored ("Image Memory Barriers" in the specification).
-        layers.layout = barrier->newLayout;
-        if (barrier->oldLayout != barrier->newLayout)
-            tb_block_views_note_transition(cmd_buffer, &layers);
+        else
+            tb_view_images_note_write(cmd_buffer, image, &layers, NULL, bytes);
     }
 }
 
-static bool has_aux_images(const struct tb_cmd_buffer *cmd_buffer)
+// Where an event's two commands are apart, the image is in no layout between them.
+enum half {
+    WHOLE,
+    FIRST_HALF,
+    SECOND_HALF,
+};
+
+static void note_after(struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarrier2 *barrier, enum half half)
 {
-    return cmd_buffer->device->parts.emulate->aux_image_count != 0;
+    const struct tb_image *image = tb_image_of(cmd_buffer->device, barrier->image);
+    const VkImageSubresourceRange *range = &barrier->subresourceRange;
+    if (!image || !(image->plan.has_block_images || image->plan.is_followed))
+        return;
+    // If the two layouts are equal, they are ignored ("Image Memory Barriers" in the specification).
+    const bool is_moved = barrier->oldLayout != barrier->newLayout;
+    const bool is_gone = is_released(cmd_buffer, barrier) || (is_moved && half == FIRST_HALF);
+    // The view images may have missed what happened meanwhile, or what was written through an alias.
+    const bool is_new = is_acquired(cmd_buffer, barrier) || (is_moved && half == SECOND_HALF) ||
+                        barrier->oldLayout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT ||
+                        (image->flags & VK_IMAGE_CREATE_ALIAS_BIT && barrier->oldLayout != VK_IMAGE_LAYOUT_UNDEFINED);
+    struct tb_layers layers;
+    for (uint32_t level = range->baseMipLevel; level < tb_range_end_level(image, range); level++) {
+        if (!layers_at(image, range, level, barrier->newLayout, &layers))
+            continue;
+        if (image->plan.has_block_images && is_moved)
+            tb_block_views_note_transition(cmd_buffer, &layers);
+        if (!image->plan.is_followed)
+            continue;
+        if (is_gone)
+            layers.layout = VK_IMAGE_LAYOUT_UNDEFINED;
+        else if (!is_moved && !is_acquired(cmd_buffer, barrier))
+            layers.layout = TB_LAYOUT_UNCHANGED;
+        if (is_new && layers.layout != VK_IMAGE_LAYOUT_UNDEFINED && layers.layout != TB_LAYOUT_UNCHANGED)
+            tb_view_images_note_write(cmd_buffer, image, &layers, NULL, NULL);
+        else
+            tb_view_images_note(cmd_buffer, &layers);
+    }
+}
+
+static bool is_concerned(const struct tb_cmd_buffer *cmd_buffer)
+{
+    return cmd_buffer->device->parts.emulate->aux_image_count || cmd_buffer->device->parts.views->image_count;
+}
+
+static VkImageMemoryBarrier2 in_new_form(const VkImageMemoryBarrier *barrier)
+{
+    return (VkImageMemoryBarrier2){.srcAccessMask = barrier->srcAccessMask,
+                                   .oldLayout = barrier->oldLayout,
+                                   .newLayout = barrier->newLayout,
+                                   .srcQueueFamilyIndex = barrier->srcQueueFamilyIndex,
+                                   .dstQueueFamilyIndex = barrier->dstQueueFamilyIndex,
+                                   .image = barrier->image,
+                                   .subresourceRange = barrier->subresourceRange};
 }
 
 static const VkImageMemoryBarrier *begin_old(struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena,
                                              const VkImageMemoryBarrier *barriers, uint32_t *count)
 {
     tb_arena_init(arena, cmd_buffer->allocator);
-    if (!has_aux_images(cmd_buffer))
+    if (!is_concerned(cmd_buffer))
         return barriers;
-    for (uint32_t i = 0; i < *count; i++)
-        note(cmd_buffer, &(VkImageMemoryBarrier2){.srcAccessMask = barriers[i].srcAccessMask,
-                                                  .oldLayout = barriers[i].oldLayout,
-                                                  .newLayout = barriers[i].newLayout,
-                                                  .srcQueueFamilyIndex = barriers[i].srcQueueFamilyIndex,
-                                                  .dstQueueFamilyIndex = barriers[i].dstQueueFamilyIndex,
-                                                  .image = barriers[i].image,
-                                                  .subresourceRange = barriers[i].subresourceRange});
+    for (uint32_t i = 0; i < *count; i++) {
+        const VkImageMemoryBarrier2 barrier = in_new_form(&barriers[i]);
+        note_before(cmd_buffer, &barrier);
+    }
     tb_block_views_refresh(cmd_buffer);
-    return mirror(cmd_buffer->device, arena, &old_form, barriers, count);
+    for (uint32_t i = 0; i < *count; i++) {
+        const VkImageMemoryBarrier2 barrier = in_new_form(&barriers[i]);
+        note_after(cmd_buffer, &barrier, WHOLE);
+    }
+    return mirror_recorded(cmd_buffer, arena, &old_form, barriers, count);
 }
 
-static const VkDependencyInfo *mirror_dependencies(struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena,
-                                                   uint32_t count, const VkDependencyInfo *infos)
+// An asymmetric event has its barriers at the wait alone. For any other, setting it began the transitions, so nothing
+// can be converted before the wait.
+static const VkDependencyInfo *begin_new(struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena, uint32_t count,
+                                         const VkDependencyInfo *infos, enum half half)
 {
     tb_arena_init(arena, cmd_buffer->allocator);
-    VkDependencyInfo *mirrored = has_aux_images(cmd_buffer) ? tb_arena_copy(arena, infos, count, sizeof *infos) : NULL;
-    for (uint32_t i = 0; mirrored && i < count; i++)
-        mirrored[i].pImageMemoryBarriers = mirror(cmd_buffer->device, arena, &new_form, infos[i].pImageMemoryBarriers,
-                                                  &mirrored[i].imageMemoryBarrierCount);
-    return mirrored ? mirrored : infos;
-}
-
-static const VkDependencyInfo *begin_new(struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena,
-                                         const VkDependencyInfo *info)
-{
-    for (uint32_t i = 0; has_aux_images(cmd_buffer) && i < info->imageMemoryBarrierCount; i++)
-        note(cmd_buffer, &info->pImageMemoryBarriers[i]);
-    tb_block_views_refresh(cmd_buffer);
-    return mirror_dependencies(cmd_buffer, arena, 1, info);
+    VkDependencyInfo *mirrored = is_concerned(cmd_buffer) ? tb_arena_copy(arena, infos, count, sizeof *infos) : NULL;
+    if (!mirrored)
+        return infos;
+    bool may_refresh = false;
+    for (const VkDependencyInfo *info = infos; info < infos + count; info++) {
+        const bool is_first = half != SECOND_HALF || info->dependencyFlags & VK_DEPENDENCY_ASYMMETRIC_EVENT_BIT_KHR;
+        may_refresh |= is_first;
+        for (uint32_t i = 0; is_first && i < info->imageMemoryBarrierCount; i++)
+            note_before(cmd_buffer, &info->pImageMemoryBarriers[i]);
+    }
+    if (may_refresh)
+        tb_block_views_refresh(cmd_buffer);
+    for (VkDependencyInfo *info = mirrored; info < mirrored + count; info++) {
+        for (uint32_t i = 0; i < info->imageMemoryBarrierCount; i++)
+            note_after(cmd_buffer, &info->pImageMemoryBarriers[i],
+                       info->dependencyFlags & VK_DEPENDENCY_ASYMMETRIC_EVENT_BIT_KHR ? WHOLE : half);
+        info->pImageMemoryBarriers =
+            mirror_recorded(cmd_buffer, arena, &new_form, info->pImageMemoryBarriers, &info->imageMemoryBarrierCount);
+    }
+    return mirrored;
 }
 
 static void end(struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena)
@@ -160,6 +263,9 @@ static void end(struct tb_cmd_buffer *cmd_buffer, struct tb_arena *arena)
     if (arena->has_failed)
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_OUT_OF_HOST_MEMORY);
     tb_arena_finish(arena);
+    // What the barrier has brought in.
+    if (cmd_buffer->parts.views->write_count)
+        tb_block_views_refresh(cmd_buffer);
 }
 
 void tb_views_CmdPipelineBarrier(struct tb_cmd_buffer *cmd_buffer, VkPipelineStageFlags before,
@@ -190,7 +296,7 @@ void tb_views_CmdPipelineBarrier2(struct tb_cmd_buffer *cmd_buffer, const VkDepe
                                   PFN_vkCmdPipelineBarrier2 down)
 {
     struct tb_arena arena;
-    down(cmd_buffer->handle, begin_new(cmd_buffer, &arena, info));
+    down(cmd_buffer->handle, begin_new(cmd_buffer, &arena, 1, info, WHOLE));
     end(cmd_buffer, &arena);
 }
 
@@ -198,17 +304,32 @@ void tb_views_CmdSetEvent2(struct tb_cmd_buffer *cmd_buffer, VkEvent event, cons
                            PFN_vkCmdSetEvent2 down)
 {
     struct tb_arena arena;
-    down(cmd_buffer->handle, event, begin_new(cmd_buffer, &arena, info));
+    down(cmd_buffer->handle, event, begin_new(cmd_buffer, &arena, 1, info, FIRST_HALF));
     end(cmd_buffer, &arena);
 }
 
-// Setting the event began the transitions, so nothing can be decoded here.
 void tb_views_CmdWaitEvents2(struct tb_cmd_buffer *cmd_buffer, uint32_t count, const VkEvent *events,
                              const VkDependencyInfo *infos, PFN_vkCmdWaitEvents2 down)
 {
     struct tb_arena arena;
-    down(cmd_buffer->handle, count, events, mirror_dependencies(cmd_buffer, &arena, count, infos));
+    down(cmd_buffer->handle, count, events, begin_new(cmd_buffer, &arena, count, infos, SECOND_HALF));
     end(cmd_buffer, &arena);
+}
+
+static void note_on_host(struct tb_device *device, const VkHostImageLayoutTransitionInfo *transition)
+{
+    const struct tb_image *image = tb_followed_image(device, transition->image);
+    const VkImageSubresourceRange *range = &transition->subresourceRange;
+    if (!image)
+        return;
+    struct tb_layers layers;
+    tb_mutex_lock(&device->parts.views->images_mutex);
+    for (uint32_t level = range->baseMipLevel; level < tb_range_end_level(image, range); level++)
+        if (layers_at(image, range, level, transition->newLayout, &layers))
+            tb_view_images_apply(image, &layers, image->parts.views->layouts);
+    tb_mutex_unlock(&device->parts.views->images_mutex);
+    if (image->parts.views->kept_since)
+        tb_view_images_wait(device);
 }
 
 VkResult tb_views_TransitionImageLayout(struct tb_device *device, uint32_t count,
@@ -217,6 +338,8 @@ VkResult tb_views_TransitionImageLayout(struct tb_device *device, uint32_t count
 {
     struct tb_arena arena;
     tb_arena_init(&arena, device->allocator);
+    for (uint32_t i = 0; i < count; i++)
+        note_on_host(device, &transitions[i]);
     transitions = mirror(device, &arena, &host_form, transitions, &count);
     const VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : down(device->handle, count, transitions);
     tb_arena_finish(&arena);

@@ -1,21 +1,33 @@
 // SPDX-License-Identifier: Apache-2.0
-// Input attachments must have no swizzle, so descriptors get the second view of an image with padding.
+// Descriptors of views that the layer has changed. An input attachment gets the view for attaching, and a view of a
+// view image gets the layout that this has.
 #include <string.h>
 
 #include "emulate/render/render.h"
+#include "emulate/views/view_images.h"
 #include "generated/emulate/steps.h"
 #include "objects/descriptors.h"
 
-static bool has_second_views(const struct tb_device *device)
+static bool has_changed_views(const struct tb_device *device)
 {
-    return atomic_load_explicit(&device->parts.render->second_view_count, memory_order_relaxed);
+    return atomic_load_explicit(&device->parts.render->second_view_count, memory_order_relaxed) ||
+           atomic_load_explicit(&device->parts.views->general_view_count, memory_order_relaxed);
 }
 
-static void unswizzle(const struct tb_device *device, VkDescriptorImageInfo *image)
+static bool may_change(const struct tb_device *device, VkDescriptorType type)
 {
-    const struct tb_render_view *view = tb_render_view_of(device, image->imageView);
-    if (view)
-        image->imageView = view->unswizzled;
+    return type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ||
+           ((type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER) &&
+            device->parts.views->general_view_count);
+}
+
+static void adapt_image(const struct tb_device *device, VkDescriptorType type, VkDescriptorImageInfo *image)
+{
+    const struct tb_image_view *view = tb_image_view_of(device, image->imageView);
+    if (view && type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT && view->parts.render)
+        image->imageView = view->parts.render->unswizzled;
+    else if (view && type != VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT && view->stays_in_general)
+        image->imageLayout = VK_IMAGE_LAYOUT_GENERAL;
 }
 
 // The application's own if nothing changes, or if the arena fails. The caller finishes the arena.
@@ -25,7 +37,7 @@ static const VkWriteDescriptorSet *adapt_writes(const struct tb_device *device, 
     tb_arena_init(arena, device->allocator);
     VkWriteDescriptorSet *copies = NULL;
     for (uint32_t i = 0; i < count; i++) {
-        if (writes[i].descriptorType != VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
+        if (!may_change(device, writes[i].descriptorType))
             continue;
         copies = copies ? copies : tb_arena_copy(arena, writes, count, sizeof *writes);
         VkDescriptorImageInfo *images =
@@ -33,7 +45,7 @@ static const VkWriteDescriptorSet *adapt_writes(const struct tb_device *device, 
         if (!copies || !images)
             return writes;
         for (uint32_t j = 0; j < writes[i].descriptorCount; j++)
-            unswizzle(device, &images[j]);
+            adapt_image(device, writes[i].descriptorType, &images[j]);
         copies[i].pImageInfo = images;
     }
     return copies ? copies : writes;
@@ -58,22 +70,22 @@ static const void *adapt_data(const struct tb_device *device, struct tb_arena *a
     tb_arena_init(arena, device->allocator);
     const struct tb_update_template *update = tb_update_template_of(device, handle);
     size_t size_bytes = 0;
-    bool has_inputs = false;
+    bool has_images = false;
     for (uint32_t i = 0; update && i < update->entry_count; i++) {
         const VkDescriptorUpdateTemplateEntry *entry = &update->entries[i];
-        has_inputs |= entry->descriptorType == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT;
+        has_images |= may_change(device, entry->descriptorType);
         size_bytes = TB_MAX(size_bytes,
                             element_offset_bytes(entry, entry->descriptorCount) + element_bytes(entry->descriptorType));
     }
-    char *copy = has_inputs ? tb_arena_alloc(arena, size_bytes, 1) : NULL;
+    char *copy = has_images ? tb_arena_alloc(arena, size_bytes, 1) : NULL;
     for (uint32_t i = 0; copy && i < update->entry_count; i++) {
         const VkDescriptorUpdateTemplateEntry *entry = &update->entries[i];
         for (uint32_t j = 0; j < entry->descriptorCount; j++) {
             union tb_descriptor descriptor;
             const size_t offset_bytes = element_offset_bytes(entry, j);
             memcpy(&descriptor, (const char *)data + offset_bytes, element_bytes(entry->descriptorType));
-            if (entry->descriptorType == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
-                unswizzle(device, &descriptor.image);
+            if (may_change(device, entry->descriptorType))
+                adapt_image(device, entry->descriptorType, &descriptor.image);
             memcpy(copy + offset_bytes, &descriptor, element_bytes(entry->descriptorType));
         }
     }
@@ -90,7 +102,7 @@ void tb_render_UpdateDescriptorSets(struct tb_device *device, uint32_t count, co
                                     uint32_t copy_count, const VkCopyDescriptorSet *copies,
                                     PFN_vkUpdateDescriptorSets down)
 {
-    if (!has_second_views(device)) {
+    if (!has_changed_views(device)) {
         down(device->handle, count, writes, copy_count, copies);
         return;
     }
@@ -103,7 +115,7 @@ void tb_render_UpdateDescriptorSetWithTemplate(struct tb_device *device, VkDescr
                                                VkDescriptorUpdateTemplate update, const void *data,
                                                PFN_vkUpdateDescriptorSetWithTemplate down)
 {
-    if (!has_second_views(device)) {
+    if (!has_changed_views(device)) {
         down(device->handle, set, update, data);
         return;
     }
@@ -116,7 +128,7 @@ void tb_render_CmdPushDescriptorSet(struct tb_cmd_buffer *cmd_buffer, VkPipeline
                                     VkPipelineLayout layout, uint32_t set, uint32_t count,
                                     const VkWriteDescriptorSet *writes, PFN_vkCmdPushDescriptorSet down)
 {
-    if (!has_second_views(cmd_buffer->device)) {
+    if (!has_changed_views(cmd_buffer->device)) {
         down(cmd_buffer->handle, point, layout, set, count, writes);
         return;
     }
@@ -128,7 +140,7 @@ void tb_render_CmdPushDescriptorSet(struct tb_cmd_buffer *cmd_buffer, VkPipeline
 void tb_render_CmdPushDescriptorSet2(struct tb_cmd_buffer *cmd_buffer, const VkPushDescriptorSetInfo *info,
                                      PFN_vkCmdPushDescriptorSet2 down)
 {
-    if (!has_second_views(cmd_buffer->device)) {
+    if (!has_changed_views(cmd_buffer->device)) {
         down(cmd_buffer->handle, info);
         return;
     }
@@ -144,7 +156,7 @@ void tb_render_CmdPushDescriptorSetWithTemplate(struct tb_cmd_buffer *cmd_buffer
                                                 VkPipelineLayout layout, uint32_t set, const void *data,
                                                 PFN_vkCmdPushDescriptorSetWithTemplate down)
 {
-    if (!has_second_views(cmd_buffer->device)) {
+    if (!has_changed_views(cmd_buffer->device)) {
         down(cmd_buffer->handle, update, layout, set, data);
         return;
     }
@@ -157,7 +169,7 @@ void tb_render_CmdPushDescriptorSetWithTemplate2(struct tb_cmd_buffer *cmd_buffe
                                                  const VkPushDescriptorSetWithTemplateInfo *info,
                                                  PFN_vkCmdPushDescriptorSetWithTemplate2 down)
 {
-    if (!has_second_views(cmd_buffer->device)) {
+    if (!has_changed_views(cmd_buffer->device)) {
         down(cmd_buffer->handle, info);
         return;
     }
@@ -173,10 +185,11 @@ void tb_render_GetDescriptorEXT(struct tb_device *device, const VkDescriptorGetI
 {
     VkDescriptorGetInfoEXT changed = *info;
     VkDescriptorImageInfo image;
-    if (info->type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT && info->data.pInputAttachmentImage) {
-        image = *info->data.pInputAttachmentImage;
-        unswizzle(device, &image);
-        changed.data.pInputAttachmentImage = &image;
+    // The union has the same pointer for all three types.
+    if (may_change(device, info->type) && info->data.pSampledImage) {
+        image = *info->data.pSampledImage;
+        adapt_image(device, info->type, &image);
+        changed.data.pSampledImage = &image;
     }
     down(device->handle, &changed, size_bytes, descriptor);
 }

@@ -5,7 +5,6 @@
 #include "emulate/adapt.h"
 #include "emulate/render/render.h"
 #include "generated/emulate/steps.h"
-#include "plan/uncompressed.h"
 #include "vk/chain.h"
 
 static bool is_added_depth(const struct tb_plan *plan, VkFormat format)
@@ -166,17 +165,7 @@ VkResult tb_render_CreateRenderPass2(struct tb_device *device, const VkRenderPas
     return result;
 }
 
-// The list must be that of the image to come, whose own format is taken to be the attachment's.
-static void adapt_image_info(const struct tb_plan *plan, struct tb_arena *arena, VkFramebufferAttachmentImageInfo *info,
-                             VkFormat format)
-{
-    const VkImageFormatListCreateInfo list = {VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, NULL,
-                                              info->viewFormatCount, info->pViewFormats};
-    struct tb_image_request request = {.next = &list, .format = format};
-    tb_uncompressed_rewrite(plan, arena, &request, tb_plan_attachment(plan, format));
-    info->pViewFormats = ((const VkImageFormatListCreateInfo *)request.next)->pViewFormats;
-}
-
+// An image that differs from its description in any other way gets another framebuffer (emulate/views/imageless.c).
 static void adapt_imageless(const struct tb_device *device, struct tb_arena *arena, VkFramebufferCreateInfo *info)
 {
     const struct tb_render_pass *pass = tb_render_pass_of(device, info->renderPass);
@@ -186,9 +175,14 @@ static void adapt_imageless(const struct tb_device *device, struct tb_arena *are
         return;
     VkFramebufferAttachmentImageInfo *images =
         tb_arena_copy(arena, listed->pAttachmentImageInfos, listed->attachmentImageInfoCount, sizeof *images);
-    for (uint32_t i = 0; images && i < listed->attachmentImageInfoCount; i++)
-        adapt_image_info(device->plan, arena, &images[i],
-                         pass && i < pass->attachment_count ? pass->attachments[i].format : VK_FORMAT_UNDEFINED);
+    for (uint32_t i = 0; images && i < listed->attachmentImageInfoCount; i++) {
+        const VkFormat format = pass && i < pass->attachment_count ? pass->attachments[i].format : VK_FORMAT_UNDEFINED;
+        VkFormat *formats = tb_arena_alloc(arena, images[i].viewFormatCount, sizeof *formats);
+        for (uint32_t j = 0; formats && j < images[i].viewFormatCount; j++)
+            formats[j] = images[i].pViewFormats[j] == format ? tb_render_format(device->plan, format)
+                                                             : images[i].pViewFormats[j];
+        images[i].pViewFormats = formats;
+    }
     listed->pAttachmentImageInfos = images;
 }
 

@@ -4,8 +4,8 @@
 
 #include "generated/emulate/steps.h"
 #include "meta/debug.h"
-#include "plan/uncompressed.h"
 #include "report/message.h"
+#include "vk/chain.h"
 
 VkResult tb_render_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
 {
@@ -106,43 +106,57 @@ void tb_render_map_formats(const struct tb_plan *plan, struct tb_arena *arena, u
     *colors = mapped;
 }
 
-static bool is_identity(const VkComponentMapping *mapping)
+static bool show_the_same(const VkImageViewCreateInfo *a, const VkImageViewCreateInfo *b)
 {
-    const VkComponentMapping own = {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B,
-                                    VK_COMPONENT_SWIZZLE_A};
-    const VkComponentMapping plain = tb_view_compose(mapping, &own);
-    return !(plain.r | plain.g | plain.b | plain.a);
+    return a->image == b->image && a->format == b->format && tb_view_is_unswizzled(a) == tb_view_is_unswizzled(b);
+}
+
+// Makes the view for attaching, unless the application's own can serve.
+static VkResult add_second_view(struct tb_device *device, struct tb_arena *arena, const VkImageViewCreateInfo *info,
+                                struct tb_render_view *view)
+{
+    VkImageViewCreateInfo first = *info;
+    VkImageViewCreateInfo second = *info;
+    VkResult result = tb_view_rewrite(device, "vkCreateImageView", arena, &first);
+    if (result == VK_SUCCESS)
+        result = tb_view_rewrite_for_attaching(device, "vkCreateImageView", arena, &second);
+    view->fits = second.format == tb_render_format(device->plan, info->format);
+    if (result != VK_SUCCESS || show_the_same(&first, &second))
+        return result;
+
+    second.flags &= ~VK_IMAGE_VIEW_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT;
+    tb_chain_remove(arena, &second, VK_STRUCTURE_TYPE_OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT);
+    VkImageView handle;
+    result = arena->has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY
+                               : device->next.CreateImageView(device->handle, &second, device->allocator, &handle);
+    if (result == VK_SUCCESS) {
+        view->unswizzled = handle;
+        TB_DEBUG_NAME(device, IMAGE_VIEW, handle, "%s view for attaching", tb_format_name(info->format));
+        device->parts.render->second_view_count++;
+    }
+    return result;
 }
 
 VkResult tb_render_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,
                                          const VkAllocationCallbacks *allocator, VkImageView *handle)
 {
     const struct tb_image *image = tb_image_of(device, info->image);
-    const struct tb_substitute *substitute = tb_view_substitute(device->plan, image, info->format);
-    const struct tb_substitute *attached = tb_plan_attachment(device->plan, info->format);
-    if (!image || !(substitute || attached) || !(tb_view_usage(image, info) & TB_ATTACHMENT_USAGE) ||
-        !is_identity(&info->components))
+    if (!image || !(image->plan.substitute || tb_plan_emulates(device->plan, info->format)) ||
+        !tb_format_info(image->format) || tb_format_info(image->format)->is_compressed ||
+        !(tb_view_usage(image, info) & TB_ATTACHMENT_USAGE) || !tb_view_is_unswizzled(info))
         return VK_SUCCESS;
 
-    struct tb_render_device *render = device->parts.render;
     struct tb_render_view *view = tb_alloc(tb_device_allocator(device, allocator), sizeof *view);
     if (!view)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    *view = (struct tb_render_view){*handle, info->format, substitute == attached};
+    *view = (struct tb_render_view){*handle, info->format};
     tb_image_view_of(device, *handle)->parts.render = view;
-    render->view_count++;
-    if (!substitute || is_identity(&substitute->swizzle) || !(tb_view_usage(image, info) & VK_IMAGE_USAGE_SAMPLED_BIT))
-        return VK_SUCCESS;
+    device->parts.render->view_count++;
 
-    VkImageViewCreateInfo second_info = *info;
-    second_info.format = substitute->format;
-    VkImageView second;
-    const VkResult result = device->next.CreateImageView(device->handle, &second_info, device->allocator, &second);
-    if (result == VK_SUCCESS) {
-        view->unswizzled = second;
-        TB_DEBUG_NAME(device, IMAGE_VIEW, second, "%s view for attaching", tb_format_name(info->format));
-        render->second_view_count++;
-    }
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    const VkResult result = add_second_view(device, &arena, info, view);
+    tb_arena_finish(&arena);
     return result;
 }
 
@@ -163,9 +177,9 @@ VkImageView tb_render_attach(struct tb_device *device, const char *command, VkIm
     const struct tb_render_view *view = tb_render_view_of(device, handle);
     if (view && !view->fits)
         tb_message(&device->instance->reporter, TB_SEVERITY_WARNING, "texelbridge-unsupported-attachment", command,
-                   "A %s view is attached, but its image is not stored in the format that attachments of that kind "
-                   "have on this device, so what is rendered is undefined. Render to an image that was created in "
-                   "the view's format, without VK_IMAGE_CREATE_EXTENDED_USAGE_BIT.",
+                   "A %s view is attached. That format is emulated, and the layer cannot copy the view's image, so "
+                   "what is rendered is undefined. Use an image that is not protected or of a swapchain, and name the "
+                   "view's format in its VkImageFormatListCreateInfo.",
                    tb_format_name(view->format));
     return view ? view->unswizzled : handle;
 }

@@ -18,7 +18,7 @@ struct tb_targets {
 
 // A view that may be an attachment, and whose format or image is substituted.
 struct tb_render_view {
-    VkImageView unswizzled; // the application's own view, if that has no swizzle
+    VkImageView unswizzled; // the view to attach, which may be the application's own
     VkFormat format;
     bool fits; // it has the format that render passes and pipelines are given
 };

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-// Follows block-texel views into descriptor sets as storage images, and from there into command buffers.
+// Follows views into descriptor sets, and from there into command buffers: those of block images and of view images,
+// and storage views of images that may have view images.
 #include <string.h>
 
 #include "emulate/views/block_views.h"
@@ -14,6 +15,7 @@ struct tb_views_descriptor_set {
         uint32_t binding;
         uint32_t element;
         VkImageView view;
+        bool is_storage;
     } * entries;
 };
 
@@ -37,6 +39,12 @@ static struct entry *find_entry(const struct tb_views_descriptor_set *set, uint3
     return NULL;
 }
 
+static bool is_image(VkDescriptorType type)
+{
+    return type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE || type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE ||
+           type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+}
+
 // Updates cannot fail. Without memory for the entry, the write is noticed only at a barrier that names the image.
 static void write_entry(struct tb_device *device, VkDescriptorSet handle, struct entry written)
 {
@@ -44,7 +52,8 @@ static void write_entry(struct tb_device *device, VkDescriptorSet handle, struct
     struct entry *entry = find_entry(set, written.binding, written.element);
     if (entry)
         *entry = set->entries[--set->count];
-    if (!tb_block_view_of(device, written.view))
+    const struct tb_views_image_view *view = tb_views_image_view_of(device, written.view);
+    if (!view || !view->is_followed_in_sets || (!written.is_storage && view->shown == view->layers.image))
         return;
     if (!set) {
         struct tb_descriptor_set *record =
@@ -60,9 +69,9 @@ static void copy_entries(struct tb_device *device, const VkCopyDescriptorSet *co
     for (uint32_t i = 0; i < copy->descriptorCount; i++) {
         const struct entry *source =
             find_entry(entries_of(device, copy->srcSet), copy->srcBinding, copy->srcArrayElement + i);
-        write_entry(
-            device, copy->dstSet,
-            (struct entry){copy->dstBinding, copy->dstArrayElement + i, source ? source->view : VK_NULL_HANDLE});
+        write_entry(device, copy->dstSet,
+                    (struct entry){copy->dstBinding, copy->dstArrayElement + i, source ? source->view : VK_NULL_HANDLE,
+                                   source && source->is_storage});
     }
 }
 
@@ -74,11 +83,11 @@ void tb_views_before_UpdateDescriptorSets(struct tb_device *device, uint32_t wri
         return;
     tb_mutex_lock(&device->parts.views->sets_mutex);
     for (uint32_t w = 0; w < write_count; w++)
-        for (uint32_t i = 0;
-             writes[w].descriptorType == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE && i < writes[w].descriptorCount; i++)
-            write_entry(
-                device, writes[w].dstSet,
-                (struct entry){writes[w].dstBinding, writes[w].dstArrayElement + i, writes[w].pImageInfo[i].imageView});
+        for (uint32_t i = 0; is_image(writes[w].descriptorType) && i < writes[w].descriptorCount; i++)
+            write_entry(device, writes[w].dstSet,
+                        (struct entry){writes[w].dstBinding, writes[w].dstArrayElement + i,
+                                       writes[w].pImageInfo[i].imageView,
+                                       writes[w].descriptorType == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE});
     for (uint32_t i = 0; i < copy_count; i++)
         copy_entries(device, &copies[i]);
     tb_mutex_unlock(&device->parts.views->sets_mutex);
@@ -94,10 +103,12 @@ void tb_views_before_UpdateDescriptorSetWithTemplate(struct tb_device *device, V
     tb_mutex_lock(&device->parts.views->sets_mutex);
     for (const VkDescriptorUpdateTemplateEntry *run = update->entries; run < update->entries + update->entry_count;
          run++) {
-        for (uint32_t i = 0; run->descriptorType == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE && i < run->descriptorCount; i++) {
+        for (uint32_t i = 0; is_image(run->descriptorType) && i < run->descriptorCount; i++) {
             VkDescriptorImageInfo image;
             memcpy(&image, (const char *)data + run->offset + i * run->stride, sizeof image);
-            write_entry(device, set, (struct entry){run->dstBinding, run->dstArrayElement + i, image.imageView});
+            write_entry(device, set,
+                        (struct entry){run->dstBinding, run->dstArrayElement + i, image.imageView,
+                                       run->descriptorType == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE});
         }
     }
     tb_mutex_unlock(&device->parts.views->sets_mutex);
@@ -112,15 +123,16 @@ static void note_set(struct tb_cmd_buffer *cmd_buffer, VkDescriptorSet handle)
     tb_mutex_lock(&device->parts.views->sets_mutex);
     const struct tb_views_descriptor_set *set = entries_of(device, handle);
     for (uint32_t i = 0; set && i < set->count; i++)
-        tb_block_views_note_storage(cmd_buffer, set->entries[i].view);
+        tb_block_views_note_descriptor(cmd_buffer, set->entries[i].view, set->entries[i].is_storage);
     tb_mutex_unlock(&device->parts.views->sets_mutex);
 }
 
 static void note_pushed(struct tb_cmd_buffer *cmd_buffer, const struct tb_pushed_set *pushed)
 {
     for (uint32_t i = 0; i < pushed->count; i++)
-        if (pushed->items[i].is_written && pushed->items[i].type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE)
-            tb_block_views_note_storage(cmd_buffer, pushed->items[i].descriptor.image.imageView);
+        if (pushed->items[i].is_written && is_image(pushed->items[i].type))
+            tb_block_views_note_descriptor(cmd_buffer, pushed->items[i].descriptor.image.imageView,
+                                           pushed->items[i].type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE);
 }
 
 static void note_bound(struct tb_cmd_buffer *cmd_buffer, enum tb_bind_point index)
@@ -143,6 +155,9 @@ void tb_views_bind_sets(struct tb_cmd_buffer *cmd_buffer)
 
 void tb_views_dispatch(struct tb_cmd_buffer *cmd_buffer)
 {
+    // The shader may read a view image that is newer than the last barrier.
+    if (cmd_buffer->parts.views->serial != cmd_buffer->device->parts.views->serial)
+        tb_block_views_refresh(cmd_buffer);
     for (enum tb_bind_point index = 0; !tb_views_are_absent(cmd_buffer) && index < TB_BIND_POINT_COUNT; index++)
         if (index != TB_BIND_POINT_GRAPHICS)
             note_bound(cmd_buffer, index);

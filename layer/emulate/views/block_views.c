@@ -2,8 +2,11 @@
 #include "emulate/views/block_views.h"
 
 #include "emulate/transfer/recorder.h"
+#include "emulate/views/imageless.h"
 #include "emulate/views/view.h"
+#include "emulate/views/view_images.h"
 #include "generated/emulate/steps.h"
+#include "vk/chain.h"
 
 VkResult tb_views_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
 {
@@ -11,12 +14,24 @@ VkResult tb_views_device_init(struct tb_device *device, const VkDeviceCreateInfo
     if (!views)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     tb_mutex_init(&views->sets_mutex);
+    tb_mutex_init(&views->images_mutex);
+    tb_list_init(&views->stale);
+    tb_list_init(&views->fills);
+    views->has_unseen_descriptors = tb_device_has(device, 0, VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME) ||
+                                    tb_device_has(device, 0, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME);
+
+    const VkPhysicalDeviceMaintenance9FeaturesKHR *maintenance9 =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_9_FEATURES_KHR);
+    struct tb_image_features *features = &device->image_features;
+    features->slice_barriers = maintenance9 && maintenance9->maintenance9;
+    features->lacks_view_usage = !tb_device_has(device, VK_API_VERSION_1_1, VK_KHR_MAINTENANCE_2_EXTENSION_NAME);
     return VK_SUCCESS;
 }
 
 void tb_views_device_finish(struct tb_device *device)
 {
     assert(device->parts.views->view_count == 0);
+    tb_view_images_finish_submissions(device);
     tb_free(device->parts.views);
 }
 
@@ -29,42 +44,91 @@ VkResult tb_views_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
 void tb_views_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
-    views->written.count = views->transitions.count = 0;
+    views->written.count = views->transitions.count = views->event_count = views->write_count = 0;
+    views->serial = cmd_buffer->device->parts.views->serial;
+    tb_imageless_release(cmd_buffer);
 }
 
 void tb_views_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
+    tb_imageless_release(cmd_buffer);
+    tb_free(views->framebuffers);
+    tb_free(views->events);
+    tb_free(views->writes);
     tb_free(views->written.items);
     tb_free(views->transitions.items);
     tb_free(views);
+}
+
+static struct tb_layers layers_of(const struct tb_image *image, const VkImageViewCreateInfo *info)
+{
+    const VkImageSubresourceRange *range = &info->subresourceRange;
+    const uint32_t layer_count = tb_image_barrier_layer_count(image, range->baseMipLevel);
+    struct tb_layers layers = {info->image, range->baseMipLevel, 0, layer_count, VK_IMAGE_LAYOUT_GENERAL};
+    if (image->type != VK_IMAGE_TYPE_3D || (image->has_slice_layouts && info->viewType != VK_IMAGE_VIEW_TYPE_3D)) {
+        layers.first = TB_MIN(range->baseArrayLayer, layer_count - 1);
+        layers.count = TB_MIN(range->layerCount, layer_count - layers.first);
+    }
+    return layers;
+}
+
+// Finds the driver's images that the view stands for.
+static VkResult find_images(struct tb_device *device, const struct tb_image *image, const VkImageViewCreateInfo *info,
+                            struct tb_views_image_view *view)
+{
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    VkImageViewCreateInfo shown = *info;
+    VkImageViewCreateInfo attached = *info;
+    VkResult result = tb_view_rewrite(device, "vkCreateImageView", &arena, &shown);
+    if (result == VK_SUCCESS && tb_view_usage(image, info) & TB_ATTACHMENT_USAGE && tb_view_is_unswizzled(info))
+        result = tb_view_rewrite_for_attaching(device, "vkCreateImageView", &arena, &attached);
+    tb_arena_finish(&arena);
+    view->shown = shown.image;
+    view->attached = attached.image;
+    return result;
 }
 
 VkResult tb_views_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,
                                         const VkAllocationCallbacks *allocator, VkImageView *handle)
 {
     const struct tb_image *image = tb_image_of(device, info->image);
-    if (!image || !tb_view_is_of_blocks(device->plan, image, info))
+    if (!image)
         return VK_SUCCESS;
-    struct tb_layers *layers = tb_alloc(tb_device_allocator(device, allocator), sizeof *layers);
-    if (!layers)
+    struct tb_image_view *record = tb_image_view_of(device, *handle);
+    const bool is_of_blocks = tb_view_is_of_blocks(device->plan, image, info);
+    record->is_described_otherwise = image->is_described_otherwise || is_of_blocks;
+    if (!is_of_blocks && !image->parts.views)
+        return VK_SUCCESS;
+
+    struct tb_views_image_view found = {layers_of(image, info), is_of_blocks};
+    const VkResult result = find_images(device, image, info, &found);
+    if (result != VK_SUCCESS)
+        return result;
+    struct tb_views_image_view *view = record->parts.views =
+        tb_alloc(tb_device_allocator(device, allocator), sizeof *view);
+    if (!view)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    const VkImageSubresourceRange *range = &info->subresourceRange;
-    const uint32_t first = image->type == VK_IMAGE_TYPE_3D ? 0 : range->baseArrayLayer;
-    *layers = (struct tb_layers){info->image, range->baseMipLevel, first,
-                                 TB_MIN(range->layerCount, image->layer_count - first), VK_IMAGE_LAYOUT_GENERAL};
-    tb_image_view_of(device, *handle)->parts.views = layers;
-    device->parts.views->view_count++;
-    device->graphics_set_readers++;
+    *view = found;
+    const VkImageUsageFlags usage = tb_view_usage(image, info);
+    record->stays_in_general = usage & TB_SHADER_USAGE && tb_view_image_find(image, view->shown);
+    record->is_described_otherwise |= view->attached != image->handle;
+    view->is_followed_in_sets =
+        is_of_blocks || (image->plan.is_followed && (record->stays_in_general || usage & VK_IMAGE_USAGE_STORAGE_BIT));
+    device->parts.views->general_view_count += record->stays_in_general;
+    device->parts.views->view_count += view->is_followed_in_sets;
+    device->graphics_set_readers += view->is_followed_in_sets;
     return VK_SUCCESS;
 }
 
-void tb_views_image_view_finish(struct tb_image_view *view)
+void tb_views_image_view_finish(struct tb_image_view *record)
 {
-    struct tb_device *device = view->base.owner->device;
-    tb_free(view->parts.views);
-    device->parts.views->view_count--;
-    device->graphics_set_readers--;
+    struct tb_device *device = record->base.owner->device;
+    device->parts.views->general_view_count -= record->stays_in_general;
+    device->parts.views->view_count -= record->parts.views->is_followed_in_sets;
+    device->graphics_set_readers -= record->parts.views->is_followed_in_sets;
+    tb_free(record->parts.views);
 }
 
 static bool covers(const struct tb_layers *a, const struct tb_layers *b)
@@ -106,11 +170,19 @@ static bool may_be_written(const struct tb_views_cmd_buffer *views, const struct
     return true;
 }
 
-void tb_block_views_note_storage(struct tb_cmd_buffer *cmd_buffer, VkImageView view)
+void tb_block_views_note_descriptor(struct tb_cmd_buffer *cmd_buffer, VkImageView handle, bool is_storage)
 {
-    const struct tb_layers *layers = tb_block_view_of(cmd_buffer->device, view);
-    if (layers && may_be_written(cmd_buffer->parts.views, layers))
-        tb_block_views_note_write(cmd_buffer, layers);
+    const struct tb_views_image_view *view = tb_views_image_view_of(cmd_buffer->device, handle);
+    if (!view || !view->is_followed_in_sets)
+        return;
+    if (view->is_of_blocks) {
+        if (is_storage && may_be_written(cmd_buffer->parts.views, &view->layers))
+            tb_block_views_note_write(cmd_buffer, &view->layers);
+    } else if (is_storage) {
+        tb_view_images_note_storage(cmd_buffer, view);
+    } else {
+        tb_view_images_note(cmd_buffer, &(struct tb_layers){view->layers.image, .layout = TB_LAYOUT_UNCHANGED});
+    }
 }
 
 VkImageLayout tb_decoded_layout(VkImageLayout layout)
@@ -151,12 +223,9 @@ static void fence_off(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *i
                                                 decoded_count + 1, barriers);
 }
 
-// Decodes what was noted, unless a render pass is under way.
-void tb_block_views_refresh(struct tb_cmd_buffer *cmd_buffer)
+static void decode_written(struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
-    if (!views->written.count || cmd_buffer->bound.rendering.is_active || cmd_buffer->bound.rendering.is_suspending)
-        return;
     struct tb_recorder recorder = tb_recorder_begin(cmd_buffer, "a write to a block-texel view");
     for (uint32_t i = 0; i < views->written.count; i++) {
         const struct tb_layers *layers = &views->written.items[i];
@@ -164,21 +233,48 @@ void tb_block_views_refresh(struct tb_cmd_buffer *cmd_buffer)
             tb_image_resource(tb_image_of(cmd_buffer->device, layers->image), VK_IMAGE_LAYOUT_GENERAL);
         if (!resource.image || !resource.image->plan.has_block_images)
             continue;
-        const uint32_t slices_per_layer = tb_level_extent(resource.image->extent, layers->level).depth;
+        const uint32_t slices_per_layer =
+            resource.image->has_slice_layouts ? 1 : tb_level_extent(resource.image->extent, layers->level).depth;
         fence_off(cmd_buffer, resource.image, layers, true);
         tb_transfer_refresh(&recorder.transfer, &resource, layers->level, layers->first,
                             layers->count * slices_per_layer);
         fence_off(cmd_buffer, resource.image, layers, false);
+        if (resource.image->plan.is_followed)
+            tb_view_images_note_write(cmd_buffer, resource.image, layers, NULL, NULL);
     }
     tb_recorder_end(&recorder);
     views->written.count = 0;
+}
+
+// Decodes and copies what was noted, unless a render pass is under way.
+void tb_block_views_refresh(struct tb_cmd_buffer *cmd_buffer)
+{
+    if (cmd_buffer->bound.rendering.is_active || cmd_buffer->bound.rendering.is_suspending)
+        return;
+    if (cmd_buffer->parts.views->written.count)
+        decode_written(cmd_buffer);
+    tb_view_images_refresh(cmd_buffer);
+}
+
+static void take_events(struct tb_cmd_buffer *cmd_buffer, const struct tb_views_cmd_buffer *secondary)
+{
+    struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
+    if (!secondary->event_count ||
+        !tb_cmd_buffer_reserve(cmd_buffer, &views->events, &views->event_capacity,
+                               (size_t)views->event_count + secondary->event_count, sizeof *views->events))
+        return;
+    for (uint32_t i = 0; i < secondary->event_count; i++)
+        views->events[views->event_count++] = secondary->events[i];
+    for (uint32_t i = 0; i < secondary->write_count; i++)
+        tb_view_images_add_write(cmd_buffer, &secondary->writes[i]);
+    views->serial = TB_MIN(views->serial, secondary->serial);
 }
 
 // What a secondary command buffer wrote within a render pass is left to the primary.
 void tb_views_before_CmdExecuteCommands(struct tb_cmd_buffer *cmd_buffer, uint32_t count,
                                         const VkCommandBuffer *handles)
 {
-    if (!cmd_buffer->device->parts.views->view_count)
+    if (tb_views_are_absent(cmd_buffer) && !cmd_buffer->device->parts.views->followed_count)
         return;
     tb_block_views_refresh(cmd_buffer);
     for (uint32_t i = 0; i < count; i++) {
@@ -187,5 +283,6 @@ void tb_views_before_CmdExecuteCommands(struct tb_cmd_buffer *cmd_buffer, uint32
             tb_block_views_note_write(cmd_buffer, &secondary->written.items[j]);
         for (uint32_t j = 0; j < secondary->transitions.count; j++)
             tb_block_views_note_transition(cmd_buffer, &secondary->transitions.items[j]);
+        take_events(cmd_buffer, secondary);
     }
 }

@@ -2,7 +2,7 @@
 // Views of emulated images: the format is mapped, and the swizzle composed with the substitute's.
 #include "emulate/views/view.h"
 
-#include "emulate/image/aux_images.h"
+#include "emulate/views/view_images.h"
 #include "generated/emulate/steps.h"
 #include "plan/uncompressed.h"
 #include "report/message.h"
@@ -25,15 +25,12 @@ VkComponentMapping tb_view_compose(const VkComponentMapping *wanted, const VkCom
         compose(wanted->b, VK_COMPONENT_SWIZZLE_B, found), compose(wanted->a, VK_COMPONENT_SWIZZLE_A, found)};
 }
 
-const struct tb_substitute *tb_view_substitute(const struct tb_plan *plan, const struct tb_image *image,
-                                               VkFormat format)
+bool tb_view_is_unswizzled(const VkImageViewCreateInfo *info)
 {
-    const struct tb_format_plan *entry = tb_plan_format(plan, format);
-    if (!image || !entry || (!image->plan.substitute && (!entry->row || image->tiling != VK_IMAGE_TILING_OPTIMAL)) ||
-        tb_format_info(format)->is_compressed || !tb_format_info(image->format) ||
-        tb_format_info(image->format)->is_compressed)
-        return NULL;
-    return tb_uncompressed_view(plan, image->format, image->plan.substitute, format);
+    const VkComponentMapping own = {VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G, VK_COMPONENT_SWIZZLE_B,
+                                    VK_COMPONENT_SWIZZLE_A};
+    const VkComponentMapping plain = tb_view_compose(&info->components, &own);
+    return !(plain.r | plain.g | plain.b | plain.a);
 }
 
 VkImageUsageFlags tb_view_usage(const struct tb_image *image, const VkImageViewCreateInfo *info)
@@ -46,85 +43,149 @@ VkImageUsageFlags tb_view_usage(const struct tb_image *image, const VkImageViewC
 bool tb_view_is_of_blocks(const struct tb_plan *plan, const struct tb_image *image, const VkImageViewCreateInfo *info)
 {
     const struct tb_format_info *format = tb_format_info(info->format);
-    if (!image->plan.has_block_images || !format || format->is_compressed)
-        return false;
-    if (tb_format_info(image->format)->is_compressed)
-        return true;
-    return info->format != image->format && tb_uncompressed_is_native_view(plan, NULL, info->format) &&
-           (tb_view_usage(image, info) & (VK_IMAGE_USAGE_STORAGE_BIT | TB_ATTACHMENT_USAGE) ||
-            !tb_view_substitute(plan, image, info->format));
+    return image->plan.has_block_images && format && !format->is_compressed;
 }
 
-// A block image is one level, which is all that can be written. Sampling would miss the others.
-static bool rewrite_to_blocks(const struct tb_image *image, VkImageViewCreateInfo *info)
+// Takes usage from the view that the driver's image or format does not have.
+static void limit_usage(const struct tb_device *device, struct tb_arena *arena, VkImageViewCreateInfo *info,
+                        VkImageUsageFlags of_image, VkImageUsageFlags allowed)
+{
+    VkImageViewUsageCreateInfo *usage = tb_chain_edit(arena, info, VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO);
+    if (!usage && of_image & ~allowed && !device->image_features.lacks_view_usage) {
+        const VkImageViewUsageCreateInfo all = {VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO, info->pNext, of_image};
+        usage = tb_arena_copy(arena, &all, 1, sizeof all);
+        info->pNext = usage ? usage : info->pNext;
+    }
+    if (usage)
+        usage->usage &= of_image & allowed;
+}
+
+// A block image is one level, as are the views of it (VUID-VkImageViewCreateInfo-image-07072).
+static void rewrite_to_blocks(const struct tb_device *device, struct tb_arena *arena, const struct tb_image *image,
+                              VkImageViewCreateInfo *info)
 {
     VkImageSubresourceRange *range = &info->subresourceRange;
-    if (TB_MIN(range->levelCount, image->level_count - range->baseMipLevel) > 1 &&
-        !tb_format_info(image->format)->is_compressed && tb_view_usage(image, info) & VK_IMAGE_USAGE_SAMPLED_BIT)
-        return false;
+    VkImageViewMinLodCreateInfoEXT *min_lod =
+        tb_chain_edit(arena, info, VK_STRUCTURE_TYPE_IMAGE_VIEW_MIN_LOD_CREATE_INFO_EXT);
+    if (min_lod)
+        min_lod->minLod = 0;
+    limit_usage(device, arena, info, image->usage & ~TB_FORMATLESS_USAGE, ~0u);
     info->image = tb_image_block_image(image, range->baseMipLevel);
     range->baseMipLevel = 0;
     range->levelCount = 1;
-    return true;
 }
 
-static bool rewrite_uncompressed(const struct tb_plan *plan, const struct tb_image *image, VkImageViewCreateInfo *info)
+static VkResult rewrite_compressed(const struct tb_device *device, struct tb_arena *arena, const struct tb_image *image,
+                                   VkImageViewCreateInfo *info)
 {
-    const struct tb_substitute *substitute = tb_view_substitute(plan, image, info->format);
-    if (!substitute)
-        return image->tiling != VK_IMAGE_TILING_OPTIMAL ||
-               tb_uncompressed_is_native_view(plan, image->plan.substitute, info->format);
-    info->format = substitute->format;
-    // Attachments must have no swizzle (VUID-VkFramebufferCreateInfo-pAttachments-00884). A view that is sampled as
-    // well gets a second one in render.c.
-    if (tb_view_usage(image, info) & VK_IMAGE_USAGE_SAMPLED_BIT)
-        info->components = tb_view_compose(&info->components, &substitute->swizzle);
-    return true;
-}
-
-static bool rewrite(const struct tb_plan *plan, const struct tb_image *image, VkImageViewCreateInfo *info)
-{
-    if (!tb_format_info(info->format) || info->subresourceRange.baseMipLevel >= image->level_count)
-        return false;
-    if (tb_view_is_of_blocks(plan, image, info))
-        return rewrite_to_blocks(image, info);
-    if (!tb_format_info(image->format)->is_compressed)
-        return rewrite_uncompressed(plan, image, info);
-
     const struct tb_compressed_view *view = tb_image_plan_view(&image->plan, info->format);
     if (!view)
-        return false;
+        return VK_ERROR_FORMAT_NOT_SUPPORTED;
+    if (view->decoding)
+        limit_usage(device, arena, info, image->usage & ~TB_FORMATLESS_USAGE, ~0u);
     info->image = tb_image_decoding(image, view->decoding);
     info->format = view->substitute->format;
     info->components = tb_view_compose(&info->components, &view->substitute->swizzle);
-    return true;
+    tb_chain_remove(arena, info, VK_STRUCTURE_TYPE_IMAGE_VIEW_ASTC_DECODE_MODE_EXT);
+    return VK_SUCCESS;
+}
+
+static VkResult rewrite_uncompressed(const struct tb_device *device, struct tb_arena *arena,
+                                     const struct tb_image *image, VkImageViewCreateInfo *info, bool is_attached)
+{
+    const VkImageUsageFlags usage = tb_view_usage(image, info);
+    VkImageUsageFlags use =
+        usage & VK_IMAGE_USAGE_STORAGE_BIT ? VK_IMAGE_USAGE_STORAGE_BIT : VK_IMAGE_USAGE_SAMPLED_BIT;
+    if (is_attached || (usage & TB_ATTACHMENT_USAGE && !(usage & TB_SHADER_USAGE)))
+        use = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
+    const struct tb_image_request request = {.format = image->format,
+                                             .usage = image->usage,
+                                             .is_multisampled = image->samples != VK_SAMPLE_COUNT_1_BIT,
+                                             .enabled = device->image_features};
+    const struct tb_view_route route = tb_uncompressed_route(device->plan, request, &image->plan, info->format, use);
+
+    VkImageUsageFlags of_image = tb_image_plan_driver_usage(&image->plan, image->usage);
+    if (route.target != TB_VIEW_OF_IMAGE) {
+        if (!image->parts.views)
+            return VK_ERROR_FORMAT_NOT_SUPPORTED;
+        struct tb_view_image *view_image;
+        const bool is_kept = use & TB_SHADER_USAGE || image->samples != VK_SAMPLE_COUNT_1_BIT;
+        const VkResult result = tb_view_image_get(image, info->format, route.substitute, is_kept, &view_image);
+        if (result != VK_SUCCESS)
+            return result;
+        info->image = view_image->image.handle;
+        of_image = view_image->image.usage;
+    }
+    if (route.substitute)
+        info->format = route.substitute->format;
+    // Attachments must have no swizzle (VUID-VkFramebufferCreateInfo-pAttachments-00884). A view that is sampled as
+    // well gets a second one in render.c.
+    if (route.substitute && use == VK_IMAGE_USAGE_SAMPLED_BIT)
+        info->components = tb_view_compose(&info->components, &route.substitute->swizzle);
+
+    const VkImageUsageFlags of_format =
+        tb_usage_of_features(tb_plan_format(device->plan, info->format)->native.optimal);
+    if (tb_format_info(image->format)->aspects == VK_IMAGE_ASPECT_COLOR_BIT)
+        limit_usage(device, arena, info, of_image, of_format | ~(TB_ANY_ATTACHMENT_USAGE | TB_SHADER_USAGE));
+    return VK_SUCCESS;
 }
 
 static bool concerns_layer(const struct tb_plan *plan, const struct tb_image *image, VkFormat format)
 {
-    if (!image || image->plan.substitute)
+    if (!image || image->plan.substitute || image->plan.may_have_view_images)
         return image != NULL;
     const struct tb_format_info *info = tb_format_info(image->format);
-    return format != image->format && info && !info->is_compressed && tb_plan_emulates(plan, format);
+    return format != image->format && info && !info->is_compressed && image->tiling == VK_IMAGE_TILING_OPTIMAL &&
+           tb_plan_emulates(plan, format);
 }
 
-VkResult tb_view_rewrite(const struct tb_device *device, const char *command, struct tb_arena *arena,
-                         VkImageViewCreateInfo *info)
+static VkResult rewrite(const struct tb_device *device, const char *command, struct tb_arena *arena,
+                        VkImageViewCreateInfo *info, bool is_attached)
 {
     const struct tb_image *image = tb_image_of(device, info->image);
     if (!concerns_layer(device->plan, image, info->format))
         return VK_SUCCESS;
     const VkImageViewCreateInfo given = *info;
-    if (!rewrite(device->plan, image, info)) {
+    const struct tb_format_info *own = tb_format_info(image->format);
+    const struct tb_format_info *format = tb_format_info(info->format);
+    VkResult result = VK_SUCCESS;
+    if (!format || info->subresourceRange.baseMipLevel >= image->level_count)
+        result = VK_ERROR_FORMAT_NOT_SUPPORTED;
+    else if (tb_view_is_of_blocks(device->plan, image, info))
+        rewrite_to_blocks(device, arena, image, info);
+    else if (own->is_compressed)
+        result = rewrite_compressed(device, arena, image, info);
+    else if ((format->block_bytes == own->block_bytes && !format->is_compressed) || own->plane_count)
+        result = rewrite_uncompressed(device, arena, image, info, is_attached);
+    else
+        result = VK_ERROR_FORMAT_NOT_SUPPORTED;
+
+    if (result == VK_ERROR_FORMAT_NOT_SUPPORTED)
         tb_message(
             &device->instance->reporter, TB_SEVERITY_ERROR, "texelbridge-unsupported-view", command,
             "A %s image cannot have a view of level %u as %s, as one of these formats is emulated. Check its levels "
             "and flags, name the view's format in its VkImageFormatListCreateInfo, and enable that format's feature.",
             tb_format_name(image->format), given.subresourceRange.baseMipLevel, tb_format_name(given.format));
-        return VK_ERROR_FORMAT_NOT_SUPPORTED;
-    }
-    tb_chain_remove(arena, info, VK_STRUCTURE_TYPE_IMAGE_VIEW_ASTC_DECODE_MODE_EXT);
-    return arena->has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_SUCCESS;
+    return arena->has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
+}
+
+VkResult tb_view_rewrite(const struct tb_device *device, const char *command, struct tb_arena *arena,
+                         VkImageViewCreateInfo *info)
+{
+    return rewrite(device, command, arena, info, false);
+}
+
+VkResult tb_view_rewrite_for_attaching(const struct tb_device *device, const char *command, struct tb_arena *arena,
+                                       VkImageViewCreateInfo *info)
+{
+    return rewrite(device, command, arena, info, true);
+}
+
+VkImageLayout tb_view_descriptor_layout(const struct tb_device *device, VkImage handle,
+                                        const VkImageViewCreateInfo *rewritten, VkImageLayout layout)
+{
+    const struct tb_image *image = tb_image_of(device, handle);
+    return image && tb_view_image_find(image, rewritten->image) ? VK_IMAGE_LAYOUT_GENERAL : layout;
 }
 
 VkResult tb_emulate_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,

@@ -303,10 +303,21 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateMemory(VkDevice handle, const
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL below_1_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo)
+static VKAPI_ATTR VkResult VKAPI_CALL below_2_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+        return tb_render_BeginCommandBuffer(cmd_buffer, pBeginInfo, cmd_buffer->device->next.BeginCommandBuffer);
+    else
+    return cmd_buffer->device->next.BeginCommandBuffer(handle, pBeginInfo);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_1_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        return tb_views_BeginCommandBuffer(cmd_buffer, pBeginInfo, below_2_BeginCommandBuffer);
+    else if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         return tb_render_BeginCommandBuffer(cmd_buffer, pBeginInfo, cmd_buffer->device->next.BeginCommandBuffer);
     else
     return cmd_buffer->device->next.BeginCommandBuffer(handle, pBeginInfo);
@@ -317,6 +328,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL below_0_BeginCommandBuffer(VkCommandBuffer
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_CONDITIONS))
         return tb_conditions_BeginCommandBuffer(cmd_buffer, pBeginInfo, below_1_BeginCommandBuffer);
+    else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        return tb_views_BeginCommandBuffer(cmd_buffer, pBeginInfo, below_2_BeginCommandBuffer);
     else if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         return tb_render_BeginCommandBuffer(cmd_buffer, pBeginInfo, cmd_buffer->device->next.BeginCommandBuffer);
     else
@@ -338,6 +351,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_BeginCommandBuffer(VkCommandBuffer ha
         result = tb_heaps_BeginCommandBuffer(cmd_buffer, pBeginInfo, below_0_BeginCommandBuffer);
     else if (cmd_buffer->device->needs & (TB_NEED_CONDITIONS))
         result = tb_conditions_BeginCommandBuffer(cmd_buffer, pBeginInfo, below_1_BeginCommandBuffer);
+    else if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        result = tb_views_BeginCommandBuffer(cmd_buffer, pBeginInfo, below_2_BeginCommandBuffer);
     else if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         result = tb_render_BeginCommandBuffer(cmd_buffer, pBeginInfo, cmd_buffer->device->next.BeginCommandBuffer);
     else
@@ -494,6 +509,15 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQueryIndexedEXT(VkCommandBuffer h
     cmd_buffer->device->next.CmdBeginQueryIndexedEXT(handle, queryPool, query, flags, index);
 }
 
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdBeginRenderPass(cmd_buffer, pRenderPassBegin, contents, cmd_buffer->device->next.CmdBeginRenderPass);
+    else
+    cmd_buffer->device->next.CmdBeginRenderPass(handle, pRenderPassBegin, contents);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
@@ -510,12 +534,23 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle
         tb_emulate_record_uploads(cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_bound_before_CmdBeginRenderPass(cmd_buffer, pRenderPassBegin, contents);
-    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdBeginRenderPass(cmd_buffer, pRenderPassBegin, contents, below_0_CmdBeginRenderPass);
+    else if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBeginRenderPass(cmd_buffer, pRenderPassBegin, contents, cmd_buffer->device->next.CmdBeginRenderPass);
     else
     cmd_buffer->device->next.CmdBeginRenderPass(handle, pRenderPassBegin, contents);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_begin_rendering(cmd_buffer);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdBeginRenderPass2(cmd_buffer, pRenderPassBegin, pSubpassBeginInfo, cmd_buffer->device->next.CmdBeginRenderPass2);
+    else
+    cmd_buffer->device->next.CmdBeginRenderPass2(handle, pRenderPassBegin, pSubpassBeginInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo)
@@ -534,12 +569,23 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handl
         tb_emulate_record_uploads(cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_bound_before_CmdBeginRenderPass2(cmd_buffer, pRenderPassBegin, pSubpassBeginInfo);
-    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdBeginRenderPass2(cmd_buffer, pRenderPassBegin, pSubpassBeginInfo, below_0_CmdBeginRenderPass2);
+    else if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBeginRenderPass2(cmd_buffer, pRenderPassBegin, pSubpassBeginInfo, cmd_buffer->device->next.CmdBeginRenderPass2);
     else
     cmd_buffer->device->next.CmdBeginRenderPass2(handle, pRenderPassBegin, pSubpassBeginInfo);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_begin_rendering(cmd_buffer);
+}
+
+static VKAPI_ATTR void VKAPI_CALL below_0_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* pRenderingInfo)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+        tb_render_CmdBeginRendering(cmd_buffer, pRenderingInfo, cmd_buffer->device->next.CmdBeginRendering);
+    else
+    cmd_buffer->device->next.CmdBeginRendering(handle, pRenderingInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* pRenderingInfo)
@@ -558,7 +604,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle,
         tb_emulate_record_uploads(cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_bound_before_CmdBeginRendering(cmd_buffer, pRenderingInfo);
-    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_CmdBeginRendering(cmd_buffer, pRenderingInfo, below_0_CmdBeginRendering);
+    else if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBeginRendering(cmd_buffer, pRenderingInfo, cmd_buffer->device->next.CmdBeginRendering);
     else
     cmd_buffer->device->next.CmdBeginRendering(handle, pRenderingInfo);
@@ -725,6 +773,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage(VkCommandBuffer handle, VkIm
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdBlitImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBlitImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter, cmd_buffer->device->next.CmdBlitImage);
     else
@@ -741,6 +791,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage2(VkCommandBuffer handle, con
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdBlitImage2(cmd_buffer, pBlitImageInfo);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBlitImage2(cmd_buffer, pBlitImageInfo, cmd_buffer->device->next.CmdBlitImage2);
     else
@@ -805,6 +857,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdClearColorImage(VkCommandBuffer handle
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdClearColorImage(cmd_buffer, image, imageLayout, pColor, rangeCount, pRanges);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdClearColorImage(cmd_buffer, image, imageLayout, pColor, rangeCount, pRanges, cmd_buffer->device->next.CmdClearColorImage);
     else
@@ -835,6 +889,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer hand
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdCopyBufferToImage(cmd_buffer, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyBufferToImage(cmd_buffer, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
     else
     cmd_buffer->device->next.CmdCopyBufferToImage(handle, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
@@ -850,6 +906,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage2(VkCommandBuffer han
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdCopyBufferToImage2(cmd_buffer, pCopyBufferToImageInfo);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyBufferToImage2(cmd_buffer, pCopyBufferToImageInfo);
     else
@@ -867,6 +925,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkIm
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdCopyImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
     else
     cmd_buffer->device->next.CmdCopyImage(handle, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
@@ -882,6 +942,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, con
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdCopyImage2(cmd_buffer, pCopyImageInfo);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyImage2(cmd_buffer, pCopyImageInfo);
     else
@@ -947,6 +1009,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectKHR(VkCommand
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdCopyMemoryToImageIndirectKHR(cmd_buffer, pCopyMemoryToImageIndirectInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_special_copies_CmdCopyMemoryToImageIndirectKHR(cmd_buffer, pCopyMemoryToImageIndirectInfo);
     else
     cmd_buffer->device->next.CmdCopyMemoryToImageIndirectKHR(handle, pCopyMemoryToImageIndirectInfo);
@@ -963,6 +1027,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectNV(VkCommandB
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdCopyMemoryToImageIndirectNV(cmd_buffer, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_special_copies_CmdCopyMemoryToImageIndirectNV(cmd_buffer, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
     else
     cmd_buffer->device->next.CmdCopyMemoryToImageIndirectNV(handle, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
@@ -978,6 +1044,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageKHR(VkCommandBuffer h
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdCopyMemoryToImageKHR(cmd_buffer, pCopyMemoryInfo);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyMemoryToImageKHR(cmd_buffer, pCopyMemoryInfo);
     else
@@ -1020,7 +1088,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint3
         const uint32_t needs = cmd_buffer->device->needs;
         if (__builtin_expect(!(needs & (0))
             && (__builtin_expect(!(needs & (TB_NEED_VALIDATE)), 0) || __builtin_expect(tb_draw_compute_is_validated(cmd_buffer), 1))
-            && (__builtin_expect(!(needs & (TB_NEED_EMULATE)), 0) || __builtin_expect(tb_views_are_absent(cmd_buffer), 1))
+            && (__builtin_expect(!(needs & (TB_NEED_EMULATE)), 0) || __builtin_expect(tb_views_ignore_dispatch(cmd_buffer), 1))
             , 1)) {
             cmd_buffer->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
             return;
@@ -1034,7 +1102,7 @@ static VKAPI_ATTR void VKAPI_CALL emulating_CmdDispatch(VkCommandBuffer handle, 
     const struct tb_cached_cmd_buffer *cached = tb_cmd_buffer_cache_entry(handle);
     if (__builtin_expect(tb_cmd_buffer_is_cached(cached, handle), 1)) {
         struct tb_cmd_buffer *cmd_buffer = cached->cmd_buffer;
-        if (__builtin_expect(tb_views_are_absent(cmd_buffer), 1)) {
+        if (__builtin_expect(tb_views_ignore_dispatch(cmd_buffer), 1)) {
             cmd_buffer->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
             return;
         }
@@ -1513,7 +1581,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass(VkCommandBuffer handle)
         tb_bound_end_rendering(cmd_buffer);
     cmd_buffer->device->next.CmdEndRenderPass(handle);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_block_views_refresh(cmd_buffer);
+        tb_views_end_rendering(cmd_buffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass2(VkCommandBuffer handle, const VkSubpassEndInfo* pSubpassEndInfo)
@@ -1523,7 +1591,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass2(VkCommandBuffer handle,
         tb_bound_end_rendering(cmd_buffer);
     cmd_buffer->device->next.CmdEndRenderPass2(handle, pSubpassEndInfo);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_block_views_refresh(cmd_buffer);
+        tb_views_end_rendering(cmd_buffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering(VkCommandBuffer handle)
@@ -1533,7 +1601,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering(VkCommandBuffer handle)
         tb_bound_end_rendering(cmd_buffer);
     cmd_buffer->device->next.CmdEndRendering(handle);
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_block_views_refresh(cmd_buffer);
+        tb_views_end_rendering(cmd_buffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering2KHR(VkCommandBuffer handle, const VkRenderingEndInfoKHR* pRenderingEndInfo)
@@ -1542,6 +1610,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering2KHR(VkCommandBuffer handl
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_bound_end_rendering(cmd_buffer);
     cmd_buffer->device->next.CmdEndRendering2KHR(handle, pRenderingEndInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_end_rendering(cmd_buffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
@@ -1583,6 +1653,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandB
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(cmd_buffer);
     cmd_buffer->device->next.CmdExecuteGeneratedCommandsEXT(handle, isPreprocessed, pGeneratedCommandsInfo);
 }
 
@@ -1598,6 +1670,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBu
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_dispatch(cmd_buffer);
     cmd_buffer->device->next.CmdExecuteGeneratedCommandsNV(handle, isPreprocessed, pGeneratedCommandsInfo);
 }
 
@@ -1819,6 +1893,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, V
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdResolveImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdResolveImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, cmd_buffer->device->next.CmdResolveImage);
     else
@@ -1835,6 +1911,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, 
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_before_CmdResolveImage2(cmd_buffer, pResolveImageInfo);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdResolveImage2(cmd_buffer, pResolveImageInfo, cmd_buffer->device->next.CmdResolveImage2);
     else
@@ -2244,6 +2322,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyImageToImage(VkDevice handle, con
         result = tb_emulate_CopyImageToImage(device, pCopyImageToImageInfo);
     else
     result = device->next.CopyImageToImage(handle, pCopyImageToImageInfo);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CopyImageToImage(device, pCopyImageToImageInfo);
+    if (recorded != VK_SUCCESS) {
+        return recorded;
+    }
     return result;
 }
 
@@ -2266,6 +2353,15 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CopyMemoryToImage(VkDevice handle, co
         result = tb_emulate_CopyMemoryToImage(device, pCopyMemoryToImageInfo);
     else
     result = device->next.CopyMemoryToImage(handle, pCopyMemoryToImageInfo);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CopyMemoryToImage(device, pCopyMemoryToImageInfo);
+    if (recorded != VK_SUCCESS) {
+        return recorded;
+    }
     return result;
 }
 
@@ -2403,6 +2499,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorPool(VkDevice handle,
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         recorded = tb_objects_after_CreateDescriptorPool(device, pCreateInfo, pAllocator, pDescriptorPool);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CreateDescriptorPool(device, pCreateInfo, pAllocator, pDescriptorPool);
     if (recorded != VK_SUCCESS) {
         hook_DestroyDescriptorPool(handle, *pDescriptorPool, pAllocator);
         *pDescriptorPool = VK_NULL_HANDLE;
@@ -2449,15 +2547,6 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorUpdateTemplate(VkDevi
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer)
-{
-    struct tb_device *device = tb_device_of(handle);
-    if (device->needs & (TB_NEED_RENDER))
-        return tb_render_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer, device->next.CreateFramebuffer);
-    else
-    return device->next.CreateFramebuffer(handle, pCreateInfo, pAllocator, pFramebuffer);
-}
-
 static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -2468,9 +2557,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateFramebuffer(VkDevice handle, c
         return VK_ERROR_VALIDATION_FAILED_EXT;
     }
     VkResult result;
-    if (device->needs & (TB_NEED_EMULATE))
-        result = tb_views_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer, below_0_CreateFramebuffer);
-    else if (device->needs & (TB_NEED_RENDER))
+    if (device->needs & (TB_NEED_RENDER))
         result = tb_render_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer, device->next.CreateFramebuffer);
     else
     result = device->next.CreateFramebuffer(handle, pCreateInfo, pAllocator, pFramebuffer);
@@ -2480,6 +2567,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateFramebuffer(VkDevice handle, c
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE)))
         recorded = tb_objects_after_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CreateFramebuffer(device, pCreateInfo, pAllocator, pFramebuffer);
     if (recorded != VK_SUCCESS) {
         hook_DestroyFramebuffer(handle, *pFramebuffer, pAllocator);
         *pFramebuffer = VK_NULL_HANDLE;
@@ -2562,6 +2651,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateImage(VkDevice handle, const V
         recorded = tb_sparse_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_emulate_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
     if (recorded != VK_SUCCESS) {
         hook_DestroyImage(handle, *pImage, pAllocator);
         *pImage = VK_NULL_HANDLE;
@@ -2713,6 +2804,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass(VkDevice handle, con
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX)))
         recorded = tb_objects_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CreateRenderPass(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded != VK_SUCCESS) {
         hook_DestroyRenderPass(handle, *pRenderPass, pAllocator);
         *pRenderPass = VK_NULL_HANDLE;
@@ -2741,6 +2834,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRenderPass2(VkDevice handle, co
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX)))
         recorded = tb_objects_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
+        recorded = tb_views_after_CreateRenderPass2(device, pCreateInfo, pAllocator, pRenderPass);
     if (recorded != VK_SUCCESS) {
         hook_DestroyRenderPass(handle, *pRenderPass, pAllocator);
         *pRenderPass = VK_NULL_HANDLE;
@@ -3289,6 +3384,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_FreeDescriptorSets(VkDevice handle, V
 static VKAPI_ATTR void VKAPI_CALL hook_FreeMemory(VkDevice handle, VkDeviceMemory memory, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_EMULATE))
+        tb_view_images_wait(device);
     if (device->needs & (TB_NEED_SPARSE))
         tb_sparse_before_FreeMemory(device, memory, pAllocator);
     if (device->needs & (TB_NEED_VALIDATE))
@@ -3707,15 +3804,35 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueBindSparse(VkQueue handle, uint3
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_QueueSubmit(VkQueue handle, uint32_t submitCount, const VkSubmitInfo* pSubmits, VkFence fence)
+{
+    struct tb_queue *queue = tb_queue_of(handle);
+    if (queue->device->needs & (TB_NEED_EMULATE))
+        return tb_views_QueueSubmit(queue, submitCount, pSubmits, fence, queue->device->next.QueueSubmit);
+    else
+    return queue->device->next.QueueSubmit(handle, submitCount, pSubmits, fence);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue handle, uint32_t submitCount, const VkSubmitInfo* pSubmits, VkFence fence)
 {
     struct tb_queue *queue = tb_queue_of(handle);
     VkResult result;
     if (queue->device->needs & (TB_NEED_EMULATE))
-        result = tb_warm_up_QueueSubmit(queue, submitCount, pSubmits, fence, queue->device->next.QueueSubmit);
+        result = tb_warm_up_QueueSubmit(queue, submitCount, pSubmits, fence, below_0_QueueSubmit);
+    else if (queue->device->needs & (TB_NEED_EMULATE))
+        result = tb_views_QueueSubmit(queue, submitCount, pSubmits, fence, queue->device->next.QueueSubmit);
     else
     result = queue->device->next.QueueSubmit(handle, submitCount, pSubmits, fence);
     return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_QueueSubmit2(VkQueue handle, uint32_t submitCount, const VkSubmitInfo2* pSubmits, VkFence fence)
+{
+    struct tb_queue *queue = tb_queue_of(handle);
+    if (queue->device->needs & (TB_NEED_EMULATE))
+        return tb_views_QueueSubmit2(queue, submitCount, pSubmits, fence, queue->device->next.QueueSubmit2);
+    else
+    return queue->device->next.QueueSubmit2(handle, submitCount, pSubmits, fence);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit2(VkQueue handle, uint32_t submitCount, const VkSubmitInfo2* pSubmits, VkFence fence)
@@ -3723,7 +3840,9 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit2(VkQueue handle, uint32_t
     struct tb_queue *queue = tb_queue_of(handle);
     VkResult result;
     if (queue->device->needs & (TB_NEED_EMULATE))
-        result = tb_warm_up_QueueSubmit2(queue, submitCount, pSubmits, fence, queue->device->next.QueueSubmit2);
+        result = tb_warm_up_QueueSubmit2(queue, submitCount, pSubmits, fence, below_0_QueueSubmit2);
+    else if (queue->device->needs & (TB_NEED_EMULATE))
+        result = tb_views_QueueSubmit2(queue, submitCount, pSubmits, fence, queue->device->next.QueueSubmit2);
     else
     result = queue->device->next.QueueSubmit2(handle, submitCount, pSubmits, fence);
     return result;
@@ -3935,14 +4054,14 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2EXT", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdBlitImage", (PFN_vkVoidFunction)hook_CmdBlitImage, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
-    {"vkCmdBlitImage2", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
-    {"vkCmdBlitImage2KHR", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBlitImage", (PFN_vkVoidFunction)hook_CmdBlitImage, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBlitImage2", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdBlitImage2KHR", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBuildAccelerationStructuresIndirectKHR", (PFN_vkVoidFunction)hook_CmdBuildAccelerationStructuresIndirectKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_CmdBuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBuildClusterAccelerationStructureIndirectNV", (PFN_vkVoidFunction)hook_CmdBuildClusterAccelerationStructureIndirectNV, TB_NEED_VALIDATE, true, false},
     {"vkCmdClearAttachments", (PFN_vkVoidFunction)hook_CmdClearAttachments, TB_NEED_RENDER, true, false},
-    {"vkCmdClearColorImage", (PFN_vkVoidFunction)hook_CmdClearColorImage, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdClearColorImage", (PFN_vkVoidFunction)hook_CmdClearColorImage, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdClearDepthStencilImage", (PFN_vkVoidFunction)hook_CmdClearDepthStencilImage, TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyBufferToImage", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyBufferToImage2", (PFN_vkVoidFunction)hook_CmdCopyBufferToImage2, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
@@ -4000,13 +4119,13 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdEndRenderPass2", (PFN_vkVoidFunction)hook_CmdEndRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdEndRenderPass2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRendering", (PFN_vkVoidFunction)hook_CmdEndRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdEndRendering2EXT", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdEndRendering2KHR", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdEndRendering2EXT", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdEndRendering2KHR", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderingKHR", (PFN_vkVoidFunction)hook_CmdEndRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_CONDITIONS | TB_NEED_EMULATE | TB_NEED_HEAPS | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdNextSubpass", (PFN_vkVoidFunction)hook_CmdNextSubpass, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdNextSubpass2", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdNextSubpass2KHR", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -4028,9 +4147,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdResetEvent", (PFN_vkVoidFunction)hook_CmdResetEvent, TB_NEED_EMULATE, true, false},
     {"vkCmdResetEvent2", (PFN_vkVoidFunction)hook_CmdResetEvent2, TB_NEED_EMULATE, true, false},
     {"vkCmdResetEvent2KHR", (PFN_vkVoidFunction)hook_CmdResetEvent2, TB_NEED_EMULATE, true, false},
-    {"vkCmdResolveImage", (PFN_vkVoidFunction)hook_CmdResolveImage, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
-    {"vkCmdResolveImage2", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
-    {"vkCmdResolveImage2KHR", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdResolveImage", (PFN_vkVoidFunction)hook_CmdResolveImage, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdResolveImage2", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkCmdResolveImage2KHR", (PFN_vkVoidFunction)hook_CmdResolveImage2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdSetColorBlendEnableEXT", (PFN_vkVoidFunction)hook_CmdSetColorBlendEnableEXT, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetColorBlendEquationEXT", (PFN_vkVoidFunction)hook_CmdSetColorBlendEquationEXT, TB_NEED_RENDER, true, false},
     {"vkCmdSetColorWriteMaskEXT", (PFN_vkVoidFunction)hook_CmdSetColorWriteMaskEXT, TB_NEED_RENDER, true, false},
@@ -4076,7 +4195,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateComputePipelines", (PFN_vkVoidFunction)hook_CreateComputePipelines, TB_NEED_VALIDATE, true, false},
     {"vkCreateDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_CreateDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_CreateDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
-    {"vkCreateDescriptorPool", (PFN_vkVoidFunction)hook_CreateDescriptorPool, TB_NEED_VALIDATE, true, false},
+    {"vkCreateDescriptorPool", (PFN_vkVoidFunction)hook_CreateDescriptorPool, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -4088,9 +4207,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateQueryPool", (PFN_vkVoidFunction)hook_CreateQueryPool, TB_NEED_QUEUES, true, false},
     {"vkCreateRayTracingPipelinesKHR", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesKHR, TB_NEED_VALIDATE, true, false},
     {"vkCreateRayTracingPipelinesNV", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesNV, TB_NEED_VALIDATE, true, false},
-    {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass", (PFN_vkVoidFunction)hook_CreateRenderPass, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateRenderPass2KHR", (PFN_vkVoidFunction)hook_CreateRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
     {"vkCreateSampler", (PFN_vkVoidFunction)hook_CreateSampler, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversion", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
@@ -4134,7 +4253,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkEnumeratePhysicalDevices", (PFN_vkVoidFunction)hook_EnumeratePhysicalDevices, TB_NEED_ALWAYS, false, false},
     {"vkFreeCommandBuffers", (PFN_vkVoidFunction)hook_FreeCommandBuffers, TB_NEED_ALWAYS, true, false},
     {"vkFreeDescriptorSets", (PFN_vkVoidFunction)hook_FreeDescriptorSets, TB_NEED_VALIDATE, true, false},
-    {"vkFreeMemory", (PFN_vkVoidFunction)hook_FreeMemory, TB_NEED_SPARSE | TB_NEED_VALIDATE, true, false},
+    {"vkFreeMemory", (PFN_vkVoidFunction)hook_FreeMemory, TB_NEED_EMULATE | TB_NEED_SPARSE | TB_NEED_VALIDATE, true, false},
     {"vkGetAccelerationStructureBuildSizesKHR", (PFN_vkVoidFunction)hook_GetAccelerationStructureBuildSizesKHR, TB_NEED_VALIDATE, true, false},
     {"vkGetClusterAccelerationStructureBuildSizesNV", (PFN_vkVoidFunction)hook_GetClusterAccelerationStructureBuildSizesNV, TB_NEED_VALIDATE, true, false},
     {"vkGetDeferredOperationResultKHR", (PFN_vkVoidFunction)hook_GetDeferredOperationResultKHR, TB_NEED_VALIDATE, true, false},

@@ -240,6 +240,9 @@ static void destroy_device_memory(const struct tb_device *device, uint64_t key, 
 
 static void finish_framebuffer_parts(void *object)
 {
+    struct tb_framebuffer *record = object;
+    if (record->parts.views)
+        tb_free(record->parts.views);
 }
 
 static void destroy_framebuffer(const struct tb_device *device, uint64_t key, const VkAllocationCallbacks *allocator)
@@ -250,6 +253,8 @@ static void destroy_framebuffer(const struct tb_device *device, uint64_t key, co
 static void finish_image_parts(void *object)
 {
     struct tb_image *record = object;
+    if (record->parts.views)
+        tb_views_image_finish(record);
     if (record->parts.emulate)
         tb_emulate_image_finish(record);
     if (record->parts.sparse)
@@ -309,6 +314,9 @@ static void destroy_pipeline_layout(const struct tb_device *device, uint64_t key
 
 static void finish_render_pass_parts(void *object)
 {
+    struct tb_render_pass *record = object;
+    if (record->parts.views)
+        tb_free(record->parts.views);
 }
 
 static void destroy_render_pass(const struct tb_device *device, uint64_t key, const VkAllocationCallbacks *allocator)

@@ -117,19 +117,20 @@ struct tb_device_memory_parts {
 };
 
 struct tb_framebuffer_parts {
-    char none;
+    struct tb_views_framebuffer *views;
 };
 
 struct tb_image_parts {
     struct tb_validate_image *validate;
     struct tb_sparse_image *sparse;
     struct tb_image_aux *emulate;
+    struct tb_views_image *views;
 };
 
 struct tb_image_view_parts {
     struct tb_validate_image_view *validate;
     uint32_t draw;
-    struct tb_layers *views;
+    struct tb_views_image_view *views;
     struct tb_render_view *render;
 };
 
@@ -144,7 +145,7 @@ struct tb_pipeline_layout_parts {
 };
 
 struct tb_render_pass_parts {
-    char none;
+    struct tb_views_render_pass *views;
 };
 
 struct tb_sampler_parts {

@@ -252,6 +252,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkQueueBindSparse",
     "vkQueueSubmit",
     "vkQueueSubmit2",
+    "vkQueueWaitIdle",
     "vkRegisterCustomBorderColorEXT",
     "vkResetCommandBuffer",
     "vkResetCommandPool",
@@ -761,6 +762,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->QueueSubmit2 = (PFN_vkQueueSubmit2)get(handle, "vkQueueSubmit2KHR");
     if (!dispatch->QueueSubmit2)
         dispatch->QueueSubmit2 = (PFN_vkQueueSubmit2)get(handle, "vkQueueSubmit2");
+    dispatch->QueueWaitIdle = (PFN_vkQueueWaitIdle)get(handle, "vkQueueWaitIdle");
     dispatch->RegisterCustomBorderColorEXT = (PFN_vkRegisterCustomBorderColorEXT)get(handle, "vkRegisterCustomBorderColorEXT");
     dispatch->ResetCommandBuffer = (PFN_vkResetCommandBuffer)get(handle, "vkResetCommandBuffer");
     dispatch->ResetCommandPool = (PFN_vkResetCommandPool)get(handle, "vkResetCommandPool");

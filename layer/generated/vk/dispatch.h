@@ -254,6 +254,7 @@ enum tb_command {
     TB_COMMAND_QueueBindSparse,
     TB_COMMAND_QueueSubmit,
     TB_COMMAND_QueueSubmit2,
+    TB_COMMAND_QueueWaitIdle,
     TB_COMMAND_RegisterCustomBorderColorEXT,
     TB_COMMAND_ResetCommandBuffer,
     TB_COMMAND_ResetCommandPool,
@@ -528,6 +529,7 @@ struct tb_device_dispatch {
     PFN_vkQueueBindSparse QueueBindSparse;
     PFN_vkQueueSubmit QueueSubmit;
     PFN_vkQueueSubmit2 QueueSubmit2;
+    PFN_vkQueueWaitIdle QueueWaitIdle;
     PFN_vkRegisterCustomBorderColorEXT RegisterCustomBorderColorEXT;
     PFN_vkResetCommandBuffer ResetCommandBuffer;
     PFN_vkResetCommandPool ResetCommandPool;
