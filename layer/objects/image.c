@@ -34,6 +34,7 @@ void tb_image_describe(struct tb_image *image, const VkImageCreateInfo *info, co
     image->usage = info->usage;
     image->stencil_usage = stencil ? stencil->stencilUsage : info->usage;
     image->plan = *plan;
+    image->starts_as_zeros = info->initialLayout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT;
 }
 
 VkResult tb_image_add(struct tb_device *device, const VkImageCreateInfo *info, const struct tb_image_plan *plan,

@@ -20,6 +20,7 @@ struct tb_image {
     VkImageUsageFlags usage;
     VkImageUsageFlags stencil_usage; // `usage`, unless VkImageStencilUsageCreateInfo says otherwise
     struct tb_image_plan plan;
+    bool starts_as_zeros;
     bool has_slice_layouts;      // barriers address the slices of this 3D image as layers
     bool is_described_otherwise; // the driver got other flags, usage or view formats than the application gave
 };

@@ -61,6 +61,21 @@ bool tb_compressed_shares_texels(const struct tb_plan *plan, VkFormat a, VkForma
     return tb_kernel_chains_are_equal(&first->decode, &second->decode) || is_srgb_pair;
 }
 
+const struct tb_substitute *tb_compressed_in_decode_mode(const struct tb_plan *plan, VkFormat format, VkFormat mode)
+{
+    const struct tb_format_plan *entry = tb_plan_format(plan, format);
+    if (!(entry->family & (TB_FAMILY_ASTC | TB_FAMILY_ASTC_HDR)))
+        return NULL;
+    // The rows of sRGB match no mode, and those of HDR not decode_unorm8, whose results are undefined there.
+    const bool shares_exponent = mode == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
+    for (uint32_t i = 0; i < entry->row->substitute_count; i++) {
+        const struct tb_substitute *substitute = &entry->row->substitutes[i];
+        if (substitute->when == TB_WHEN_ASTC_RGB9E5 ? shares_exponent : substitute->format == mode)
+            return substitute;
+    }
+    return NULL;
+}
+
 void tb_compressed_rewrite(struct tb_arena *arena, struct tb_image_request *request, VkFormat format,
                            uint32_t view_format_count, const VkFormat *view_formats)
 {

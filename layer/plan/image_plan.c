@@ -39,11 +39,18 @@ static struct tb_image_plan plan_compressed(const struct tb_plan *plan, const st
             add_view(plan, request, format, decoded_as, &image);
     }
 
+    // A view in another decode mode is decoded from the original blocks.
+    for (uint32_t i = 0; request->enabled.astc_decode_mode && i < image.view_count; i++)
+        image.may_have_view_images |=
+            request->usage & VK_IMAGE_USAGE_SAMPLED_BIT &&
+            tb_compressed_in_decode_mode(plan, image.views[i].format, VK_FORMAT_R16G16B16A16_SFLOAT);
+    image.is_followed = image.may_have_view_images;
+
     image.has_block_images = request->flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT;
     image.has_original_blocks =
         !image.has_block_images &&
         ((request->usage & (VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_HOST_TRANSFER_BIT)) ||
-         tb_substitute_reads_whole_level(image.substitute));
+         tb_substitute_reads_whole_level(image.substitute) || image.may_have_view_images);
     return image;
 }
 

@@ -33,6 +33,7 @@ struct tb_kernel {
 enum tb_when {
     TB_WHEN_ALWAYS,
     TB_WHEN_ASTC_FLOAT16,
+    TB_WHEN_ASTC_RGB9E5,
 };
 
 #define TB_MAX_CHAIN_LENGTH 2

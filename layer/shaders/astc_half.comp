@@ -2,14 +2,19 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #extension GL_EXT_control_flow_attributes : require
-// ASTC to RGBA16F, in the decode mode decode_float16. VARIANT 0 is the linear LDR operation mode, and 1 is HDR.
+// ASTC to RGBA16F, in the decode mode decode_float16. VARIANT 0 is the linear LDR operation mode, and 1 is HDR. 2 and
+// 3 are the same in decode_rgb9e5, all of whose values are half floats.
 
 #include "astc_stages.glsl"
 #include "astc_endpoints_hdr.glsl"
 
-const bool IS_HDR = VARIANT == 1u;
-const uvec4 ERROR_COLOR = uvec4(0xFFFF, IS_HDR ? 0xFFFF : 0, 0xFFFF, 0xFFFF); // half NaNs, or UNORM16 magenta
+const bool IS_HDR = (VARIANT & 1u) != 0u;
+const bool SHARES_EXPONENT = (VARIANT & 2u) != 0u;
 const uint HALF_ONE = 0x3C00u;
+const uint HALF_INFINITY = 0x7C00u;
+// UNORM16 magenta; or in HDR, half NaNs, or half magenta where there are none.
+const uint ERROR_FULL = (IS_HDR && SHARES_EXPONENT) ? HALF_ONE : 0xFFFFu;
+const uvec4 ERROR_COLOR = uvec4(ERROR_FULL, (IS_HDR && !SHARES_EXPONENT) ? 0xFFFFu : 0u, ERROR_FULL, ERROR_FULL);
 const uint HALF_LARGEST = 0x7BFFu;
 
 layout(set = 0, binding = 2, std430) writeonly buffer Destination8 { uvec2 destination_8_bytes[]; };
@@ -88,6 +93,18 @@ uint interpolate(uint endpoints, uint weight, uint encoding, uint logarithmic_bi
     return mix(linear, half_of_logarithm(value), is_set(encoding, logarithmic_bit));
 }
 
+// "Weight Application": each channel is cut off below the top 9 bits of the largest. The half floats of LDR are cut off
+// too, further down, so this also gives what the specification makes of their UNORM16 values.
+uvec3 with_shared_exponent(uvec3 halves)
+{
+    // Negative numbers and NaNs become 0.
+    halves = mix(min(halves, HALF_LARGEST), uvec3(0), greaterThan(halves, uvec3(HALF_INFINITY)));
+    uint largest = max(halves.r, max(halves.g, halves.b));
+    // A normal half float has 11 bits. Denormals have the unit of exponent 1, and a tenth bit only from 0x200 on.
+    uvec3 dropped = largest >= 0x400u ? (largest >> 10) - max(halves >> 10, 1u) + 2u : uvec3(largest >> 9);
+    return mix((halves >> dropped) << dropped, uvec3(0), greaterThan(dropped, uvec3(10)));
+}
+
 Texel texel_of(PackedEndpoints endpoints, uvec2 planes, uint second_plane_mask)
 {
     // Each channel's byte of the mask is shifted to the sign bit.
@@ -96,6 +113,10 @@ Texel texel_of(PackedEndpoints endpoints, uvec2 planes, uint second_plane_mask)
     uint green = interpolate(endpoints.channels.g, weights.g, endpoints.encoding, LOGARITHMIC_COLOR);
     uint blue = interpolate(endpoints.channels.b, weights.b, endpoints.encoding, LOGARITHMIC_COLOR);
     uint alpha = interpolate(endpoints.channels.a, weights.a, endpoints.encoding, LOGARITHMIC_ALPHA);
+    if (SHARES_EXPONENT) {
+        uvec3 color = with_shared_exponent(uvec3(red, green, blue));
+        return uvec2(color.r | (color.g << 16), color.b | (HALF_ONE << 16));
+    }
     return uvec2(red | (green << 16), blue | (alpha << 16));
 }
 

@@ -108,7 +108,6 @@ TEST(Plan, OffersFeaturesAndExtensionsThatTheDriverNeverSees)
     const auto below = std::make_shared<TestLayer>();
     below->set_api_version(VK_API_VERSION_1_1);
     below->hide_extension(VK_EXT_4444_FORMATS_EXTENSION_NAME);
-    below->pretend_extension(VK_EXT_ASTC_DECODE_MODE_EXTENSION_NAME);
     below->set_feature(&VkPhysicalDeviceFeatures::textureCompressionBC, false);
     for (const VkFormat format : format_range(VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_BC7_SRGB_BLOCK))
         below->remove_format_features(format);
@@ -121,7 +120,6 @@ TEST(Plan, OffersFeaturesAndExtensionsThatTheDriverNeverSees)
     EXPECT_TRUE(orders.formatA4R4G4B4 && orders.formatA4B4G4R4);
     EXPECT_TRUE(hdr.textureCompressionASTC_HDR);
     EXPECT_TRUE(context.features.core.features.textureCompressionBC);
-    EXPECT_FALSE(context.has_device_extension(VK_EXT_ASTC_DECODE_MODE_EXTENSION_NAME)) << "it would not be honoured";
 
     constexpr VkFormat format = VK_FORMAT_A4B4G4R4_UNORM_PACK16;
     Image image(context, image_info(format, {4, 4, 1}));

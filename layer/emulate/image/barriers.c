@@ -171,10 +171,12 @@ static void note_after(struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarr
     if (!image || !(image->plan.has_block_images || image->plan.is_followed))
         return;
     // If the two layouts are equal, they are ignored ("Image Memory Barriers" in the specification).
+    // zeros.c leaves them so in the barrier for which it has filled a compressed image.
+    const bool may_be_zeroed = image->starts_as_zeros && tb_format_info(image->format)->is_compressed;
     const bool is_moved = barrier->oldLayout != barrier->newLayout;
     const bool is_gone = is_released(cmd_buffer, barrier) || (is_moved && half == FIRST_HALF);
     // The view images may have missed what happened meanwhile, or what was written through an alias.
-    const bool is_new = is_acquired(cmd_buffer, barrier) || (is_moved && half == SECOND_HALF) ||
+    const bool is_new = is_acquired(cmd_buffer, barrier) || (may_be_zeroed && !is_moved) || (is_moved && half == SECOND_HALF) ||
                         barrier->oldLayout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT ||
                         (image->flags & VK_IMAGE_CREATE_ALIAS_BIT && barrier->oldLayout != VK_IMAGE_LAYOUT_UNDEFINED);
     struct tb_layers layers;
@@ -187,7 +189,7 @@ static void note_after(struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarr
             continue;
         if (is_gone)
             layers.layout = VK_IMAGE_LAYOUT_UNDEFINED;
-        else if (!is_moved && !is_acquired(cmd_buffer, barrier))
+        else if (!is_moved && !may_be_zeroed && !is_acquired(cmd_buffer, barrier))
             layers.layout = TB_LAYOUT_UNCHANGED;
         if (is_new && layers.layout != VK_IMAGE_LAYOUT_UNDEFINED && layers.layout != TB_LAYOUT_UNCHANGED)
             tb_view_images_note_write(cmd_buffer, image, &layers, NULL, NULL);

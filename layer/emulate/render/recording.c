@@ -109,21 +109,24 @@ void tb_render_CmdBeginRendering(struct tb_cmd_buffer *cmd_buffer, const VkRende
     tb_arena_finish(&arena);
 }
 
-static struct tb_targets inherited_targets(const struct tb_plan *plan,
-                                           const VkCommandBufferInheritanceInfo *inheritance)
+// Both structs are ignored if there is a render pass object.
+static bool inherits_emulated_formats(const struct tb_plan *plan, const VkCommandBufferInheritanceInfo *inheritance)
 {
+    if (!inheritance || inheritance->renderPass)
+        return false;
     const VkCommandBufferInheritanceRenderingInfo *rendering =
-        inheritance && !inheritance->renderPass
-            ? tb_chain_find(inheritance->pNext, VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO)
-            : NULL;
-    return rendering ? tb_targets_of(plan, TB_RENDERING_FORMATS(rendering)) : (struct tb_targets){0};
+        tb_chain_find(inheritance->pNext, VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO);
+    const VkCustomResolveCreateInfoEXT *resolve =
+        tb_chain_find(inheritance->pNext, VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT);
+    return (rendering && tb_targets_of(plan, TB_RENDERING_FORMATS(rendering)).is_emulated) ||
+           (resolve && tb_targets_of(plan, TB_RENDERING_FORMATS(resolve)).is_emulated);
 }
 
 VkResult tb_render_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo *info,
                                       PFN_vkBeginCommandBuffer down)
 {
     const struct tb_plan *plan = cmd_buffer->device->plan;
-    if (!inherited_targets(plan, tb_cmd_buffer_inheritance(cmd_buffer, info)).is_emulated)
+    if (!inherits_emulated_formats(plan, tb_cmd_buffer_inheritance(cmd_buffer, info)))
         return down(cmd_buffer->handle, info);
 
     struct tb_arena arena;
@@ -133,6 +136,10 @@ VkResult tb_render_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const Vk
         tb_chain_edit(&arena, &inheritance, VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO);
     if (rendering)
         TB_RENDER_MAP_FORMATS(plan, &arena, rendering);
+    VkCustomResolveCreateInfoEXT *resolve =
+        tb_chain_edit(&arena, &inheritance, VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT);
+    if (resolve)
+        TB_RENDER_MAP_FORMATS(plan, &arena, resolve);
     VkCommandBufferBeginInfo changed = *info;
     changed.pInheritanceInfo = &inheritance;
     const VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : down(cmd_buffer->handle, &changed);

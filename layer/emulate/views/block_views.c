@@ -25,6 +25,10 @@ VkResult tb_views_device_init(struct tb_device *device, const VkDeviceCreateInfo
     struct tb_image_features *features = &device->image_features;
     features->slice_barriers = maintenance9 && maintenance9->maintenance9;
     features->lacks_view_usage = !tb_device_has(device, VK_API_VERSION_1_1, VK_KHR_MAINTENANCE_2_EXTENSION_NAME);
+    features->astc_decode_mode = tb_device_has(device, 0, VK_EXT_ASTC_DECODE_MODE_EXTENSION_NAME);
+    // That part gives descriptors the layout of view images.
+    if (features->astc_decode_mode)
+        device->needs |= TB_NEED_RENDER;
     return VK_SUCCESS;
 }
 

@@ -4,6 +4,7 @@
 
 #include "emulate/views/view_images.h"
 #include "generated/emulate/steps.h"
+#include "plan/compressed.h"
 #include "plan/uncompressed.h"
 #include "report/message.h"
 #include "vk/chain.h"
@@ -81,11 +82,26 @@ static VkResult rewrite_compressed(const struct tb_device *device, struct tb_are
     const struct tb_compressed_view *view = tb_image_plan_view(&image->plan, info->format);
     if (!view)
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
-    if (view->decoding)
-        limit_usage(device, arena, info, image->usage & ~TB_FORMATLESS_USAGE, ~0u);
-    info->image = tb_image_decoding(image, view->decoding);
-    info->format = view->substitute->format;
-    info->components = tb_view_compose(&info->components, &view->substitute->swizzle);
+    const VkImageViewASTCDecodeModeEXT *mode =
+        image->parts.views ? tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_VIEW_ASTC_DECODE_MODE_EXT) : NULL;
+    const struct tb_substitute *substitute =
+        mode ? tb_compressed_in_decode_mode(device->plan, info->format, mode->decodeMode) : NULL;
+    if (substitute &&
+        !tb_kernel_chains_are_equal(&substitute->decode, &image->plan.decodings[view->decoding]->decode)) {
+        struct tb_view_image *view_image;
+        const VkResult result = tb_view_image_get(image, info->format, substitute, true, &view_image);
+        if (result != VK_SUCCESS)
+            return result;
+        limit_usage(device, arena, info, view_image->image.usage, ~0u);
+        info->image = view_image->image.handle;
+    } else {
+        substitute = view->substitute;
+        if (view->decoding)
+            limit_usage(device, arena, info, image->usage & ~TB_FORMATLESS_USAGE, ~0u);
+        info->image = tb_image_decoding(image, view->decoding);
+    }
+    info->format = substitute->format;
+    info->components = tb_view_compose(&info->components, &substitute->swizzle);
     tb_chain_remove(arena, info, VK_STRUCTURE_TYPE_IMAGE_VIEW_ASTC_DECODE_MODE_EXT);
     return VK_SUCCESS;
 }

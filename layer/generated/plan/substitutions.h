@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 #define TB_SUBSTITUTION_COUNT 131
-#define TB_KERNEL_COUNT 208
+#define TB_KERNEL_COUNT 236
 
 size_t tb_bptc_table_size_bytes(uint32_t block_width, uint32_t block_height);
 void tb_bptc_table_fill(uint32_t block_width, uint32_t block_height, void *table);

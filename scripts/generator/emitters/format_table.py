@@ -65,7 +65,7 @@ def substitute_label(substitute: Substitute, is_swizzled: bool) -> str:
 
 
 def describe(row: Substitution, guaranteed: dict[str, set[str]]) -> dict[str, str]:
-    usual = [item for item in row.substitutes if not item.moves_channels]
+    usual = [item for item in row.substitutes if not item.moves_channels and item.when != "astc_rgb9e5"]
     swizzled = [item for item in row.substitutes if item.moves_channels and not item.decoder]
     possible = possible_features(row.format)
     certain = possible & max((guaranteed.get(item.format.short, set()) for item in usual), key=len)
