@@ -176,7 +176,8 @@ static void note_after(struct tb_cmd_buffer *cmd_buffer, const VkImageMemoryBarr
     const bool is_moved = barrier->oldLayout != barrier->newLayout;
     const bool is_gone = is_released(cmd_buffer, barrier) || (is_moved && half == FIRST_HALF);
     // The view images may have missed what happened meanwhile, or what was written through an alias.
-    const bool is_new = is_acquired(cmd_buffer, barrier) || (may_be_zeroed && !is_moved) || (is_moved && half == SECOND_HALF) ||
+    const bool is_new = is_acquired(cmd_buffer, barrier) || (may_be_zeroed && !is_moved) ||
+                        (is_moved && half == SECOND_HALF) ||
                         barrier->oldLayout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT ||
                         (image->flags & VK_IMAGE_CREATE_ALIAS_BIT && barrier->oldLayout != VK_IMAGE_LAYOUT_UNDEFINED);
     struct tb_layers layers;

@@ -185,7 +185,7 @@ void tb_block_views_note_descriptor(struct tb_cmd_buffer *cmd_buffer, VkImageVie
     } else if (is_storage) {
         tb_view_images_note_storage(cmd_buffer, view);
     } else {
-        tb_view_images_note(cmd_buffer, &(struct tb_layers){view->layers.image, .layout = TB_LAYOUT_UNCHANGED});
+        tb_view_images_note_sampling(cmd_buffer, view);
     }
 }
 

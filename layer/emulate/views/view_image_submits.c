@@ -30,6 +30,11 @@ struct submission {
     VkResult result;
 };
 
+static uint32_t driver_family(const struct tb_queue *queue)
+{
+    return tb_queue_plan_backing(&queue->device->physical_device->queue_plan, queue->family);
+}
+
 static void destroy_fill(struct tb_device *device, struct fill *fill)
 {
     tb_list_remove(&fill->link);
@@ -58,7 +63,7 @@ static VkResult begin_fill(struct tb_queue *queue, struct fill *fill)
     fill->fence = fence;
 
     const VkCommandPoolCreateInfo pool_info = {.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
-                                               .queueFamilyIndex = queue->family};
+                                               .queueFamilyIndex = driver_family(queue)};
     VkCommandPool pool;
     result = device->next.CreateCommandPool(device->handle, &pool_info, device->allocator, &pool);
     if (result != VK_SUCCESS)
@@ -96,7 +101,8 @@ static struct fill *fill_due(struct submission *submission)
 {
     struct tb_device *device = submission->queue->device;
     struct tb_views_device *views = device->parts.views;
-    const VkQueueFlags abilities = device->physical_device->driver.families[submission->queue->family].queueFlags;
+    const VkQueueFlags abilities =
+        device->physical_device->driver.families[driver_family(submission->queue)].queueFlags;
     bool is_any_due = false;
     for_each_stale(state, views) is_any_due |= state->is_due;
     if (!is_any_due || submission->result != VK_SUCCESS || !(abilities & VK_QUEUE_COMPUTE_BIT))

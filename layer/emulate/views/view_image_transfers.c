@@ -72,6 +72,11 @@ void tb_views_before_CmdCopyMemoryToImageIndirectNV(struct tb_cmd_buffer *cmd_bu
     note_indirect(cmd_buffer, handle, layout, count, subresources);
 }
 
+static void note_source(struct tb_cmd_buffer *cmd_buffer, const char *command, VkImage handle)
+{
+    tb_view_images_warn_of_samples(cmd_buffer->device, command, tb_followed_image(cmd_buffer->device, handle));
+}
+
 // The extent is in the source's texels, and its depth may be the source's layers.
 static void note_copy(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *image, VkImageLayout layout,
                       VkImage source_handle, const VkImageCopy *region)
@@ -88,6 +93,7 @@ static void note_copy(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *i
 void tb_views_before_CmdCopyImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, VkImageLayout source_layout,
                                   VkImage handle, VkImageLayout layout, uint32_t count, const VkImageCopy *regions)
 {
+    note_source(cmd_buffer, "vkCmdCopyImage", source);
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, handle);
     for (uint32_t i = 0; image && i < count; i++)
         note_copy(cmd_buffer, image, layout, source, &regions[i]);
@@ -95,6 +101,7 @@ void tb_views_before_CmdCopyImage(struct tb_cmd_buffer *cmd_buffer, VkImage sour
 
 void tb_views_before_CmdCopyImage2(struct tb_cmd_buffer *cmd_buffer, const VkCopyImageInfo2 *info)
 {
+    note_source(cmd_buffer, "vkCmdCopyImage2", info->srcImage);
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, info->dstImage);
     for (uint32_t i = 0; image && i < info->regionCount; i++) {
         const VkImageCopy2 *region = &info->pRegions[i];
@@ -141,6 +148,7 @@ void tb_views_before_CmdResolveImage(struct tb_cmd_buffer *cmd_buffer, VkImage s
                                      VkImage handle, VkImageLayout layout, uint32_t count,
                                      const VkImageResolve *regions)
 {
+    note_source(cmd_buffer, "vkCmdResolveImage", source);
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, handle);
     for (uint32_t i = 0; image && i < count; i++)
         note_region(cmd_buffer, image, layout, regions[i].dstSubresource, regions[i].dstOffset, regions[i].extent);
@@ -148,6 +156,7 @@ void tb_views_before_CmdResolveImage(struct tb_cmd_buffer *cmd_buffer, VkImage s
 
 void tb_views_before_CmdResolveImage2(struct tb_cmd_buffer *cmd_buffer, const VkResolveImageInfo2 *info)
 {
+    note_source(cmd_buffer, "vkCmdResolveImage2", info->srcImage);
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, info->dstImage);
     for (uint32_t i = 0; image && i < info->regionCount; i++)
         note_region(cmd_buffer, image, info->dstImageLayout, info->pRegions[i].dstSubresource,

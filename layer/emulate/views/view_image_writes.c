@@ -2,6 +2,7 @@
 // Follows the writes and the layouts of images that may have kept view images, while a command buffer is recorded.
 #include "emulate/views/view_images.h"
 #include "generated/emulate/steps.h"
+#include "report/message.h"
 
 // A view that stays bound repeats its event at each dispatch, among those of a few others.
 #define RECENT_EVENTS 16
@@ -93,6 +94,44 @@ void tb_view_images_note_storage(struct tb_cmd_buffer *cmd_buffer, const struct 
         tb_view_images_note_write(cmd_buffer, image, &layers, NULL, tb_view_image_find(image, view->shown));
 }
 
+void tb_view_images_warn_of_samples(struct tb_device *device, const char *command, const struct tb_image *image)
+{
+    if (image && image->samples != VK_SAMPLE_COUNT_1_BIT && image->parts.views->first)
+        tb_message(&device->instance->reporter, TB_SEVERITY_WARNING, "texelbridge-unsupported-view", command,
+                   "A multisampled %s image has a view in another format, and one of the two is emulated. The layer "
+                   "does not convert samples, so each shows only what was rendered in its own format. Create the image "
+                   "in the view's format, or resolve it in the render pass.",
+                   tb_format_name(image->format));
+}
+
+static bool has_written(const struct tb_image_event *events, uint32_t count, VkImage handle)
+{
+    for (uint32_t i = 0; i < count; i++)
+        if (events[i].is_write && events[i].layers.image == handle)
+            return true;
+    return false;
+}
+
+void tb_view_images_note_sampling(struct tb_cmd_buffer *cmd_buffer, const struct tb_views_image_view *view)
+{
+    struct tb_device *device = cmd_buffer->device;
+    const struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
+    const struct tb_image *image = tb_followed_image(device, view->layers.image);
+    if (!image)
+        return;
+    const struct tb_view_image *shown = tb_view_image_find(image, view->shown);
+    tb_view_images_warn_of_samples(device, "vkCmdBindDescriptorSets", image);
+    if (cmd_buffer->bound.rendering.is_active && shown && shown->kept_since > views->serial &&
+        has_written(views->events, views->event_count, image->handle))
+        tb_message(&device->instance->reporter, TB_SEVERITY_WARNING, "texelbridge-unsupported-view",
+                   "vkCmdBindDescriptorSets",
+                   "The first view of a %s image in an emulated format was created during this render pass, which the "
+                   "layer cannot interrupt. Until it ends, the view lacks what this command buffer wrote earlier. "
+                   "Create the view before the render pass begins.",
+                   tb_format_name(image->format));
+    tb_view_images_note(cmd_buffer, &(struct tb_layers){image->handle, .layout = TB_LAYOUT_UNCHANGED});
+}
+
 void tb_view_images_apply(const struct tb_image *image, const struct tb_layers *layers, VkImageLayout *layouts)
 {
     if (layers->layout == TB_LAYOUT_UNCHANGED || layers->level >= image->level_count)
@@ -132,14 +171,6 @@ static void catch_up_image(struct tb_cmd_buffer *cmd_buffer, const struct tb_ima
     tb_free(layouts);
 }
 
-static bool is_first_write(const struct tb_image_event *events, uint32_t index)
-{
-    for (uint32_t i = 0; i < index; i++)
-        if (events[i].is_write && events[i].layers.image == events[index].layers.image)
-            return false;
-    return true;
-}
-
 // A view image may have been made since a write was recorded.
 static void catch_up(struct tb_cmd_buffer *cmd_buffer, uint32_t serial)
 {
@@ -147,7 +178,7 @@ static void catch_up(struct tb_cmd_buffer *cmd_buffer, uint32_t serial)
     for (uint32_t i = 0; views->serial != serial && i < views->event_count; i++) {
         const struct tb_image *image =
             views->events[i].is_write ? tb_followed_image(cmd_buffer->device, views->events[i].layers.image) : NULL;
-        if (image && image->parts.views->kept_since > views->serial && is_first_write(views->events, i))
+        if (image && image->parts.views->kept_since > views->serial && !has_written(views->events, i, image->handle))
             catch_up_image(cmd_buffer, image);
     }
     views->serial = serial;

@@ -105,6 +105,12 @@ void tb_view_images_note_write(struct tb_cmd_buffer *cmd_buffer, const struct tb
 // Only queues the copy, for a write that has its event already.
 void tb_view_images_add_write(struct tb_cmd_buffer *cmd_buffer, const struct tb_image_write *write);
 
+// For a view of a view image that a shader can sample.
+void tb_view_images_note_sampling(struct tb_cmd_buffer *cmd_buffer, const struct tb_views_image_view *view);
+
+// Warns that samples would have to pass between the image and a view image, if it has several and has one.
+void tb_view_images_warn_of_samples(struct tb_device *device, const char *command, const struct tb_image *image);
+
 // For a storage view that a shader can reach.
 void tb_view_images_note_storage(struct tb_cmd_buffer *cmd_buffer, const struct tb_views_image_view *view);
 
