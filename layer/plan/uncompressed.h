@@ -6,7 +6,8 @@
 // another way looks at a view image (emulate/views/view_images.h).
 #pragma once
 
-#include "plan/image_plan.h"
+#include "plan/image_storage.h"
+#include "util/alloc.h"
 
 enum tb_view_target {
     TB_VIEW_OF_IMAGE,

@@ -3,6 +3,7 @@
 // the layouts of images that may have view images.
 #include <string.h>
 
+#include "emulate/views/block_views.h"
 #include "emulate/views/view_images.h"
 #include "generated/emulate/steps.h"
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "emulate/render/render.h"
-#include "emulate/views/view_images.h"
+#include "emulate/views/state.h"
 #include "generated/emulate/steps.h"
 #include "objects/descriptors.h"
 

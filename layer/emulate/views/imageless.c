@@ -2,7 +2,7 @@
 #include "emulate/views/imageless.h"
 
 #include "emulate/render/render.h"
-#include "emulate/views/block_views.h"
+#include "emulate/views/state.h"
 #include "generated/emulate/steps.h"
 #include "meta/debug.h"
 #include "vk/chain.h"

@@ -11,7 +11,7 @@
 // Outside of render passes they are in GENERAL, and shared by all queue families, so barriers need not name them.
 #pragma once
 
-#include "emulate/views/block_views.h"
+#include "emulate/views/state.h"
 
 struct tb_view_image {
     struct tb_view_image *next;

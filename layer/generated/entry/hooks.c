@@ -9,7 +9,7 @@
 #include "generated/meta/steps.h"
 #include "generated/objects/steps.h"
 #include "generated/validate/steps.h"
-#include "emulate/views/block_views.h"
+#include "emulate/views/state.h"
 #include "objects/bound_sets.h"
 #include "validate/draw/state.h"
 
