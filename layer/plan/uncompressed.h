@@ -28,13 +28,6 @@ struct tb_view_route tb_uncompressed_route(const struct tb_plan *plan, struct tb
                                            const struct tb_image_plan *image, VkFormat view_format,
                                            VkImageUsageFlags use);
 
-// Whether shaders may store to the image's original bytes, which are then in an image of the layer's own.
-static inline bool tb_uncompressed_has_block_images(const struct tb_plan *plan, const struct tb_image_request *request,
-                                                    const struct tb_substitute *stored)
-{
-    return stored && stored->conversion && request->usage & VK_IMAGE_USAGE_STORAGE_BIT;
-}
-
 // Maps the format, and the format list entry by entry.
 void tb_uncompressed_rewrite(const struct tb_plan *plan, const struct tb_image_plan *image, struct tb_arena *arena,
                              struct tb_image_request *request);

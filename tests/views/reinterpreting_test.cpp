@@ -87,14 +87,16 @@ TEST(Reinterpreting, ACommandBufferThatIsOlderThanTheViewStillReachesIt)
 class Fetch
 {
 public:
-    explicit Fetch(Context &context, VkDescriptorSetLayoutCreateFlags flags = 0)
+    static constexpr const char *glsl = R"(
+        layout(binding = 0) writeonly buffer Result { float red; };
+        layout(binding = 1) uniform sampler2D source;
+        void main() { red = texelFetch(source, ivec2(0), 0).r; })";
+
+    explicit Fetch(Context &context)
         : result(context, sizeof(float), VK_BUFFER_USAGE_STORAGE_BUFFER_BIT), sampler(make_sampler(context)),
-          set_layout(make_set_layout(
-              context, {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER}, flags)),
-          layout(make_pipeline_layout(context, {set_layout})), pipeline(make_compute_pipeline(context, layout, R"(
-            layout(binding = 0) writeonly buffer Result { float red; };
-            layout(binding = 1) uniform sampler2D source;
-            void main() { red = texelFetch(source, ivec2(0), 0).r; })"))
+          set_layout(
+              make_set_layout(context, {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER})),
+          layout(make_pipeline_layout(context, {set_layout})), pipeline(make_compute_pipeline(context, layout, glsl))
     {
     }
 
@@ -219,6 +221,115 @@ TEST(Reinterpreting, AnEmulatedImageIsDrawnToInANativeFormat)
 {
     for (Context *context : {&shared_context(), &forced_packed()})
         expect_drawn(*context, {VK_FORMAT_R8_SRGB, attachment_usage}, VK_FORMAT_R8_UNORM, {0.4, 0, 0, 1}, {102});
+}
+
+// The image is resolved in its own format, and so must have got the samples that were drawn in the other.
+TEST(Reinterpreting, SamplesAreConverted)
+{
+    Context &context = forced_packed();
+    const VkFormat unorm = VK_FORMAT_R8G8B8A8_UNORM;
+    const VkFormat ten_bits = VK_FORMAT_A2R10G10B10_UNORM_PACK32;
+    for (const auto &[own, other] : {std::pair{unorm, ten_bits}, {ten_bits, unorm}}) {
+        SCOPED_TRACE(format_name(own));
+        Image image = make_image(context, {.format = own, .usage = attachment_usage, .samples = VK_SAMPLE_COUNT_4_BIT});
+        Image resolved = make_image(context, {own});
+        const View own_view(image, own), other_view(image, other);
+        const Drawing drawing(other_view, {1, 0, 0, 1});
+        run(context, [&](VkCommandBuffer commands) {
+            const VkClearColorValue green{{0, 1, 0, 0}};
+            const VkImageSubresourceRange range = image.whole_range();
+            const VkImageSubresourceLayers layers = image.level_region().imageSubresource;
+            const VkImageResolve region{layers, {}, layers, {}, image.extent()};
+            transition(commands, image, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+            vkCmdClearColorImage(commands, image, image.layout, &green, 1, &range);
+            drawing(commands);
+            transition(commands, image, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
+            transition(commands, resolved, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+            vkCmdResolveImage(commands, image, image.layout, resolved, resolved.layout, 1, &region);
+        });
+        const uint32_t width = image.extent().width;
+        std::vector<uint32_t> expected(size_t{width} * image.extent().height, other == unorm ? 0xff0000ff : 0xfff00000);
+        for (size_t i = 0; i < expected.size(); i += width)
+            expected[i] = own == unorm ? 0xff00 : 0xffc00;
+        EXPECT_TRUE(bytes_match(download(resolved), bytes_of(expected)));
+    }
+}
+
+TEST(Reinterpreting, AnInputAttachmentShowsTheImagesBytes)
+{
+    Context &context = forced_packed();
+    Canvas canvas(context, VK_FORMAT_R8_UNORM);
+    VkImageCreateInfo info = canvas.image.info;
+    info.flags = mutable_format;
+    info.usage |= VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT;
+    canvas.view.reset();
+    canvas.image = Image(context, info);
+    const Bytes bytes = fill(canvas.image);
+    // From here on the canvas stands for its view.
+    canvas.image.info.format = VK_FORMAT_R8_SRGB;
+    canvas.view = make_view(canvas.image);
+    EXPECT_TRUE(shows(VK_FORMAT_R8_SRGB, load_as_input(canvas), decode(VK_FORMAT_R8_SRGB, bytes, canvas_size.width)));
+}
+
+TEST(Reinterpreting, AFirstViewWithinARenderPassIsWarnedOf)
+{
+    Context &context = forced_packed();
+    Image image = make_image(context, {VK_FORMAT_R8_UNORM});
+    const Buffer staging(context, Bytes(image.level_size_bytes(), 188));
+    const Canvas canvas(context, VK_FORMAT_R8G8B8A8_UNORM);
+    const Fetch fetch(context);
+    Commands commands(context);
+    record_upload(commands, image, staging);
+    canvas.begin(commands, canvas.attachment(VK_ATTACHMENT_LOAD_OP_CLEAR));
+    const View srgb(image, VK_FORMAT_R8_SRGB);
+    const DescriptorSet set(context, {storage_buffer(fetch.result), sampled_image(srgb.handle, fetch.sampler)});
+    set.bind(commands, VK_PIPELINE_BIND_POINT_GRAPHICS, fetch.layout);
+    vkCmdEndRendering(commands);
+    commands.submit();
+    EXPECT_EQ(ids(context.messages.take()), Strings{"texelbridge-unsupported-view"});
+    EXPECT_TRUE(shows_bytes(srgb, srgb.sample(), staging.read()));
+}
+
+// The layer does not see which views such a set has.
+TEST(Reinterpreting, ASetThatIsUpdatedAfterItIsBoundFindsTheViewFilledVk14)
+{
+    Context context(forced(Driver::lavapipe, "packed"));
+    Image image = make_image(context, {VK_FORMAT_R8_UNORM});
+    upload(image, Bytes(image.level_size_bytes(), 188));
+    Fetch fetch(context);
+    const VkDescriptorSetLayoutBinding bindings[] = {
+        {0, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, VK_SHADER_STAGE_ALL},
+        {1, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1, VK_SHADER_STAGE_ALL}};
+    const VkDescriptorBindingFlags late[] = {VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT,
+                                             VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT};
+    const VkDescriptorSetLayoutBindingFlagsCreateInfo flags{
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, nullptr, 2, late};
+    const auto set_layout = create(context, vkCreateDescriptorSetLayout, vkDestroyDescriptorSetLayout,
+                                   {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, &flags,
+                                    VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT, 2, bindings});
+    const VkDescriptorPoolSize sizes[] = {{bindings[0].descriptorType, 1}, {bindings[1].descriptorType, 1}};
+    const auto pool = create(context, vkCreateDescriptorPool, vkDestroyDescriptorPool,
+                             {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, nullptr,
+                              VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT, 1, 2, sizes});
+    const VkDescriptorSetAllocateInfo allocation{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, nullptr, pool, 1,
+                                                 set_layout.address()};
+    VkDescriptorSet set;
+    TB_CHECK(vkAllocateDescriptorSets(context.device, &allocation, &set));
+    const auto layout = make_pipeline_layout(context, {set_layout});
+    const auto pipeline = make_compute_pipeline(context, layout, Fetch::glsl);
+
+    Commands commands(context);
+    vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
+    vkCmdBindDescriptorSets(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout, 0, 1, &set, 0, nullptr);
+    vkCmdDispatch(commands, 1, 1, 1);
+    barrier(commands, any_access, host_read);
+    commands.end();
+    const View srgb(image, VK_FORMAT_R8_SRGB);
+    const Descriptor descriptors[] = {storage_buffer(fetch.result), sampled_image(srgb.handle, fetch.sampler)};
+    const VkWriteDescriptorSet writes[] = {descriptors[0].write(set, 0), descriptors[1].write(set, 1)};
+    vkUpdateDescriptorSets(context.device, 2, writes, 0, nullptr);
+    commands.submit();
+    EXPECT_NEAR(*fetch.result.as<float>(), 0.503, 0.004);
 }
 
 TEST(Reinterpreting, CustomBorderColorsKeepTheirChannels)

@@ -58,6 +58,7 @@ struct tb_views_cmd_buffer {
     uint32_t write_count;
     uint32_t write_capacity;
     struct tb_image_write *writes;
+    bool is_refreshing;
     VkRect2D render_area;
 
     uint32_t framebuffer_count; // see imageless.h

@@ -3,6 +3,7 @@
 #include "emulate/views/view_images.h"
 #include "generated/emulate/steps.h"
 
+// After the command, since the layer may record barriers within it.
 static void note_box(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *image, VkImageLayout layout,
                      const VkImageSubresourceLayers *subresource, const VkRect2D *area)
 {
@@ -28,19 +29,19 @@ static void note_region(struct tb_cmd_buffer *cmd_buffer, const struct tb_image 
     note_region(cmd_buffer, image, layout, (regions)[i].imageSubresource, (regions)[i].imageOffset,                    \
                 (regions)[i].imageExtent)
 
-void tb_views_before_CmdCopyBufferToImage(struct tb_cmd_buffer *cmd_buffer, VkBuffer buffer, VkImage handle,
-                                          VkImageLayout layout, uint32_t count, const VkBufferImageCopy *regions)
+void tb_views_after_CmdCopyBufferToImage(struct tb_cmd_buffer *cmd_buffer, VkBuffer buffer, VkImage handle,
+                                         VkImageLayout layout, uint32_t count, const VkBufferImageCopy *regions)
 {
     NOTE_BUFFER_REGIONS(cmd_buffer, handle, layout, count, regions);
 }
 
-void tb_views_before_CmdCopyBufferToImage2(struct tb_cmd_buffer *cmd_buffer, const VkCopyBufferToImageInfo2 *info)
+void tb_views_after_CmdCopyBufferToImage2(struct tb_cmd_buffer *cmd_buffer, const VkCopyBufferToImageInfo2 *info)
 {
     NOTE_BUFFER_REGIONS(cmd_buffer, info->dstImage, info->dstImageLayout, info->regionCount, info->pRegions);
 }
 
-void tb_views_before_CmdCopyMemoryToImageKHR(struct tb_cmd_buffer *cmd_buffer,
-                                             const VkCopyDeviceMemoryImageInfoKHR *info)
+void tb_views_after_CmdCopyMemoryToImageKHR(struct tb_cmd_buffer *cmd_buffer,
+                                            const VkCopyDeviceMemoryImageInfoKHR *info)
 {
     NOTE_BUFFER_REGIONS(cmd_buffer, info->image, info->pRegions[i].imageLayout, info->regionCount, info->pRegions);
 }
@@ -59,15 +60,15 @@ static void note_indirect(struct tb_cmd_buffer *cmd_buffer, VkImage handle, VkIm
     }
 }
 
-void tb_views_before_CmdCopyMemoryToImageIndirectKHR(struct tb_cmd_buffer *cmd_buffer,
-                                                     const VkCopyMemoryToImageIndirectInfoKHR *info)
+void tb_views_after_CmdCopyMemoryToImageIndirectKHR(struct tb_cmd_buffer *cmd_buffer,
+                                                    const VkCopyMemoryToImageIndirectInfoKHR *info)
 {
     note_indirect(cmd_buffer, info->dstImage, info->dstImageLayout, info->copyCount, info->pImageSubresources);
 }
 
-void tb_views_before_CmdCopyMemoryToImageIndirectNV(struct tb_cmd_buffer *cmd_buffer, VkDeviceAddress address,
-                                                    uint32_t count, uint32_t stride_bytes, VkImage handle,
-                                                    VkImageLayout layout, const VkImageSubresourceLayers *subresources)
+void tb_views_after_CmdCopyMemoryToImageIndirectNV(struct tb_cmd_buffer *cmd_buffer, VkDeviceAddress address,
+                                                   uint32_t count, uint32_t stride_bytes, VkImage handle,
+                                                   VkImageLayout layout, const VkImageSubresourceLayers *subresources)
 {
     note_indirect(cmd_buffer, handle, layout, count, subresources);
 }
@@ -90,8 +91,8 @@ static void note_copy(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *i
     note_region(cmd_buffer, image, layout, region->dstSubresource, region->dstOffset, extent);
 }
 
-void tb_views_before_CmdCopyImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, VkImageLayout source_layout,
-                                  VkImage handle, VkImageLayout layout, uint32_t count, const VkImageCopy *regions)
+void tb_views_after_CmdCopyImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, VkImageLayout source_layout,
+                                 VkImage handle, VkImageLayout layout, uint32_t count, const VkImageCopy *regions)
 {
     note_source(cmd_buffer, "vkCmdCopyImage", source);
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, handle);
@@ -99,7 +100,7 @@ void tb_views_before_CmdCopyImage(struct tb_cmd_buffer *cmd_buffer, VkImage sour
         note_copy(cmd_buffer, image, layout, source, &regions[i]);
 }
 
-void tb_views_before_CmdCopyImage2(struct tb_cmd_buffer *cmd_buffer, const VkCopyImageInfo2 *info)
+void tb_views_after_CmdCopyImage2(struct tb_cmd_buffer *cmd_buffer, const VkCopyImageInfo2 *info)
 {
     note_source(cmd_buffer, "vkCmdCopyImage2", info->srcImage);
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, info->dstImage);
@@ -127,16 +128,16 @@ static void note_blit(struct tb_cmd_buffer *cmd_buffer, const struct tb_image *i
                 (VkExtent3D){distance(a.x, b.x), distance(a.y, b.y), distance(a.z, b.z)});
 }
 
-void tb_views_before_CmdBlitImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, VkImageLayout source_layout,
-                                  VkImage handle, VkImageLayout layout, uint32_t count, const VkImageBlit *regions,
-                                  VkFilter filter)
+void tb_views_after_CmdBlitImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, VkImageLayout source_layout,
+                                 VkImage handle, VkImageLayout layout, uint32_t count, const VkImageBlit *regions,
+                                 VkFilter filter)
 {
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, handle);
     for (uint32_t i = 0; image && i < count; i++)
         note_blit(cmd_buffer, image, layout, regions[i].dstSubresource, regions[i].dstOffsets);
 }
 
-void tb_views_before_CmdBlitImage2(struct tb_cmd_buffer *cmd_buffer, const VkBlitImageInfo2 *info)
+void tb_views_after_CmdBlitImage2(struct tb_cmd_buffer *cmd_buffer, const VkBlitImageInfo2 *info)
 {
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, info->dstImage);
     for (uint32_t i = 0; image && i < info->regionCount; i++)
@@ -144,9 +145,8 @@ void tb_views_before_CmdBlitImage2(struct tb_cmd_buffer *cmd_buffer, const VkBli
                   info->pRegions[i].dstOffsets);
 }
 
-void tb_views_before_CmdResolveImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, VkImageLayout source_layout,
-                                     VkImage handle, VkImageLayout layout, uint32_t count,
-                                     const VkImageResolve *regions)
+void tb_views_after_CmdResolveImage(struct tb_cmd_buffer *cmd_buffer, VkImage source, VkImageLayout source_layout,
+                                    VkImage handle, VkImageLayout layout, uint32_t count, const VkImageResolve *regions)
 {
     note_source(cmd_buffer, "vkCmdResolveImage", source);
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, handle);
@@ -154,7 +154,7 @@ void tb_views_before_CmdResolveImage(struct tb_cmd_buffer *cmd_buffer, VkImage s
         note_region(cmd_buffer, image, layout, regions[i].dstSubresource, regions[i].dstOffset, regions[i].extent);
 }
 
-void tb_views_before_CmdResolveImage2(struct tb_cmd_buffer *cmd_buffer, const VkResolveImageInfo2 *info)
+void tb_views_after_CmdResolveImage2(struct tb_cmd_buffer *cmd_buffer, const VkResolveImageInfo2 *info)
 {
     note_source(cmd_buffer, "vkCmdResolveImage2", info->srcImage);
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, info->dstImage);
@@ -163,9 +163,9 @@ void tb_views_before_CmdResolveImage2(struct tb_cmd_buffer *cmd_buffer, const Vk
                     info->pRegions[i].dstOffset, info->pRegions[i].extent);
 }
 
-void tb_views_before_CmdClearColorImage(struct tb_cmd_buffer *cmd_buffer, VkImage handle, VkImageLayout layout,
-                                        const VkClearColorValue *color, uint32_t count,
-                                        const VkImageSubresourceRange *ranges)
+void tb_views_after_CmdClearColorImage(struct tb_cmd_buffer *cmd_buffer, VkImage handle, VkImageLayout layout,
+                                       const VkClearColorValue *color, uint32_t count,
+                                       const VkImageSubresourceRange *ranges)
 {
     const struct tb_image *image = tb_followed_image(cmd_buffer->device, handle);
     for (const VkImageSubresourceRange *range = ranges; image && range < ranges + count; range++) {

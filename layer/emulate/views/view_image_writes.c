@@ -96,11 +96,11 @@ void tb_view_images_note_storage(struct tb_cmd_buffer *cmd_buffer, const struct 
 
 void tb_view_images_warn_of_samples(struct tb_device *device, const char *command, const struct tb_image *image)
 {
-    if (image && image->samples != VK_SAMPLE_COUNT_1_BIT && image->parts.views->first)
+    if (image && image->parts.views->has_lost_samples)
         tb_message(&device->instance->reporter, TB_SEVERITY_WARNING, "texelbridge-unsupported-view", command,
-                   "A multisampled %s image has a view in another format, and one of the two is emulated. The layer "
-                   "does not convert samples, so each shows only what was rendered in its own format. Create the image "
-                   "in the view's format, or resolve it in the render pass.",
+                   "A multisampled %s image has a view in another format, and one of the two is emulated. This device "
+                   "cannot store the samples that the layer would convert, so each shows only what was rendered in its "
+                   "own format. Create the image in the view's format, or resolve it in the render pass.",
                    tb_format_name(image->format));
 }
 
@@ -199,6 +199,9 @@ void tb_view_images_refresh(struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_views_cmd_buffer *views = cmd_buffer->parts.views;
     const uint32_t serial = cmd_buffer->device->parts.views->serial;
+    // The barriers of a multisampled copy come back here.
+    if (views->is_refreshing)
+        return;
     if (!views->write_count && (views->serial == serial || !views->event_count)) {
         views->serial = serial;
         return;
@@ -209,6 +212,7 @@ void tb_view_images_refresh(struct tb_cmd_buffer *cmd_buffer)
         return;
     }
     tb_emulate_record_uploads(cmd_buffer);
+    views->is_refreshing = true;
     catch_up(cmd_buffer, serial);
     // A write to the image is certain. One to a view image may be only a view that was bound, and must not undo it.
     for (int from_view_images = 0; from_view_images < 2; from_view_images++)
@@ -216,4 +220,5 @@ void tb_view_images_refresh(struct tb_cmd_buffer *cmd_buffer)
             if ((views->writes[i].source != VK_NULL_HANDLE) == from_view_images)
                 spread(cmd_buffer, &views->writes[i]);
     views->write_count = 0;
+    views->is_refreshing = false;
 }

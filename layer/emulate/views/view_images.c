@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "emulate/views/view_images.h"
 
-#include "emulate/transfer/recorder.h"
+#include "emulate/transfer/levels.h"
+#include "emulate/transfer/samples.h"
 #include "generated/emulate/steps.h"
 #include "meta/debug.h"
 #include "report/report.h"
@@ -207,11 +208,13 @@ static void copy(struct tb_cmd_buffer *cmd_buffer, struct tb_copy_resource from,
     }
     box.to = box.from;
     box.to.resource = to;
-    if (!tb_box_blocks(box.extent_blocks) || image->samples != VK_SAMPLE_COUNT_1_BIT)
+    const char *command = "a view in another format";
+    if (!tb_box_blocks(box.extent_blocks))
         return;
-    struct tb_recorder recorder = tb_recorder_begin(cmd_buffer, "a view in another format");
-    tb_transfer_run(&recorder.transfer, 1, &box);
-    tb_recorder_end(&recorder);
+    if (image->samples == VK_SAMPLE_COUNT_1_BIT)
+        tb_record_copy(cmd_buffer, command, &box);
+    else if (!tb_copy_samples(cmd_buffer, command, &box))
+        (image->parts.views ? image : to.image)->parts.views->has_lost_samples = true;
 }
 
 static const struct tb_view_image *next_chosen(const struct tb_view_image *item, struct tb_view_image_choice choice)

@@ -25,7 +25,8 @@ struct tb_view_image {
 struct tb_views_image {
     struct tb_image *image;
     _Atomic(struct tb_view_image *) first;
-    atomic_uint kept_since; // the latest of its view images'
+    atomic_uint kept_since;       // the latest of its view images'
+    atomic_bool has_lost_samples; // the device could not copy them to or from a view image
 
     // The rest is under the device's `images_mutex`, and as of the work that has been submitted.
     struct tb_list stale_link; // in the device's list while its kept view images are behind
@@ -108,7 +109,7 @@ void tb_view_images_add_write(struct tb_cmd_buffer *cmd_buffer, const struct tb_
 // For a view of a view image that a shader can sample.
 void tb_view_images_note_sampling(struct tb_cmd_buffer *cmd_buffer, const struct tb_views_image_view *view);
 
-// Warns that samples would have to pass between the image and a view image, if it has several and has one.
+// For a command that reads the image or a view image. Takes NULL.
 void tb_view_images_warn_of_samples(struct tb_device *device, const char *command, const struct tb_image *image);
 
 // For a storage view that a shader can reach.

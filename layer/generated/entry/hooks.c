@@ -773,12 +773,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage(VkCommandBuffer handle, VkIm
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdBlitImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBlitImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter, cmd_buffer->device->next.CmdBlitImage);
     else
     cmd_buffer->device->next.CmdBlitImage(handle, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdBlitImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, filter);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage2(VkCommandBuffer handle, const VkBlitImageInfo2* pBlitImageInfo)
@@ -791,12 +791,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage2(VkCommandBuffer handle, con
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdBlitImage2(cmd_buffer, pBlitImageInfo);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdBlitImage2(cmd_buffer, pBlitImageInfo, cmd_buffer->device->next.CmdBlitImage2);
     else
     cmd_buffer->device->next.CmdBlitImage2(handle, pBlitImageInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdBlitImage2(cmd_buffer, pBlitImageInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildAccelerationStructuresIndirectKHR(VkCommandBuffer handle, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkDeviceAddress* pIndirectDeviceAddresses, const uint32_t* pIndirectStrides, const uint32_t* const* ppMaxPrimitiveCounts)
@@ -857,12 +857,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdClearColorImage(VkCommandBuffer handle
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdClearColorImage(cmd_buffer, image, imageLayout, pColor, rangeCount, pRanges);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdClearColorImage(cmd_buffer, image, imageLayout, pColor, rangeCount, pRanges, cmd_buffer->device->next.CmdClearColorImage);
     else
     cmd_buffer->device->next.CmdClearColorImage(handle, image, imageLayout, pColor, rangeCount, pRanges);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdClearColorImage(cmd_buffer, image, imageLayout, pColor, rangeCount, pRanges);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdClearDepthStencilImage(VkCommandBuffer handle, VkImage image, VkImageLayout imageLayout, const VkClearDepthStencilValue* pDepthStencil, uint32_t rangeCount, const VkImageSubresourceRange* pRanges)
@@ -889,11 +889,11 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage(VkCommandBuffer hand
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdCopyBufferToImage(cmd_buffer, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyBufferToImage(cmd_buffer, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
     else
     cmd_buffer->device->next.CmdCopyBufferToImage(handle, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdCopyBufferToImage(cmd_buffer, srcBuffer, dstImage, dstImageLayout, regionCount, pRegions);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage2(VkCommandBuffer handle, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo)
@@ -907,11 +907,11 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyBufferToImage2(VkCommandBuffer han
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdCopyBufferToImage2(cmd_buffer, pCopyBufferToImageInfo);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyBufferToImage2(cmd_buffer, pCopyBufferToImageInfo);
     else
     cmd_buffer->device->next.CmdCopyBufferToImage2(handle, pCopyBufferToImageInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdCopyBufferToImage2(cmd_buffer, pCopyBufferToImageInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions)
@@ -925,11 +925,11 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage(VkCommandBuffer handle, VkIm
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdCopyImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
     else
     cmd_buffer->device->next.CmdCopyImage(handle, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdCopyImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, const VkCopyImageInfo2* pCopyImageInfo)
@@ -943,11 +943,11 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImage2(VkCommandBuffer handle, con
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdCopyImage2(cmd_buffer, pCopyImageInfo);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyImage2(cmd_buffer, pCopyImageInfo);
     else
     cmd_buffer->device->next.CmdCopyImage2(handle, pCopyImageInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdCopyImage2(cmd_buffer, pCopyImageInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyImageToBuffer(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions)
@@ -1009,11 +1009,11 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectKHR(VkCommand
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdCopyMemoryToImageIndirectKHR(cmd_buffer, pCopyMemoryToImageIndirectInfo);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_special_copies_CmdCopyMemoryToImageIndirectKHR(cmd_buffer, pCopyMemoryToImageIndirectInfo);
     else
     cmd_buffer->device->next.CmdCopyMemoryToImageIndirectKHR(handle, pCopyMemoryToImageIndirectInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdCopyMemoryToImageIndirectKHR(cmd_buffer, pCopyMemoryToImageIndirectInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectNV(VkCommandBuffer handle, VkDeviceAddress copyBufferAddress, uint32_t copyCount, uint32_t stride, VkImage dstImage, VkImageLayout dstImageLayout, const VkImageSubresourceLayers* pImageSubresources)
@@ -1027,11 +1027,11 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageIndirectNV(VkCommandB
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdCopyMemoryToImageIndirectNV(cmd_buffer, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_special_copies_CmdCopyMemoryToImageIndirectNV(cmd_buffer, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
     else
     cmd_buffer->device->next.CmdCopyMemoryToImageIndirectNV(handle, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdCopyMemoryToImageIndirectNV(cmd_buffer, copyBufferAddress, copyCount, stride, dstImage, dstImageLayout, pImageSubresources);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageKHR(VkCommandBuffer handle, const VkCopyDeviceMemoryImageInfoKHR* pCopyMemoryInfo)
@@ -1045,11 +1045,11 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyMemoryToImageKHR(VkCommandBuffer h
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdCopyMemoryToImageKHR(cmd_buffer, pCopyMemoryInfo);
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_emulate_CmdCopyMemoryToImageKHR(cmd_buffer, pCopyMemoryInfo);
     else
     cmd_buffer->device->next.CmdCopyMemoryToImageKHR(handle, pCopyMemoryInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdCopyMemoryToImageKHR(cmd_buffer, pCopyMemoryInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdCopyTensorARM(VkCommandBuffer handle, const VkCopyTensorInfoARM* pCopyTensorInfo)
@@ -1893,12 +1893,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage(VkCommandBuffer handle, V
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdResolveImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdResolveImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions, cmd_buffer->device->next.CmdResolveImage);
     else
     cmd_buffer->device->next.CmdResolveImage(handle, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdResolveImage(cmd_buffer, srcImage, srcImageLayout, dstImage, dstImageLayout, regionCount, pRegions);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, const VkResolveImageInfo2* pResolveImageInfo)
@@ -1911,12 +1911,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdResolveImage2(VkCommandBuffer handle, 
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
-    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
-        tb_views_before_CmdResolveImage2(cmd_buffer, pResolveImageInfo);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_CmdResolveImage2(cmd_buffer, pResolveImageInfo, cmd_buffer->device->next.CmdResolveImage2);
     else
     cmd_buffer->device->next.CmdResolveImage2(handle, pResolveImageInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
+        tb_views_after_CmdResolveImage2(cmd_buffer, pResolveImageInfo);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorBlendEnableEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkBool32* pColorBlendEnables)
