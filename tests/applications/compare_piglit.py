@@ -1,6 +1,9 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: Apache-2.0
-"""Runs piglit's format tests through Zink on lavapipe, without the layer and with it. Fails if any gets worse."""
+"""Runs piglit's format tests through Zink on lavapipe, without the layer and with it. Fails if any gets worse.
+
+Each test compares what it has drawn with the colours that it expects.
+"""
 
 import argparse
 import ast
@@ -11,7 +14,6 @@ import os
 import re
 import subprocess
 import sys
-import sysconfig
 import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
@@ -20,6 +22,10 @@ ROOT = Path(__file__).resolve().parents[2]
 FORMAT_TESTS = (r"fbo-.*formats|texwrap formats(?! bordercolor-swizzled)|teximage-colors|getteximage-formats|etc[12]"
                 r"|astc|s3tc|@texsubimage$|@fbo-(depth|stencil|depthstencil)-.*(clear|blit|readpixels)|@fbo-readpixels"
                 r"|arb_clear_texture.*(formats|depth-stencil)|@draw-vertices|@polygon-offset")
+QUICK_TESTS = (r"1\.1@teximage-colors gl_(rgb8|srgb8|rgb16|rgba4|sluminance8|luminance4_alpha4)$"
+               r"|@fbo-depthstencil-gl_depth24_stencil8-blit$|ext_texture_srgb@fbo-generatemipmap-formats$"
+               r"|miptree-gles ldr$")
+STATUS_SKIPPED = 77
 RANKS = {"pass": 3, "warn": 2, "skip": 1}  # all others fail
 TIMEOUT_SECONDS = 300
 ATTEMPTS = 3
@@ -61,18 +67,25 @@ def pair_up(before: Results, after: Results) -> dict[str, tuple[str, str]]:
 
 
 def main() -> int:
-    triplet = sysconfig.get_config_var("MULTIARCH")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pattern", nargs="?", default=FORMAT_TESTS, help="a regular expression for the tests' names")
-    parser.add_argument("--piglit", type=Path, default=Path(f"/usr/lib/{triplet}/piglit"), help="piglit's folder")
+    parser.add_argument("--piglit", type=Path, default=ROOT / "build/deps/piglit", help="piglit's folder")
+    parser.add_argument("--quick", action="store_true", help="the part that is among the tests")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build tree or installation")
     parser.add_argument("--reference", type=Path, help="a file that keeps the results without the layer between runs")
     options = parser.parse_args()
-    tests = list_tests(options.piglit, options.pattern) if (options.piglit / "bin").is_dir() else {}
+    if not (options.piglit / "tests/opengl.xml.gz").exists():
+        print(f"SKIPPED: {options.piglit} lacks piglit's list of tests: run scripts/setup")
+        return STATUS_SKIPPED if os.environ.get("TB_TEST_NO_SKIP", "0") in ("", "0") else 1
+    tests = list_tests(options.piglit, QUICK_TESTS if options.quick else options.pattern)
     if not tests:
-        parser.error(f"no test of {options.piglit} matches: install piglit, or name its folder with --piglit")
+        parser.error(f"no test of {options.piglit} matches")
+    for program, *_ in tests.values():
+        if not Path(program).exists():
+            parser.error(f"there is no {program}: install all of piglit, and name its folder with --piglit")
 
-    plain = os.environ | {
+    plain = {key: value for key, value in os.environ.items() if not key.startswith("TEXELBRIDGE_")} | {
+        "XDG_CACHE_HOME": os.environ.get("TB_TEST_CACHE_DIR") or str(options.build.resolve() / "tests/cache"),
         "PIGLIT_SOURCE_DIR": str(options.piglit), "PIGLIT_PLATFORM": "surfaceless_egl",
         "LD_LIBRARY_PATH": str(options.piglit / "lib"), "LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": "zink",
         "VK_ICD_FILENAMES": str(next(Path("/usr/share/vulkan/icd.d").glob("lvp_icd*.json")))}
@@ -106,6 +119,8 @@ def main() -> int:
     print(f"{len(report['emulated_formats'])} emulated formats were used")
     for finding in report["findings"]:
         print(f"finding: {finding['id']} in {finding['command']}, {finding['format']}")
+    if options.quick and not (changes["pass", "pass"] >= len(tests) and report["emulated_formats"]):
+        sys.exit("compare-piglit: too little passed, or nothing was emulated")
     return 1 if any(is_worse(*change) for change in changes) else 0
 
 
