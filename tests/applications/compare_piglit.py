@@ -24,7 +24,7 @@ FORMAT_TESTS = (r"fbo-.*formats|texwrap formats(?! bordercolor-swizzled)|teximag
                 r"|arb_clear_texture.*(formats|depth-stencil)|@draw-vertices|@polygon-offset")
 QUICK_TESTS = (r"1\.1@teximage-colors gl_(rgb8|srgb8|rgb16|rgba4|sluminance8|luminance4_alpha4)$"
                r"|@fbo-depthstencil-gl_depth24_stencil8-blit$|ext_texture_srgb@fbo-generatemipmap-formats$"
-               r"|miptree-gles ldr$")
+               r"|etc2_texture-miptree_gles3 (rgb8|r11)$")
 STATUS_SKIPPED = 77
 RANKS = {"pass": 3, "warn": 2, "skip": 1}  # all others fail
 TIMEOUT_SECONDS = 300
