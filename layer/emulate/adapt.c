@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "emulate/adapt.h"
 
-// The bits of a float's significand, in which depth between 0.5 and 1 has the steps of 24-bit fixed point.
-#define FLOAT_DEPTH_BITS 24
-
 static bool is_constant(VkComponentSwizzle swizzle)
 {
     return swizzle == VK_COMPONENT_SWIZZLE_ZERO || swizzle == VK_COMPONENT_SWIZZLE_ONE;
@@ -64,25 +61,6 @@ VkBlendFactor tb_adapt_blend_factor(const struct tb_plan *plan, VkFormat format,
         return VK_BLEND_FACTOR_ONE;
     const bool is_zero = factor == VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA || factor == VK_BLEND_FACTOR_SRC_ALPHA_SATURATE;
     return is_zero ? VK_BLEND_FACTOR_ZERO : factor;
-}
-
-float tb_adapt_bias_scale(const struct tb_plan *plan, VkFormat format,
-                          const VkDepthBiasRepresentationInfoEXT *representation)
-{
-    const struct tb_substitute *substitute = tb_plan_attachment(plan, format);
-    const uint32_t bits = substitute ? tb_format_component_bits(tb_format_info(format), 'D') : 0;
-    const VkDepthBiasRepresentationEXT unit = representation
-                                                  ? representation->depthBiasRepresentation
-                                                  : VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT;
-    if (!bits || unit == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT)
-        return 1;
-
-    // The original's unit may be one or two of its steps. A float's halves with the depth, so taking two at the far
-    // end keeps it in that range for longest.
-    const bool shrinks = tb_format_info(substitute->format)->numeric == TB_NUMERIC_SFLOAT &&
-                         unit == VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT;
-    const bool is_exact = representation && representation->depthBiasExact;
-    return (float)(1u << (FLOAT_DEPTH_BITS - bits)) * (shrinks && !is_exact ? 2.0f : 1.0f);
 }
 
 VkImageLayout tb_adapt_stencil_layout(VkImageLayout layout)

@@ -21,9 +21,5 @@ VkColorComponentFlags tb_adapt_write_mask(const struct tb_plan *plan, VkFormat f
 // For a factor of the colour channels: the destination's alpha is 1 even where nothing has set the padding.
 VkBlendFactor tb_adapt_blend_factor(const struct tb_plan *plan, VkFormat format, VkBlendFactor factor);
 
-// What the constant factor of depth bias is multiplied by. `representation` may be NULL.
-float tb_adapt_bias_scale(const struct tb_plan *plan, VkFormat format,
-                          const VkDepthBiasRepresentationInfoEXT *representation);
-
 // The layout for both aspects of the substitute of S8_UINT.
 VkImageLayout tb_adapt_stencil_layout(VkImageLayout layout);

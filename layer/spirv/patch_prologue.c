@@ -106,10 +106,11 @@ static struct scalar attribute_component(struct prologue *prologue, uint32_t loc
 
     const uint32_t channel = fetch->is_bgr && component < 3 ? 2 - component : component;
     if (channel >= fetch->channel_count) {
+        // Of the format's type, which VK_EXT_legacy_vertex_attributes lets differ from the variable's.
         const bool is_one = component == 3;
-        return (struct scalar){kind == TB_SCALAR_FLOAT ? float_constant(builder, is_one ? 1.0f : 0.0f)
-                                                       : tb_builder_constant(builder, kind, is_one),
-                               kind};
+        if (fetch->kind == TB_SCALAR_FLOAT || fetch->conversion != TB_CONVERT_NOTHING)
+            return (struct scalar){float_constant(builder, is_one ? 1.0f : 0.0f), TB_SCALAR_FLOAT};
+        return (struct scalar){tb_builder_constant(builder, fetch->kind, is_one), fetch->kind};
     }
     const struct scalar raw = read_channel(prologue, location, channel);
     if (fetch->conversion == TB_CONVERT_NOTHING)

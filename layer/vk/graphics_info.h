@@ -39,3 +39,29 @@ static inline bool tb_graphics_info_discards(const VkGraphicsPipelineCreateInfo 
            !tb_graphics_info_is_dynamic(info, VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE) &&
            info->pRasterizationState && info->pRasterizationState->rasterizerDiscardEnable;
 }
+
+// Never NULL.
+static inline const VkPipelineLibraryCreateInfoKHR *tb_graphics_info_libraries(const VkGraphicsPipelineCreateInfo *info)
+{
+    static const VkPipelineLibraryCreateInfoKHR none = {.libraryCount = 0};
+    const VkPipelineLibraryCreateInfoKHR *libraries =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
+    return libraries ? libraries : &none;
+}
+
+// NULL if it has none. The subsets must have shaders.
+static inline const VkPipelineShaderStageCreateInfo *tb_graphics_info_stage(const VkGraphicsPipelineCreateInfo *info,
+                                                                            VkShaderStageFlagBits stage)
+{
+    for (uint32_t i = 0; info->pStages && i < info->stageCount; i++)
+        if (info->pStages[i].stage == stage)
+            return &info->pStages[i];
+    return NULL;
+}
+
+// NULL if `info` is, or describes another kind of pipeline.
+static inline const VkGraphicsPipelineCreateInfo *tb_graphics_info_of(const VkPipelineCreateInfoKHR *info)
+{
+    const VkGraphicsPipelineCreateInfo *graphics = info ? info->pNext : NULL;
+    return graphics && graphics->sType == VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO ? graphics : NULL;
+}

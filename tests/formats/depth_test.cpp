@@ -69,11 +69,38 @@ TEST(DepthBias, IsScaledBetweenFixedPointFormats)
     EXPECT_NEAR(std::ldexp(moved[0], 16), std::ldexp(moved[1], 16), 2);
 }
 
-// No driver here has the extension, so this looks at what one would be given.
+// A device that has either unit of VK_EXT_depth_bias_control, which the application does not enable.
+TEST(DepthBiasVk14, IsOneToTwoStepsAtEveryDepthWithBiasControl)
+{
+    const std::vector formats = {VK_FORMAT_D24_UNORM_S8_UINT, VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_D32_SFLOAT};
+    for (const bool has_float_unit : {true, false}) {
+        ContextOptions options = forced(Driver::lavapipe, "depth");
+        options.test_layer = std::make_shared<TestLayer>();
+        options.test_layer->set_feature(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEPTH_BIAS_CONTROL_FEATURES_EXT,
+                                        &VkPhysicalDeviceDepthBiasControlFeaturesEXT::floatRepresentation,
+                                        has_float_unit);
+        Context context(options);
+        for (const bool is_dynamic : {false, true}) {
+            for (const double depth : {0.75, 0.1, 0.01}) {
+                SCOPED_TRACE(testing::Message() << has_float_unit << is_dynamic << " at " << depth);
+                const std::vector moved = measure_bias(context, formats, depth, is_dynamic);
+                for (const size_t index : {0, 1}) {
+                    EXPECT_GE(std::ldexp(moved[index], 24), bias_units - 2);
+                    EXPECT_LE(std::ldexp(moved[index], 24), 2 * bias_units + 2);
+                }
+                EXPECT_NEAR(std::ldexp(moved[2], 23 - std::ilogb(depth)), bias_units, 2); // still a float's own unit
+            }
+        }
+    }
+}
+
+// What a driver is given when the layer has no unit of its own to choose.
 TEST(DepthBias, FollowsItsRepresentation)
 {
     const auto below = std::make_shared<TestLayer>();
     below->pretend_extension(VK_EXT_DEPTH_BIAS_CONTROL_EXTENSION_NAME);
+    below->set_feature(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEPTH_BIAS_CONTROL_FEATURES_EXT,
+                       &VkPhysicalDeviceDepthBiasControlFeaturesEXT::depthBiasControl, false);
     VkDepthBiasInfoEXT arrived{};
     TB_OVERRIDE(*below, vkCmdSetDepthBias2EXT,
                 [&](auto, VkCommandBuffer, const VkDepthBiasInfoEXT *info) { arrived = *info; });

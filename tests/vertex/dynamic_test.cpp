@@ -104,6 +104,135 @@ TEST(VertexPipelines, TransformFeedbackStartsWithTheRightVariantAndRefusesAnothe
     expect_refused(commands, "transform feedback");
 }
 
+// No driver here has VK_KHR_device_address_commands, so this looks at what one would be given.
+TEST(VertexPipelines, DeviceAddressCommandsSetStridesCaptureAndDraw)
+{
+    ContextOptions options = watched(flexible(Driver::lavapipe));
+    options.khronos = Khronos::off;
+    options.device_extensions.insert(options.device_extensions.end(),
+                                     {"VK_KHR_device_address_commands", "VK_EXT_transform_feedback"});
+    TestLayer &below = *options.test_layer;
+    below.pretend_extension("VK_KHR_device_address_commands");
+    Words strides;
+    TB_OVERRIDE(below, vkCmdSetVertexInputEXT, [&](auto, VkCommandBuffer, uint32_t, auto *bindings, auto...) {
+        strides = {bindings[0].stride, bindings[1].stride};
+    });
+    Context context(options);
+    Fetch fetch(context, emulated());
+    const Fetch other(context, other_emulated());
+    const auto pipeline = make_graphics_pipeline(context, dynamic_options(fetch));
+    const Commands commands(context);
+    fetch.begin(commands);
+    vkCmdBindPipeline(commands, graphics, pipeline);
+    fetch.set_vertex_input(commands);
+    const VkBindVertexBuffer3InfoKHR buffers[] = {
+        {VK_STRUCTURE_TYPE_BIND_VERTEX_BUFFER_3_INFO_KHR, nullptr, VK_FALSE},
+        {VK_STRUCTURE_TYPE_BIND_VERTEX_BUFFER_3_INFO_KHR, nullptr, VK_TRUE, {0, 0, 44}}};
+    TB_PROC(context, vkCmdBindVertexBuffers3KHR)(commands, 0, 2, buffers);
+    const VkDrawIndirect2InfoKHR draw{VK_STRUCTURE_TYPE_DRAW_INDIRECT_2_INFO_KHR};
+    below.record("vkCmd*");
+    TB_PROC(context, vkCmdBeginTransformFeedback2EXT)(commands, 0, 0, nullptr);
+    TB_PROC(context, vkCmdDrawIndirect2KHR)(commands, &draw);
+    EXPECT_EQ(strides, (Words{6, 44}));
+    TB_PROC(context, vkCmdEndTransformFeedback2EXT)(commands, 0, 0, nullptr);
+    other.set_vertex_input(commands);
+    TB_PROC(context, vkCmdDrawIndexedIndirect2KHR)(commands, &draw);
+    Strings calls;
+    for (const Call &call : below.take_calls())
+        calls.push_back(call.name);
+    EXPECT_EQ(calls, (Strings{"vkCmdBindPipeline", "vkCmdSetVertexInputEXT", "vkCmdBeginTransformFeedback2EXT",
+                              "vkCmdDrawIndirect2KHR", "vkCmdEndTransformFeedback2EXT", "vkCmdBindPipeline",
+                              "vkCmdSetVertexInputEXT", "vkCmdDrawIndexedIndirect2KHR"}));
+}
+
+// The variant is made when the application's structs are long gone.
+TEST(VertexPipelines, AVariantHasTheHeapMappingsAndTheirEmbeddedSamplers)
+{
+    constexpr VkStructureType type = VK_STRUCTURE_TYPE_SHADER_DESCRIPTOR_SET_AND_BINDING_MAPPING_INFO_EXT;
+    ContextOptions device = watched(flexible(Driver::lavapipe));
+    device.khronos = Khronos::off;
+    std::vector<float> biases;
+    TB_OVERRIDE(*device.test_layer, vkCreateGraphicsPipelines,
+                [&](auto next, VkDevice handle, VkPipelineCache cache, uint32_t count, auto *info, auto... rest) {
+                    const auto *found =
+                        find_in_chain<VkShaderDescriptorSetAndBindingMappingInfoEXT>(info->pStages->pNext, type);
+                    biases.push_back(found->pMappings[0].sourceData.constantOffset.pEmbeddedSampler->mipLodBias);
+                    biases.push_back(found->pMappings[1].sourceData.pushIndex.pEmbeddedSampler->mipLodBias);
+                    return next(handle, cache, count, info, rest...);
+                });
+    Context context(device);
+    Fetch fetch(context, emulated());
+    VkSamplerCreateInfo sampler = sampler_info();
+    sampler.mipLodBias = 3;
+    std::vector mappings(3,
+                         VkDescriptorSetAndBindingMappingEXT{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_AND_BINDING_MAPPING_EXT});
+    mappings[0].source = VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_CONSTANT_OFFSET_EXT;
+    mappings[0].sourceData.constantOffset.pEmbeddedSampler = &sampler;
+    mappings[1].source = VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_PUSH_INDEX_EXT;
+    mappings[1].sourceData.pushIndex.pEmbeddedSampler = &sampler;
+    mappings[2].source = VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_DATA_EXT;
+    std::memset(&mappings[2].sourceData, 0x10, sizeof mappings[2].sourceData); // holds no pointer
+    const VkShaderDescriptorSetAndBindingMappingInfoEXT mapping{type, nullptr, 3, mappings.data()};
+    GraphicsOptions options = dynamic_options(fetch);
+    options.edit = [&](auto &info) { const_cast<const void *&>(info.pStages->pNext) = &mapping; };
+    const auto pipeline = make_graphics_pipeline(context, options);
+    sampler.mipLodBias = 0;
+    EXPECT_TRUE(is_right(fetch, run_dynamic(fetch, pipeline)));
+    EXPECT_EQ(biases, std::vector<float>(4, 3));
+}
+
+TEST(VertexPipelines, AnIdentifierIsTurnedDownWhileTheCodeCanStillBeGiven)
+{
+    ContextOptions device = flexible(Driver::lavapipe);
+    device.khronos = Khronos::off;
+    const Fetch fetch(shared_context(device), emulated());
+    const uint8_t bytes[4] = {};
+    const VkPipelineShaderStageModuleIdentifierCreateInfoEXT identifier{
+        VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_MODULE_IDENTIFIER_CREATE_INFO_EXT, nullptr, 4, bytes};
+    for (const size_t index : {0, 1}) {
+        GraphicsOptions options = dynamic_options(fetch);
+        options.edit = [&](VkGraphicsPipelineCreateInfo &info) {
+            auto &stage = const_cast<VkPipelineShaderStageCreateInfo &>(info.pStages[index]);
+            stage.module = VK_NULL_HANDLE;
+            stage.pNext = &identifier;
+            info.flags = VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
+        };
+        Owned<VkPipeline> pipeline;
+        EXPECT_EQ(try_graphics_pipeline(fetch.context, options, pipeline), VK_PIPELINE_COMPILE_REQUIRED);
+    }
+}
+
+// Each input has another numeric type than its attribute, which also lies at an odd address.
+TEST(VertexLegacyAttributesVk14, GiveTheBitsOfANativeFetch)
+{
+    const Scene scene{"legacy",
+                      {{"uvec4", 0}, {"ivec4", 1}, {"uvec4", 2}, {"ivec4", 3}},
+                      {{VK_FORMAT_R16G16B16_UINT, 0, 0, 1},
+                       {VK_FORMAT_R8G8B8_SINT, 1, 1},
+                       {VK_FORMAT_R16G16B16_UINT, 2, 2, 3},
+                       {VK_FORMAT_A2B10G10R10_SINT_PACK32, 3, 3, 1}},
+                      {{7}, {3}, {11}, {5}}};
+    Scene given = scene;
+    given.attributes[0].format = VK_FORMAT_R16G16B16_SINT;
+    given.attributes[1].format = VK_FORMAT_R8G8B8_USCALED;
+    given.attributes[2].format = VK_FORMAT_R16G16B16_UNORM;
+    given.attributes[3].format = VK_FORMAT_A2B10G10R10_UINT_PACK32;
+    ContextOptions options = flexible(Driver::lavapipe);
+    options.device_extensions.emplace_back("VK_EXT_legacy_vertex_attributes");
+    options.more_feature_structs = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_LEGACY_VERTEX_ATTRIBUTES_FEATURES_EXT};
+    std::vector<Words> values;
+    for (const bool has_layer : {true, false}) {
+        options.layer = has_layer;
+        Context context(options);
+        Fetch fetch(context, given);
+        GraphicsOptions pipeline = dynamic_options(fetch);
+        pipeline.vertex_glsl = vertex_glsl(scene);
+        values.push_back(run_dynamic(fetch, make_graphics_pipeline(context, pipeline)));
+    }
+    EXPECT_EQ(values[0], values[1]);
+    EXPECT_EQ(values[0][7], 0x3f800000U); // the fourth component of a scaled format
+}
+
 // Fails each allocation of the layer and each creation by the driver in turn, until `attempt` gets through. It calls
 // `arm` just before what it tests, and returns that call's result.
 using Attempt = std::function<VkResult(const std::function<void()> &arm)>;

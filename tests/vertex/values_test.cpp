@@ -36,6 +36,16 @@ bool fetches(const ContextOptions &options, VkFormat format)
     return shared_context(options).format_properties(format).bufferFeatures & VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT;
 }
 
+// The family, less its sRGB formats on a driver with maintenance10.
+std::vector<VkFormat> offered(const ContextOptions &options)
+{
+    std::vector<VkFormat> formats;
+    for (const VkFormat format : vertex_family())
+        if (!format_facts(format).srgb || !shared_context(options).has_device_extension("VK_KHR_maintenance10"))
+            formats.push_back(format);
+    return formats;
+}
+
 // Each format twice: tightly packed and alone in its buffer, and at an odd offset with an odd stride.
 std::vector<Scene> scenes_of(const std::vector<VkFormat> &formats)
 {
@@ -85,15 +95,17 @@ TEST(VertexValues, EveryFormatFollowsTheSpecification)
         const Words expected = specified_values(scene);
         EXPECT_TRUE(same_values(scene, fetched({.driver = Driver::swiftshader}, scene), expected, 1));
         EXPECT_TRUE(same_values(scene, fetched(robust(forced(Driver::swiftshader)), scene), expected, 1));
-        EXPECT_TRUE(same_values(scene, fetched(robust(forced(Driver::lavapipe)), scene), expected, 1));
     }
+    const ContextOptions options = robust(forced(Driver::lavapipe));
+    for (const Scene &scene : scenes_of(offered(options)))
+        EXPECT_TRUE(same_values(scene, fetched(options, scene), specified_values(scene), 1));
 }
 
 TEST(VertexValues, EveryFormatEqualsANativeFetchBitForBit)
 {
     for (const Driver driver : {Driver::lavapipe, Driver::swiftshader}) {
         std::vector<VkFormat> formats;
-        for (const VkFormat format : vertex_family())
+        for (const VkFormat format : offered(native(driver)))
             if (fetches(native(driver), format))
                 formats.push_back(format);
         ASSERT_GE(formats.size(), 20U);

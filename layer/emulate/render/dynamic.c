@@ -5,20 +5,33 @@
 // pipeline for other attachments is about to be bound: that pipeline's static state then replaces it ("Dynamic State"
 // in the specification).
 #include "emulate/adapt.h"
+#include "emulate/depth/bias.h"
+#include "emulate/depth/device.h"
 #include "emulate/render/render.h"
 #include "generated/emulate/steps.h"
 
 static const struct tb_targets native_targets;
 
-static VkDepthBiasInfoEXT adapted_bias(const struct tb_cmd_buffer *cmd_buffer)
+// Lavapipe keeps the last representation when it is given none. So where the layer has its own, each is spelled out.
+static bool has_own_unit(const struct tb_device *device)
 {
-    const struct tb_render_cmd_buffer *render = cmd_buffer->parts.render;
-    VkDepthBiasInfoEXT bias = cmd_buffer->bound.dynamic.bias;
-    bias.pNext =
-        cmd_buffer->bound.dynamic.has_bias_representation ? &cmd_buffer->bound.dynamic.bias_representation : NULL;
-    bias.depthBiasConstantFactor *=
-        tb_adapt_bias_scale(cmd_buffer->device->plan, render->drawn.depth_stencil, bias.pNext);
-    return bias;
+    return device->parts.depth && device->parts.depth->bias_unit != TB_BIAS_UNIT_OF_FORMAT;
+}
+
+static void set_bias(struct tb_cmd_buffer *cmd_buffer)
+{
+    const struct tb_dynamic_state *state = &cmd_buffer->bound.dynamic;
+    const struct tb_depth_bias adapted = tb_depth_adapt_bias(
+        cmd_buffer->device, cmd_buffer->parts.render->drawn.depth_stencil, state->bias.depthBiasConstantFactor,
+        state->has_bias_representation ? &state->bias_representation : NULL);
+    VkDepthBiasInfoEXT bias = state->bias;
+    bias.pNext = &adapted.representation;
+    bias.depthBiasConstantFactor = adapted.constant_factor;
+    if (adapted.has_representation || has_own_unit(cmd_buffer->device))
+        cmd_buffer->device->next.CmdSetDepthBias2EXT(cmd_buffer->handle, &bias);
+    else
+        cmd_buffer->device->next.CmdSetDepthBias(cmd_buffer->handle, bias.depthBiasConstantFactor, bias.depthBiasClamp,
+                                                 bias.depthBiasSlopeFactor);
 }
 
 static VkColorComponentFlags adapted_mask(const struct tb_cmd_buffer *cmd_buffer, uint32_t index)
@@ -47,12 +60,8 @@ static void set_depth_again(struct tb_cmd_buffer *cmd_buffer)
 {
     const struct tb_device_dispatch *next = &cmd_buffer->device->next;
     const struct tb_dynamic_state *state = &cmd_buffer->bound.dynamic;
-    const VkDepthBiasInfoEXT bias = adapted_bias(cmd_buffer);
-    if (state->has_bias_representation)
-        next->CmdSetDepthBias2EXT(cmd_buffer->handle, &bias);
-    else if (state->has_bias)
-        next->CmdSetDepthBias(cmd_buffer->handle, bias.depthBiasConstantFactor, bias.depthBiasClamp,
-                              bias.depthBiasSlopeFactor);
+    if (state->has_bias)
+        set_bias(cmd_buffer);
     if (state->tests_depth)
         next->CmdSetDepthTestEnable(cmd_buffer->handle, has_real_depth(cmd_buffer));
     if (state->tests_depth_bounds)
@@ -106,17 +115,19 @@ void tb_render_adapt_for_shader_objects(struct tb_cmd_buffer *cmd_buffer)
 void tb_render_CmdSetDepthBias(struct tb_cmd_buffer *cmd_buffer, float constant, float clamp, float slope,
                                PFN_vkCmdSetDepthBias down)
 {
-    down(cmd_buffer->handle,
-         cmd_buffer->parts.render->drawn.depth_stencil ? adapted_bias(cmd_buffer).depthBiasConstantFactor : constant,
-         clamp, slope);
+    if (cmd_buffer->parts.render->drawn.depth_stencil || has_own_unit(cmd_buffer->device))
+        set_bias(cmd_buffer);
+    else
+        down(cmd_buffer->handle, constant, clamp, slope);
 }
 
 void tb_render_CmdSetDepthBias2EXT(struct tb_cmd_buffer *cmd_buffer, const VkDepthBiasInfoEXT *info,
                                    PFN_vkCmdSetDepthBias2EXT down)
 {
-    VkDepthBiasInfoEXT changed = adapted_bias(cmd_buffer);
-    changed.pNext = info->pNext;
-    down(cmd_buffer->handle, &changed);
+    if (cmd_buffer->parts.render->drawn.depth_stencil || has_own_unit(cmd_buffer->device))
+        set_bias(cmd_buffer);
+    else
+        down(cmd_buffer->handle, info);
 }
 
 static bool needs_adapting(const struct tb_cmd_buffer *cmd_buffer, uint32_t first, uint32_t count)

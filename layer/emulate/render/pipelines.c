@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 // Graphics pipelines and their libraries: attachment formats, and the static state that depends on them.
 #include "emulate/adapt.h"
+#include "emulate/depth/bias.h"
 #include "emulate/render/render.h"
 #include "generated/emulate/steps.h"
 #include "vk/graphics_info.h"
@@ -26,22 +27,15 @@ static struct tb_targets own_targets(const struct tb_device *device, const VkGra
         return tb_targets_of_subpass(device->plan, pass, info->subpass);
     const VkPipelineRenderingCreateInfo *rendering =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
-    if (!subsets || info->renderPass || !rendering)
+    const VkCustomResolveCreateInfoEXT *resolve =
+        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT);
+    const bool resolves = resolve && resolve->customResolve;
+    if (!subsets || info->renderPass || !(rendering || resolves))
         return (struct tb_targets){0};
-    struct tb_rendering_formats formats = TB_RENDERING_FORMATS(rendering);
+    struct tb_rendering_formats formats = resolves ? TB_RENDERING_FORMATS(resolve) : TB_RENDERING_FORMATS(rendering);
     if (!(subsets & FRAGMENT_OUTPUT))
         formats.color_count = 0;
     return tb_targets_of(device->plan, formats);
-}
-
-static void adapt_bias(const struct tb_plan *plan, struct tb_arena *arena, VkGraphicsPipelineCreateInfo *info,
-                       VkFormat format)
-{
-    VkPipelineRasterizationStateCreateInfo *state = tb_arena_copy(arena, info->pRasterizationState, 1, sizeof *state);
-    if (state)
-        state->depthBiasConstantFactor *= tb_adapt_bias_scale(
-            plan, format, tb_chain_find(state->pNext, VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT));
-    info->pRasterizationState = state;
 }
 
 static void disable_depth(struct tb_arena *arena, VkGraphicsPipelineCreateInfo *info)
@@ -79,22 +73,44 @@ static void adapt_blending(const struct tb_plan *plan, struct tb_arena *arena, V
     info->pColorBlendState = state;
 }
 
+static bool names_emulated(const struct tb_plan *plan, struct tb_rendering_formats formats, bool has_colors)
+{
+    formats.color_count = has_colors ? formats.color_count : 0;
+    return tb_targets_of(plan, formats).is_emulated;
+}
+
+// For VkPipelineRenderingCreateInfo and VkCustomResolveCreateInfoEXT.
+#define MAP_FORMATS(Struct, type)                                                                                      \
+    do {                                                                                                               \
+        const Struct *given = tb_chain_find(info->pNext, type);                                                        \
+        Struct *copy = given && names_emulated(plan, TB_RENDERING_FORMATS(given), has_colors)                          \
+                           ? tb_chain_edit(arena, info, type)                                                          \
+                           : NULL;                                                                                     \
+        if (copy)                                                                                                      \
+            tb_render_map_formats(plan, arena, copy->colorAttachmentCount,                                             \
+                                  has_colors ? &copy->pColorAttachmentFormats : &(const VkFormat *){NULL},             \
+                                  &copy->depthAttachmentFormat, &copy->stencilAttachmentFormat);                       \
+    } while (0)
+
+// Every pipeline of a pass with a custom resolve names the formats of both its sections.
+static void map_formats(const struct tb_plan *plan, struct tb_arena *arena, VkGraphicsPipelineCreateInfo *info,
+                        bool has_colors)
+{
+    MAP_FORMATS(VkPipelineRenderingCreateInfo, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
+    MAP_FORMATS(VkCustomResolveCreateInfoEXT, VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT);
+}
+
 static void adapt_pipeline(const struct tb_device *device, struct tb_arena *arena, VkGraphicsPipelineCreateInfo *info)
 {
     const struct tb_plan *plan = device->plan;
     const struct tb_targets targets = own_targets(device, info);
+    const VkGraphicsPipelineLibraryFlagsEXT subsets = live_subsets(info);
+    if (subsets && !info->renderPass)
+        map_formats(plan, arena, info, subsets & FRAGMENT_OUTPUT);
     if (!targets.is_emulated)
         return;
-    const VkGraphicsPipelineLibraryFlagsEXT subsets = live_subsets(info);
-    VkPipelineRenderingCreateInfo *rendering =
-        info->renderPass ? NULL : tb_chain_edit(arena, info, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
-    if (rendering)
-        tb_render_map_formats(plan, arena, rendering->colorAttachmentCount,
-                              subsets & FRAGMENT_OUTPUT ? &rendering->pColorAttachmentFormats
-                                                        : &(const VkFormat *){NULL},
-                              &rendering->depthAttachmentFormat, &rendering->stencilAttachmentFormat);
     if (subsets & PRE_RASTERIZATION && targets.depth_stencil && info->pRasterizationState)
-        adapt_bias(plan, arena, info, targets.depth_stencil);
+        tb_depth_adapt_static_bias(device, arena, info, targets.depth_stencil);
     if (subsets & FRAGMENT_SHADER && targets.depth_stencil == VK_FORMAT_S8_UINT && info->pDepthStencilState)
         disable_depth(arena, info);
     if (subsets & FRAGMENT_OUTPUT)
@@ -154,5 +170,70 @@ VkResult tb_render_CreateGraphicsPipelines(struct tb_device *device, VkPipelineC
             result = VK_ERROR_OUT_OF_HOST_MEMORY;
         }
     }
+    return result;
+}
+
+// The graphics pipeline that a key or a binary is asked for, as the driver would get it.
+static const VkPipelineCreateInfoKHR *adapt_described(const struct tb_device *device, struct tb_arena *arena,
+                                                      const VkPipelineCreateInfoKHR *info)
+{
+    const VkGraphicsPipelineCreateInfo *given = tb_graphics_info_of(info);
+    if (!given)
+        return info;
+    VkPipelineCreateInfoKHR *changed = tb_arena_copy(arena, info, 1, sizeof *info);
+    VkGraphicsPipelineCreateInfo *graphics = tb_arena_copy(arena, given, 1, sizeof *given);
+    if (changed && graphics) {
+        adapt_pipeline(device, arena, graphics);
+        changed->pNext = graphics;
+    }
+    return changed;
+}
+
+VkResult tb_render_GetPipelineKeyKHR(struct tb_device *device, const VkPipelineCreateInfoKHR *info,
+                                     VkPipelineBinaryKeyKHR *key, PFN_vkGetPipelineKeyKHR down)
+{
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    const VkPipelineCreateInfoKHR *changed = adapt_described(device, &arena, info);
+    const VkResult result = arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : down(device->handle, changed, key);
+    tb_arena_finish(&arena);
+    return result;
+}
+
+VkResult tb_render_CreatePipelineBinariesKHR(struct tb_device *device, const VkPipelineBinaryCreateInfoKHR *info,
+                                             const VkAllocationCallbacks *allocator,
+                                             VkPipelineBinaryHandlesInfoKHR *binaries,
+                                             PFN_vkCreatePipelineBinariesKHR down)
+{
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    VkPipelineBinaryCreateInfoKHR changed = *info;
+    changed.pPipelineCreateInfo = adapt_described(device, &arena, info->pPipelineCreateInfo);
+    const VkResult result =
+        arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : down(device->handle, &changed, allocator, binaries);
+    tb_arena_finish(&arena);
+    return result;
+}
+
+// For a shader object, VkCustomResolveCreateInfoEXT only says whether it resolves. Its formats may be anything, even a
+// stale pointer, so the driver is given none.
+VkResult tb_render_CreateShadersEXT(struct tb_device *device, uint32_t count, const VkShaderCreateInfoEXT *infos,
+                                    const VkAllocationCallbacks *allocator, VkShaderEXT *shaders,
+                                    PFN_vkCreateShadersEXT down)
+{
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    VkShaderCreateInfoEXT *changed = tb_arena_copy(&arena, infos, count, sizeof *infos);
+    for (uint32_t i = 0; i < count; i++) {
+        shaders[i] = VK_NULL_HANDLE;
+        VkCustomResolveCreateInfoEXT *resolve =
+            changed ? tb_chain_edit(&arena, &changed[i], VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT) : NULL;
+        if (resolve)
+            *resolve = (VkCustomResolveCreateInfoEXT){
+                .sType = resolve->sType, .pNext = resolve->pNext, .customResolve = resolve->customResolve};
+    }
+    const VkResult result =
+        arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : down(device->handle, count, changed, allocator, shaders);
+    tb_arena_finish(&arena);
     return result;
 }

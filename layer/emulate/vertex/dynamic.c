@@ -6,12 +6,12 @@
 #include "objects/cmd_buffer.h"
 
 struct tb_vertex_dynamic_cmd_buffer {
-    bool is_stale;                           // the next draw has work to do
-    bool is_capturing;                       // transform feedback forbids binding (VUID-vkCmdBindPipeline-None-02323)
-    VkFormat emulated;                       // the first such format of the input that is held back, if any
-    VkFormat last_emulated;                  // the same, but it outlasts native input; for messages
-    bool has_variant;                        // some stage is not the application's own
-    const struct tb_vertex_program *variant; // what is bound, if it is still whole
+    bool is_stale;                    // the next draw has work to do
+    bool is_capturing;                // transform feedback forbids binding (VUID-vkCmdBindPipeline-None-02323)
+    VkFormat emulated;                // the first such format of the input that is held back, if any
+    VkFormat last_emulated;           // the same, but it outlasts native input; for messages
+    bool has_variant;                 // some stage is not the application's own
+    const struct tb_program *variant; // what is bound, if it is still whole
 
     VkVertexInputBindingDescription2EXT *bindings;
     uint32_t binding_count;
@@ -116,6 +116,17 @@ void tb_vertex_dynamic_before_CmdBindVertexBuffers2(struct tb_cmd_buffer *cmd_bu
             state->bindings[i].stride = (uint32_t)strides[state->bindings[i].binding - first];
 }
 
+void tb_vertex_dynamic_before_CmdBindVertexBuffers3KHR(struct tb_cmd_buffer *cmd_buffer, uint32_t first, uint32_t count,
+                                                       const VkBindVertexBuffer3InfoKHR *infos)
+{
+    struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
+    for (uint32_t i = 0; i < state->binding_count; i++) {
+        const uint32_t index = state->bindings[i].binding - first;
+        if (index < count && infos[index].setStride)
+            state->bindings[i].stride = (uint32_t)infos[index].addressRange.stride;
+    }
+}
+
 // NULL unless what is bound takes dynamic vertex input.
 static struct tb_vertex_source *bound_source(const struct tb_cmd_buffer *cmd_buffer)
 {
@@ -126,13 +137,14 @@ static struct tb_vertex_source *bound_source(const struct tb_cmd_buffer *cmd_buf
 }
 
 static void bind_program(struct tb_cmd_buffer *cmd_buffer, const struct tb_vertex_source *source,
-                         const struct tb_vertex_program *program)
+                         const struct tb_program *program)
 {
     VkShaderStageFlagBits stages[TB_MAX_LINKED_SHADERS];
-    for (uint32_t i = 0; i < source->shader_count; i++)
-        stages[i] = source->shader_infos[i].stage;
-    if (source->shader_count)
-        cmd_buffer->device->next.CmdBindShadersEXT(cmd_buffer->handle, source->shader_count, stages, program->shaders);
+    for (uint32_t i = 0; i < source->kept.shader_count; i++)
+        stages[i] = source->kept.shader_infos[i].stage;
+    if (source->kept.shader_count)
+        cmd_buffer->device->next.CmdBindShadersEXT(cmd_buffer->handle, source->kept.shader_count, stages,
+                                                   program->shaders);
     else
         cmd_buffer->device->next.CmdBindPipeline(cmd_buffer->handle, VK_PIPELINE_BIND_POINT_GRAPHICS,
                                                  program->pipeline);
@@ -155,7 +167,7 @@ static void set_planned_input(struct tb_cmd_buffer *cmd_buffer, const struct tb_
 }
 
 static VkResult choose_program(const struct tb_vertex_dynamic_cmd_buffer *state, struct tb_vertex_source *source,
-                               struct tb_vertex_job *job, const struct tb_vertex_program **program)
+                               struct tb_vertex_job *job, const struct tb_program **program)
 {
     struct tb_vertex_inputs inputs;
     VkResult result = tb_vertex_source_inputs(source, job, &inputs);
@@ -171,18 +183,18 @@ static VkResult catch_up(struct tb_cmd_buffer *cmd_buffer, struct tb_vertex_job 
     struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     struct tb_vertex_source *source = bound_source(cmd_buffer);
     if (source) {
-        const struct tb_vertex_program *program = &source->original;
+        const struct tb_program *program = &source->kept.original;
         const VkResult result = state->emulated ? choose_program(state, source, job, &program) : VK_SUCCESS;
         if (result != VK_SUCCESS)
             return result;
-        if (program != (state->has_variant ? state->variant : &source->original)) {
-            if (state->is_capturing) {
-                job->reason = "the shader cannot be exchanged while transform feedback is active. Set the vertex "
+        if (program != (state->has_variant ? state->variant : &source->kept.original)) {
+            if (state->is_capturing && program->pipeline) {
+                job->reason = "the pipeline cannot be exchanged while transform feedback is active. Set the vertex "
                               "input before vkCmdBeginTransformFeedbackEXT";
                 return VK_ERROR_FORMAT_NOT_SUPPORTED;
             }
             bind_program(cmd_buffer, source, program);
-            state->has_variant = program != &source->original;
+            state->has_variant = program != &source->kept.original;
             state->variant = program;
         }
         if (state->emulated)
@@ -228,9 +240,7 @@ void tb_vertex_dynamic_generated_draw(struct tb_call *call, struct tb_cmd_buffer
         tb_vertex_dynamic_draw(call, cmd_buffer);
 }
 
-void tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t first,
-                                                           uint32_t count, const VkBuffer *buffers,
-                                                           const VkDeviceSize *offsets)
+void tb_vertex_dynamic_begin_capture(struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
     if (state->is_stale)
@@ -238,9 +248,7 @@ void tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(struct tb_cmd_buffer 
     state->is_capturing = true;
 }
 
-void tb_vertex_dynamic_before_CmdEndTransformFeedbackEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t first,
-                                                         uint32_t count, const VkBuffer *buffers,
-                                                         const VkDeviceSize *offsets)
+void tb_vertex_dynamic_end_capture(struct tb_cmd_buffer *cmd_buffer)
 {
     cmd_buffer->parts.vertex_dynamic->is_capturing = false;
 }

@@ -1,17 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-// Reads and keeps a VkGraphicsPipelineCreateInfo, without following the pointers that Vulkan says are ignored.
+// What a VkGraphicsPipelineCreateInfo has of a vertex shader and its attributes.
 #pragma once
 
 #include "emulate/vertex/source.h"
-
-VkPipelineCreateFlags2 tb_pipeline_info_flags(const VkGraphicsPipelineCreateInfo *info);
-
-// `info` is the caller's own copy.
-void tb_pipeline_info_clear_flags(struct tb_arena *arena, VkGraphicsPipelineCreateInfo *info,
-                                  VkPipelineCreateFlags flags);
-
-// The parts of a pipeline that the info itself describes. Without a vertex shader, its vertex input is none of them.
-VkGraphicsPipelineLibraryFlagsEXT tb_pipeline_info_subsets(const VkGraphicsPipelineCreateInfo *info);
 
 // NULL if the info itself has none.
 const VkPipelineShaderStageCreateInfo *tb_pipeline_info_vertex_stage(const VkGraphicsPipelineCreateInfo *info);

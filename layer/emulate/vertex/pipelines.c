@@ -75,7 +75,7 @@ static VkResult replace_libraries(struct edit *edit, struct tb_vertex_job *job)
     VkResult result = VK_SUCCESS;
     for (uint32_t i = 0; libraries && result == VK_SUCCESS && i < info->libraryCount; i++) {
         struct tb_vertex_source *library = tb_vertex_source_of_pipeline(job->device, libraries[i]);
-        const struct tb_vertex_program *program = NULL;
+        const struct tb_program *program = NULL;
         if (library) {
             result = tb_vertex_source_program(library, job, &program);
             libraries[i] = program->pipeline;
@@ -101,7 +101,7 @@ VkResult tb_vertex_pipeline_variant(const struct tb_vertex_source *source, struc
 {
     const struct tb_device *device = job->device;
     struct edit edit;
-    edit_init(&edit, device, &source->pipeline_info);
+    edit_init(&edit, device, &source->kept.graphics);
     VkResult result = apply_plan(&edit, job, source);
     if (result == VK_SUCCESS)
         result = device->next.CreateGraphicsPipelines(device->handle, job->cache, 1, &edit.info, device->allocator,
@@ -157,6 +157,21 @@ static bool needs_keeping(const VkGraphicsPipelineCreateInfo *info, const struct
     return halves->is_dynamic || (halves->emulated ? !halves->has_shader : halves->has_shader && !has_input);
 }
 
+// A variant needs every stage's code. Whoever gives an identifier must be ready to be asked for that
+// (VUID-VkPipelineShaderStageModuleIdentifierCreateInfoEXT-pNext-06851), but only now.
+static bool has_identifier(const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkFlags with_stages = VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT |
+                                VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT;
+    for (uint32_t i = 0; (tb_pipeline_info_subsets(info) & with_stages) && i < info->stageCount; i++) {
+        const VkPipelineShaderStageModuleIdentifierCreateInfoEXT *identifier = tb_chain_find(
+            info->pStages[i].pNext, VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_MODULE_IDENTIFIER_CREATE_INFO_EXT);
+        if (identifier && identifier->identifierSize)
+            return tb_pipeline_info_flags(info) & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
+    }
+    return false;
+}
+
 static VkResult create_pipeline(struct edit *edit, struct tb_device *device, VkPipelineCache cache,
                                 const VkAllocationCallbacks *allocator, VkPipeline *pipeline,
                                 PFN_vkCreateGraphicsPipelines down)
@@ -169,6 +184,8 @@ static VkResult create_pipeline(struct edit *edit, struct tb_device *device, VkP
     }
 
     const struct tb_vertex_halves halves = tb_pipeline_info_halves(device, &edit->info);
+    if (needs_keeping(&edit->info, &halves) && has_identifier(&edit->info))
+        return VK_PIPELINE_COMPILE_REQUIRED;
     struct tb_vertex_source *source = NULL;
     VkResult result = VK_SUCCESS;
     if (needs_keeping(&edit->info, &halves)) {
@@ -189,7 +206,7 @@ static VkResult create_pipeline(struct edit *edit, struct tb_device *device, VkP
         return result;
     }
 
-    source->original.pipeline = *pipeline;
+    source->kept.original.pipeline = *pipeline;
     result = tb_vertex_source_attach(source);
     if (result != VK_SUCCESS) {
         device->next.DestroyPipeline(device->handle, *pipeline, allocator);
@@ -207,7 +224,7 @@ static void name_base_by_handle(struct edit *edit, const VkPipeline *created, ui
     edit->info.basePipelineIndex = -1;
     edit->info.basePipelineHandle = created[index];
     if (!created[index])
-        tb_pipeline_info_clear_flags(&edit->arena, &edit->info, VK_PIPELINE_CREATE_DERIVATIVE_BIT);
+        tb_pipeline_info_clear_flags(&edit->arena, &edit->info, &edit->info.flags, VK_PIPELINE_CREATE_DERIVATIVE_BIT);
 }
 
 static bool concerns_us(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info)

@@ -4,43 +4,19 @@
 
 #include "emulate/vertex/source.h"
 #include "generated/emulate/steps.h"
-#include "generated/vk/deep_copy.h"
 
-static void keep_shader(struct tb_vertex_source *source, const VkShaderCreateInfoEXT *info, VkShaderEXT shader)
-{
-    struct tb_copier copier = {.arena = &source->arena};
-    copier.is_ignored[TB_POINTER_ShaderCreateInfoEXT_pCode] = info->codeType != VK_SHADER_CODE_TYPE_SPIRV_EXT;
-    VkShaderCreateInfoEXT *copy = &source->shader_infos[source->shader_count];
-    *copy = *info;
-    tb_deep_copy_ShaderCreateInfoEXT(&copier, copy);
-    source->has_unknown_struct |= copier.has_unknown_struct;
-    source->original.shaders[source->shader_count++] = shader;
-    for (uint32_t i = 0; i < info->setLayoutCount; i++)
-        tb_vertex_source_hold(source, TB_OBJECT_SET_LAYOUT, TB_KEY(info->pSetLayouts[i]));
-}
-
-// Linked shaders can only be bound together, so they are kept together, the vertex shader first.
 static VkResult keep_vertex_shader(struct tb_device *device, uint32_t count, const VkShaderCreateInfoEXT *infos,
                                    const VkShaderEXT *shaders, uint32_t vertex)
 {
     struct tb_vertex_source *source = tb_vertex_source_create(device);
     if (!source)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    const bool is_linked = infos[vertex].flags & VK_SHADER_CREATE_LINK_STAGE_BIT_EXT;
-    const uint32_t capacity = is_linked ? TB_MAX_LINKED_SHADERS : 1;
-    source->shader_infos = tb_arena_alloc(&source->arena, capacity, sizeof *infos);
-    if (source->shader_infos) {
-        keep_shader(source, &infos[vertex], shaders[vertex]);
-        for (uint32_t i = 0; i < count && source->shader_count < capacity; i++)
-            if (i != vertex && (infos[i].flags & VK_SHADER_CREATE_LINK_STAGE_BIT_EXT))
-                keep_shader(source, &infos[i], shaders[i]);
-    }
-    if (!source->shader_infos || source->arena.has_failed) {
+    if (!tb_kept_shaders(&source->kept, count, infos, shaders, vertex)) {
         tb_vertex_source_destroy(source);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }
 
-    const VkShaderCreateInfoEXT *kept = source->shader_infos;
+    const VkShaderCreateInfoEXT *kept = source->kept.shader_infos;
     source->halves = (struct tb_vertex_halves){
         .has_shader = true,
         .shader = {kept->pCode, kept->codeSize, kept->pName, kept->pSpecializationInfo},
@@ -73,13 +49,14 @@ VkResult tb_vertex_shaders_variant(const struct tb_vertex_source *source, struct
 {
     const struct tb_device *device = job->device;
     VkShaderCreateInfoEXT infos[TB_MAX_LINKED_SHADERS];
-    memcpy(infos, source->shader_infos, source->shader_count * sizeof *infos);
+    memcpy(infos, source->kept.shader_infos, source->kept.shader_count * sizeof *infos);
     uint32_t *code = NULL;
     VkResult result = tb_vertex_shader_patch(&source->halves.shader, &job->plan.patch, device->allocator, &code,
                                              &infos[0].codeSize, &job->reason);
     infos[0].pCode = code;
     if (result == VK_SUCCESS)
-        result = device->next.CreateShadersEXT(device->handle, source->shader_count, infos, device->allocator, shaders);
+        result =
+            device->next.CreateShadersEXT(device->handle, source->kept.shader_count, infos, device->allocator, shaders);
     tb_free(code);
     return result;
 }

@@ -10,19 +10,18 @@ struct tb_vertex_source *tb_vertex_source_create(struct tb_device *device)
 {
     struct tb_vertex_source *source = tb_alloc(device->allocator, sizeof *source);
     if (source) {
-        source->device = device;
         tb_mutex_init(&source->mutex);
-        tb_arena_init(&source->arena, device->allocator);
+        tb_kept_init(&source->kept, device);
     }
     return source;
 }
 
 static void destroy_variant(const struct tb_vertex_source *source, struct tb_vertex_variant *variant)
 {
-    const struct tb_device *device = source->device;
+    const struct tb_device *device = source->kept.device;
     if (variant->program.pipeline)
         device->next.DestroyPipeline(device->handle, variant->program.pipeline, device->allocator);
-    for (uint32_t i = 0; i < source->shader_count; i++)
+    for (uint32_t i = 0; i < source->kept.shader_count; i++)
         if (variant->program.shaders[i])
             device->next.DestroyShaderEXT(device->handle, variant->program.shaders[i], device->allocator);
     tb_free(variant);
@@ -37,31 +36,14 @@ void tb_vertex_source_destroy(struct tb_vertex_source *source)
         source->variants = variant->next;
         destroy_variant(source, variant);
     }
-    for (uint32_t i = 0; i < source->held_count; i++)
-        tb_object_drop_hold(source->held[i]);
-    tb_free(source->held);
-    tb_arena_finish(&source->arena);
+    tb_kept_finish(&source->kept);
     tb_free(source);
-}
-
-void tb_vertex_source_hold(struct tb_vertex_source *source, enum tb_object_type type, uint64_t key)
-{
-    if (!key)
-        return;
-    struct tb_object *object = tb_object_ensure(&source->device->objects, type, key, NULL);
-    if (!object || !tb_reserve(source->device->allocator, &source->held, &source->held_capacity, source->held_count + 1,
-                               sizeof object)) {
-        source->arena.has_failed = true;
-        return;
-    }
-    tb_object_hold(object);
-    source->held[source->held_count++] = object;
 }
 
 VkResult tb_vertex_source_attach(struct tb_vertex_source *source)
 {
-    struct tb_pipeline *pipeline = tb_pipeline_ensure(source->device, source->original.pipeline, NULL);
-    struct tb_shader *shader = tb_shader_ensure(source->device, source->original.shaders[0], NULL);
+    struct tb_pipeline *pipeline = tb_pipeline_ensure(source->kept.device, source->kept.original.pipeline, NULL);
+    struct tb_shader *shader = tb_shader_ensure(source->kept.device, source->kept.original.shaders[0], NULL);
     if (!pipeline && !shader) {
         tb_vertex_source_destroy(source);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -120,7 +102,7 @@ VkResult tb_vertex_source_inputs(struct tb_vertex_source *source, struct tb_vert
 
 static VkResult add_variant(struct tb_vertex_source *source, struct tb_vertex_job *job)
 {
-    if (source->has_unknown_struct) {
+    if (source->kept.has_unknown_struct) {
         job->reason = "the shader would have to be compiled again, and its create info has a struct that the layer "
                       "cannot keep. Give the vertex input and the shader in one pipeline";
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
@@ -128,28 +110,30 @@ static VkResult add_variant(struct tb_vertex_source *source, struct tb_vertex_jo
     if (job->must_not_compile && source->halves.has_shader)
         return VK_PIPELINE_COMPILE_REQUIRED;
 
-    struct tb_vertex_variant *variant = tb_alloc(source->device->allocator, sizeof *variant);
+    struct tb_vertex_variant *variant = tb_alloc(source->kept.device->allocator, sizeof *variant);
     if (!variant)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    const VkResult result = source->shader_count ? tb_vertex_shaders_variant(source, job, variant->program.shaders)
-                                                 : tb_vertex_pipeline_variant(source, job, &variant->program.pipeline);
+    const VkResult result = source->kept.shader_count
+                                ? tb_vertex_shaders_variant(source, job, variant->program.shaders)
+                                : tb_vertex_pipeline_variant(source, job, &variant->program.pipeline);
     if (result != VK_SUCCESS) {
         destroy_variant(source, variant);
         return result;
     }
     variant->patch = job->plan.patch;
-    TB_DEBUG_NAME(source->device, PIPELINE, variant->program.pipeline, "variant for emulated vertex formats");
-    for (uint32_t i = 0; i < source->shader_count; i++)
-        TB_DEBUG_NAME(source->device, SHADER_EXT, variant->program.shaders[i], "variant for emulated vertex formats");
+    TB_DEBUG_NAME(source->kept.device, PIPELINE, variant->program.pipeline, "variant for emulated vertex formats");
+    for (uint32_t i = 0; i < source->kept.shader_count; i++)
+        TB_DEBUG_NAME(source->kept.device, SHADER_EXT, variant->program.shaders[i],
+                      "variant for emulated vertex formats");
     variant->next = source->variants;
     source->variants = variant;
     return VK_SUCCESS;
 }
 
 VkResult tb_vertex_source_program(struct tb_vertex_source *source, struct tb_vertex_job *job,
-                                  const struct tb_vertex_program **program)
+                                  const struct tb_program **program)
 {
-    *program = &source->original;
+    *program = &source->kept.original;
     if (!source->halves.emulated && !(source->halves.has_shader && job->plan.patch.converted))
         return VK_SUCCESS;
 

@@ -3,11 +3,8 @@
 // variants that were made of it since.
 #pragma once
 
+#include "emulate/shaders/kept_info.h"
 #include "emulate/vertex/fetch.h"
-#include "util/alloc.h"
-
-// Vertex and fragment, and the three stages between them.
-#define TB_MAX_LINKED_SHADERS 5
 
 // What a pipeline, with its libraries, has of the two halves.
 struct tb_vertex_halves {
@@ -17,38 +14,20 @@ struct tb_vertex_halves {
     bool is_dynamic;                                      // vertex input comes from vkCmdSetVertexInputEXT
 };
 
-// What is bound or linked: a pipeline, or a vertex shader object and those that are linked to it.
-struct tb_vertex_program {
-    VkPipeline pipeline;
-    VkShaderEXT shaders[TB_MAX_LINKED_SHADERS];
-};
-
 struct tb_vertex_variant {
     struct tb_vertex_variant *next;
     struct tb_vertex_patch patch;
-    struct tb_vertex_program program;
+    struct tb_program program;
 };
 
 struct tb_vertex_source {
-    struct tb_device *device;
-    struct tb_vertex_program original;
-    struct tb_vertex_halves halves; // points into the arena, and into what is held
-    bool has_unknown_struct;
-    VkGraphicsPipelineCreateInfo pipeline_info;
-    uint32_t shader_count; // 0 for a pipeline
-    VkShaderCreateInfoEXT *shader_infos;
-
-    // The objects that the description names, which outlive the application's destroy commands.
-    struct tb_object **held;
-    uint32_t held_count;
-    uint32_t held_capacity;
+    struct tb_kept_info kept;
+    struct tb_vertex_halves halves; // points into what is kept and held
 
     struct tb_mutex mutex; // guards what follows
     bool has_inputs;
     struct tb_vertex_inputs inputs;
     struct tb_vertex_variant *variants;
-
-    struct tb_arena arena;
 };
 
 // What one attempt at a variant works with. `reason` explains VK_ERROR_FORMAT_NOT_SUPPORTED.
@@ -62,9 +41,6 @@ struct tb_vertex_job {
 
 struct tb_vertex_source *tb_vertex_source_create(struct tb_device *device);
 void tb_vertex_source_destroy(struct tb_vertex_source *source); // takes NULL
-
-// Keeps an object alive as long as the source. A null handle is skipped, and a failure shows in the arena.
-void tb_vertex_source_hold(struct tb_vertex_source *source, enum tb_object_type type, uint64_t key);
 
 // Gives a new pipeline or shader object its source, which is destroyed if this fails.
 VkResult tb_vertex_source_attach(struct tb_vertex_source *source);
@@ -81,7 +57,7 @@ VkResult tb_vertex_source_inputs(struct tb_vertex_source *source, struct tb_vert
 
 // The program that follows the job's plan. It is made on first use, and lives as long as the source.
 VkResult tb_vertex_source_program(struct tb_vertex_source *source, struct tb_vertex_job *job,
-                                  const struct tb_vertex_program **program);
+                                  const struct tb_program **program);
 
 // How the two kinds of source make a variant.
 VkResult tb_vertex_pipeline_variant(const struct tb_vertex_source *source, struct tb_vertex_job *job,

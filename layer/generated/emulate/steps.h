@@ -5,6 +5,9 @@
 #include "generated/objects/parts.h"
 #include "vk/call.h"
 
+VkResult tb_depth_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+VkResult tb_depth_setup_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+VkResult tb_depth_setup_edit_device_info(struct tb_physical_device *physical_device, struct tb_arena *arena, VkDeviceCreateInfo *info);
 VkResult tb_emulate_CopyImageToImage(struct tb_device *device, const VkCopyImageToImageInfo* pCopyImageToImageInfo);
 VkResult tb_emulate_CopyImageToMemory(struct tb_device *device, const VkCopyImageToMemoryInfo* pCopyImageToMemoryInfo);
 VkResult tb_emulate_CopyMemoryToImage(struct tb_device *device, const VkCopyMemoryToImageInfo* pCopyMemoryToImageInfo);
@@ -35,8 +38,11 @@ VkResult tb_queues_edit_device_info(struct tb_physical_device *physical_device, 
 VkResult tb_render_BeginCommandBuffer(struct tb_cmd_buffer *cmd_buffer, const VkCommandBufferBeginInfo* pBeginInfo, PFN_vkBeginCommandBuffer down);
 VkResult tb_render_CreateFramebuffer(struct tb_device *device, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer, PFN_vkCreateFramebuffer down);
 VkResult tb_render_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateGraphicsPipelines down);
+VkResult tb_render_CreatePipelineBinariesKHR(struct tb_device *device, const VkPipelineBinaryCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineBinaryHandlesInfoKHR* pBinaries, PFN_vkCreatePipelineBinariesKHR down);
 VkResult tb_render_CreateRenderPass(struct tb_device *device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass, PFN_vkCreateRenderPass down);
 VkResult tb_render_CreateRenderPass2(struct tb_device *device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass, PFN_vkCreateRenderPass2 down);
+VkResult tb_render_CreateShadersEXT(struct tb_device *device, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders, PFN_vkCreateShadersEXT down);
+VkResult tb_render_GetPipelineKeyKHR(struct tb_device *device, const VkPipelineCreateInfoKHR* pPipelineCreateInfo, VkPipelineBinaryKeyKHR* pPipelineKey, PFN_vkGetPipelineKeyKHR down);
 VkResult tb_render_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
 VkResult tb_render_after_CreateSwapchainKHR(struct tb_device *device, const VkSwapchainCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain);
 VkResult tb_render_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer);
@@ -83,6 +89,8 @@ VkResult tb_warm_up_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer);
 VkResult tb_warm_up_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 VkResult tb_zeros_TransitionImageLayout(struct tb_device *device, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions, PFN_vkTransitionImageLayout down);
 void tb_block_views_refresh(struct tb_cmd_buffer *cmd_buffer);
+void tb_depth_device_finish(struct tb_device *device);
+void tb_depth_setup_device_finish(struct tb_device *device);
 void tb_emulate_CmdCopyBufferToImage(struct tb_cmd_buffer *cmd_buffer, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
 void tb_emulate_CmdCopyBufferToImage2(struct tb_cmd_buffer *cmd_buffer, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);
 void tb_emulate_CmdCopyImage(struct tb_cmd_buffer *cmd_buffer, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions);
@@ -172,14 +180,15 @@ void tb_usage_surround_GetDeviceImageSubresourceLayout(struct tb_device *device,
 void tb_usage_surround_GetPhysicalDeviceSparseImageFormatProperties2(struct tb_physical_device *physical_device, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties, PFN_vkGetPhysicalDeviceSparseImageFormatProperties2 down);
 void tb_vertex_device_finish(struct tb_device *device);
 void tb_vertex_dynamic_CmdSetVertexInputEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions, PFN_vkCmdSetVertexInputEXT down);
-void tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
 void tb_vertex_dynamic_before_CmdBindPipeline(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
 void tb_vertex_dynamic_before_CmdBindShadersEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
 void tb_vertex_dynamic_before_CmdBindVertexBuffers2(struct tb_cmd_buffer *cmd_buffer, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides);
-void tb_vertex_dynamic_before_CmdEndTransformFeedbackEXT(struct tb_cmd_buffer *cmd_buffer, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
+void tb_vertex_dynamic_before_CmdBindVertexBuffers3KHR(struct tb_cmd_buffer *cmd_buffer, uint32_t firstBinding, uint32_t bindingCount, const VkBindVertexBuffer3InfoKHR* pBindingInfos);
+void tb_vertex_dynamic_begin_capture(struct tb_cmd_buffer *cmd_buffer);
 void tb_vertex_dynamic_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer);
 void tb_vertex_dynamic_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer);
 void tb_vertex_dynamic_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer);
+void tb_vertex_dynamic_end_capture(struct tb_cmd_buffer *cmd_buffer);
 void tb_vertex_dynamic_generated_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer);
 void tb_vertex_pipeline_finish(struct tb_pipeline *pipeline);
 void tb_vertex_shader_finish(struct tb_shader *shader);

@@ -30,6 +30,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQueryIndexedEXT(VkCommandBuffer h
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* pRenderingInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedback2EXT(VkCommandBuffer handle, uint32_t firstCounterRange, uint32_t counterRangeCount, const VkBindTransformFeedbackBuffer2InfoEXT* pCounterInfos);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginVideoCodingKHR(VkCommandBuffer handle, const VkVideoBeginCodingInfoKHR* pBeginInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* pBindDescriptorBufferEmbeddedSamplersInfo);
@@ -43,6 +44,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindResourceHeapEXT(VkCommandBuffer ha
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindSamplerHeapEXT(VkCommandBuffer handle, const VkBindHeapInfoEXT* pBindInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t stageCount, const VkShaderStageFlagBits* pStages, const VkShaderEXT* pShaders);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers3KHR(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBindVertexBuffer3InfoKHR* pBindingInfos);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit* pRegions, VkFilter filter);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage2(VkCommandBuffer handle, const VkBlitImageInfo2* pBlitImageInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBuildAccelerationStructuresIndirectKHR(VkCommandBuffer handle, uint32_t infoCount, const VkAccelerationStructureBuildGeometryInfoKHR* pInfos, const VkDeviceAddress* pIndirectDeviceAddresses, const uint32_t* pIndirectStrides, const uint32_t* const* ppMaxPrimitiveCounts);
@@ -99,6 +101,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass(VkCommandBuffer handle);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRenderPass2(VkCommandBuffer handle, const VkSubpassEndInfo* pSubpassEndInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering(VkCommandBuffer handle);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering2KHR(VkCommandBuffer handle, const VkRenderingEndInfoKHR* pRenderingEndInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedback2EXT(VkCommandBuffer handle, uint32_t firstCounterRange, uint32_t counterRangeCount, const VkBindTransformFeedbackBuffer2InfoEXT* pCounterInfos);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteCommands(VkCommandBuffer handle, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandBuffer handle, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo);
@@ -160,6 +163,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, co
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineBinariesKHR(VkDevice handle, const VkPipelineBinaryCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineBinaryHandlesInfoKHR* pBinaries);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateQueryPool(VkDevice handle, const VkQueryPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkQueryPool* pQueryPool);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateRayTracingPipelinesKHR(VkDevice handle, VkDeferredOperationKHR deferredOperation, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkRayTracingPipelineCreateInfoKHR* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
@@ -234,6 +238,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice handle, uint32_t queueFamilyIndex, VkSurfaceKHR surface, VkBool32* pSupported);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPipelineKeyKHR(VkDevice handle, const VkPipelineCreateInfoKHR* pPipelineCreateInfo, VkPipelineBinaryKeyKHR* pPipelineKey);
 static VKAPI_ATTR void VKAPI_CALL hook_GetRenderingAreaGranularity(VkDevice handle, const VkRenderingAreaInfo* pRenderingAreaInfo, VkExtent2D* pGranularity);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueBindSparse(VkQueue handle, uint32_t bindInfoCount, const VkBindSparseInfo* pBindInfo, VkFence fence);
@@ -491,6 +496,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginCustomResolveEXT(VkCommandBuffer 
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE))
         tb_bound_begin_custom_resolve(cmd_buffer);
     cmd_buffer->device->next.CmdBeginCustomResolveEXT(handle, pBeginCustomResolveInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+        tb_render_adapt_for_shader_objects(cmd_buffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags)
@@ -616,11 +623,19 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle,
         tb_render_adapt_for_shader_objects(cmd_buffer);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedback2EXT(VkCommandBuffer handle, uint32_t firstCounterRange, uint32_t counterRangeCount, const VkBindTransformFeedbackBuffer2InfoEXT* pCounterInfos)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_begin_capture(cmd_buffer);
+    cmd_buffer->device->next.CmdBeginTransformFeedback2EXT(handle, firstCounterRange, counterRangeCount, pCounterInfos);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
-        tb_vertex_dynamic_before_CmdBeginTransformFeedbackEXT(cmd_buffer, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
+        tb_vertex_dynamic_begin_capture(cmd_buffer);
     cmd_buffer->device->next.CmdBeginTransformFeedbackEXT(handle, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
 }
 
@@ -761,6 +776,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer han
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_before_CmdBindVertexBuffers2(cmd_buffer, firstBinding, bindingCount, pBuffers, pOffsets, pSizes, pStrides);
     cmd_buffer->device->next.CmdBindVertexBuffers2(handle, firstBinding, bindingCount, pBuffers, pOffsets, pSizes, pStrides);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers3KHR(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBindVertexBuffer3InfoKHR* pBindingInfos)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_before_CmdBindVertexBuffers3KHR(cmd_buffer, firstBinding, bindingCount, pBindingInfos);
+    cmd_buffer->device->next.CmdBindVertexBuffers3KHR(handle, firstBinding, bindingCount, pBindingInfos);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBlitImage(VkCommandBuffer handle, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit* pRegions, VkFilter filter)
@@ -1614,11 +1637,19 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndRendering2KHR(VkCommandBuffer handl
         tb_views_end_rendering(cmd_buffer);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedback2EXT(VkCommandBuffer handle, uint32_t firstCounterRange, uint32_t counterRangeCount, const VkBindTransformFeedbackBuffer2InfoEXT* pCounterInfos)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_end_capture(cmd_buffer);
+    cmd_buffer->device->next.CmdEndTransformFeedback2EXT(handle, firstCounterRange, counterRangeCount, pCounterInfos);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
-        tb_vertex_dynamic_before_CmdEndTransformFeedbackEXT(cmd_buffer, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
+        tb_vertex_dynamic_end_capture(cmd_buffer);
     cmd_buffer->device->next.CmdEndTransformFeedbackEXT(handle, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
 }
 
@@ -2715,6 +2746,17 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, cons
         return whole_CreateImageView(handle, pCreateInfo, pAllocator, pView);
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineBinariesKHR(VkDevice handle, const VkPipelineBinaryCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineBinaryHandlesInfoKHR* pBinaries)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_RENDER))
+        result = tb_render_CreatePipelineBinariesKHR(device, pCreateInfo, pAllocator, pBinaries, device->next.CreatePipelineBinariesKHR);
+    else
+    result = device->next.CreatePipelineBinariesKHR(handle, pCreateInfo, pAllocator, pBinaries);
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -2918,10 +2960,21 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShaderModule(VkDevice handle, c
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
+static VKAPI_ATTR VkResult VKAPI_CALL below_1_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_VERTEX))
+        return tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
+    else
+    return device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_RENDER))
+        return tb_render_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_1_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_VERTEX))
         return tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
     else
     return device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
@@ -2939,6 +2992,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uin
     VkResult result;
     if (device->needs & (TB_NEED_VALIDATE))
         result = tb_draw_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_0_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_RENDER))
+        result = tb_render_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_1_CreateShadersEXT);
     else if (device->needs & (TB_NEED_VERTEX))
         result = tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
     else
@@ -3767,6 +3822,17 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhy
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPipelineKeyKHR(VkDevice handle, const VkPipelineCreateInfoKHR* pPipelineCreateInfo, VkPipelineBinaryKeyKHR* pPipelineKey)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_RENDER))
+        result = tb_render_GetPipelineKeyKHR(device, pPipelineCreateInfo, pPipelineKey, device->next.GetPipelineKeyKHR);
+    else
+    result = device->next.GetPipelineKeyKHR(handle, pPipelineCreateInfo, pPipelineKey);
+    return result;
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_GetRenderingAreaGranularity(VkDevice handle, const VkRenderingAreaInfo* pRenderingAreaInfo, VkExtent2D* pGranularity)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -4031,7 +4097,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_BuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginConditionalRendering2EXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRendering2EXT, TB_NEED_CONDITIONS | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_CONDITIONS | TB_NEED_EMULATE, true, false},
-    {"vkCmdBeginCustomResolveEXT", (PFN_vkVoidFunction)hook_CmdBeginCustomResolveEXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginCustomResolveEXT", (PFN_vkVoidFunction)hook_CmdBeginCustomResolveEXT, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginQuery", (PFN_vkVoidFunction)hook_CmdBeginQuery, TB_NEED_EMULATE, true, false},
     {"vkCmdBeginQueryIndexedEXT", (PFN_vkVoidFunction)hook_CmdBeginQueryIndexedEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRenderPass", (PFN_vkVoidFunction)hook_CmdBeginRenderPass, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -4039,6 +4105,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBeginRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginTransformFeedback2EXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedback2EXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBeginTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBeginVideoCodingKHR", (PFN_vkVoidFunction)hook_CmdBeginVideoCodingKHR, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -4054,6 +4121,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2EXT", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindVertexBuffers3KHR", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers3KHR, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBlitImage", (PFN_vkVoidFunction)hook_CmdBlitImage, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBlitImage2", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkCmdBlitImage2KHR", (PFN_vkVoidFunction)hook_CmdBlitImage2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
@@ -4122,6 +4190,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdEndRendering2EXT", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRendering2KHR", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderingKHR", (PFN_vkVoidFunction)hook_CmdEndRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdEndTransformFeedback2EXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedback2EXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdEndTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_CONDITIONS | TB_NEED_EMULATE | TB_NEED_HEAPS | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
@@ -4203,6 +4272,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_SPARSE | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreatePipelineBinariesKHR", (PFN_vkVoidFunction)hook_CreatePipelineBinariesKHR, TB_NEED_RENDER, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateQueryPool", (PFN_vkVoidFunction)hook_CreateQueryPool, TB_NEED_QUEUES, true, false},
     {"vkCreateRayTracingPipelinesKHR", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesKHR, TB_NEED_VALIDATE, true, false},
@@ -4214,7 +4284,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateSamplerYcbcrConversion", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
     {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_QUEUES | TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
     {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_QUEUES | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateTensorARM", (PFN_vkVoidFunction)hook_CreateTensorARM, TB_NEED_QUEUES | TB_NEED_VALIDATE, true, false},
@@ -4295,6 +4365,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetPhysicalDeviceSurfaceSupportKHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSurfaceSupportKHR, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceToolProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetPhysicalDeviceToolPropertiesEXT", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
+    {"vkGetPipelineKeyKHR", (PFN_vkVoidFunction)hook_GetPipelineKeyKHR, TB_NEED_RENDER, true, false},
     {"vkGetRenderingAreaGranularity", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
     {"vkGetRenderingAreaGranularityKHR", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
     {"vkGetSwapchainImagesKHR", (PFN_vkVoidFunction)hook_GetSwapchainImagesKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},

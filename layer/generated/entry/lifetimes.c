@@ -59,6 +59,10 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
         result = tb_views_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
         result = tb_render_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
+        result = tb_depth_setup_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_DEPTH)))
+        result = tb_depth_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         result = tb_vertex_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
@@ -72,6 +76,10 @@ void tb_device_parts_finish(struct tb_device *device)
         tb_queues_device_finish(device);
     if (device->parts.vertex)
         tb_vertex_device_finish(device);
+    if (device->parts.depth)
+        tb_depth_device_finish(device);
+    if (device->parts.depth_setup)
+        tb_depth_setup_device_finish(device);
     if (device->parts.render)
         tb_render_device_finish(device);
     if (device->parts.views)
@@ -521,6 +529,8 @@ VkResult tb_parts_edit_device_info(struct tb_physical_device *physical_device, s
         result = tb_queries_edit_device_info(physical_device, arena, info);
     if (result == VK_SUCCESS)
         result = tb_special_copies_edit_device_info(physical_device, arena, info);
+    if (result == VK_SUCCESS)
+        result = tb_depth_setup_edit_device_info(physical_device, arena, info);
     if (result == VK_SUCCESS)
         result = tb_queues_edit_device_info(physical_device, arena, info);
     return result == VK_SUCCESS && arena->has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : result;

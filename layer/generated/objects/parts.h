@@ -70,6 +70,8 @@ struct tb_device_parts {
     struct tb_warm_up_device *warm_up;
     struct tb_views_device *views;
     struct tb_render_device *render;
+    struct tb_depth_setup_device *depth_setup;
+    struct tb_depth_device *depth;
     struct tb_vertex_device *vertex;
     struct tb_queues_device *queues;
 };

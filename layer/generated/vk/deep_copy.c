@@ -67,9 +67,136 @@ static void copy_PipelineShaderStageRequiredSubgroupSizeCreateInfo(struct tb_cop
     value->pNext = copy_chain(copier, value->pNext);
 }
 
+static void copy_SamplerCreateInfo(struct tb_copier *copier, VkSamplerCreateInfo *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_OpaqueCaptureDescriptorDataCreateInfoEXT(struct tb_copier *copier, VkOpaqueCaptureDescriptorDataCreateInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+    if (value->opaqueCaptureDescriptorData && !copier->is_ignored[TB_POINTER_OpaqueCaptureDescriptorDataCreateInfoEXT_opaqueCaptureDescriptorData]) {
+        const size_t count = 1;
+        uint8_t *items = count ? tb_arena_copy(copier->arena, value->opaqueCaptureDescriptorData, count, sizeof(uint8_t)) : NULL;
+        value->opaqueCaptureDescriptorData = items;
+    } else {
+        value->opaqueCaptureDescriptorData = NULL;
+    }
+}
+
+static void copy_SamplerBlockMatchWindowCreateInfoQCOM(struct tb_copier *copier, VkSamplerBlockMatchWindowCreateInfoQCOM *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_SamplerBorderColorComponentMappingCreateInfoEXT(struct tb_copier *copier, VkSamplerBorderColorComponentMappingCreateInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_SamplerCubicWeightsCreateInfoQCOM(struct tb_copier *copier, VkSamplerCubicWeightsCreateInfoQCOM *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_SamplerCustomBorderColorCreateInfoEXT(struct tb_copier *copier, VkSamplerCustomBorderColorCreateInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_SamplerCustomBorderColorIndexCreateInfoEXT(struct tb_copier *copier, VkSamplerCustomBorderColorIndexCreateInfoEXT *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_SamplerReductionModeCreateInfo(struct tb_copier *copier, VkSamplerReductionModeCreateInfo *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_SamplerYcbcrConversionInfo(struct tb_copier *copier, VkSamplerYcbcrConversionInfo *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_DescriptorMappingSourceConstantOffsetEXT(struct tb_copier *copier, VkDescriptorMappingSourceConstantOffsetEXT *value)
+{
+    if (value->pEmbeddedSampler && !copier->is_ignored[TB_POINTER_DescriptorMappingSourceConstantOffsetEXT_pEmbeddedSampler]) {
+        const size_t count = 1;
+        VkSamplerCreateInfo *items = count ? tb_arena_copy(copier->arena, value->pEmbeddedSampler, count, sizeof(VkSamplerCreateInfo)) : NULL;
+        for (size_t i = 0; items && i < count; i++)
+            copy_SamplerCreateInfo(copier, &items[i]);
+        value->pEmbeddedSampler = items;
+    } else {
+        value->pEmbeddedSampler = NULL;
+    }
+}
+
+static void copy_DescriptorMappingSourcePushIndexEXT(struct tb_copier *copier, VkDescriptorMappingSourcePushIndexEXT *value)
+{
+    if (value->pEmbeddedSampler && !copier->is_ignored[TB_POINTER_DescriptorMappingSourcePushIndexEXT_pEmbeddedSampler]) {
+        const size_t count = 1;
+        VkSamplerCreateInfo *items = count ? tb_arena_copy(copier->arena, value->pEmbeddedSampler, count, sizeof(VkSamplerCreateInfo)) : NULL;
+        for (size_t i = 0; items && i < count; i++)
+            copy_SamplerCreateInfo(copier, &items[i]);
+        value->pEmbeddedSampler = items;
+    } else {
+        value->pEmbeddedSampler = NULL;
+    }
+}
+
+static void copy_DescriptorMappingSourceIndirectIndexEXT(struct tb_copier *copier, VkDescriptorMappingSourceIndirectIndexEXT *value)
+{
+    if (value->pEmbeddedSampler && !copier->is_ignored[TB_POINTER_DescriptorMappingSourceIndirectIndexEXT_pEmbeddedSampler]) {
+        const size_t count = 1;
+        VkSamplerCreateInfo *items = count ? tb_arena_copy(copier->arena, value->pEmbeddedSampler, count, sizeof(VkSamplerCreateInfo)) : NULL;
+        for (size_t i = 0; items && i < count; i++)
+            copy_SamplerCreateInfo(copier, &items[i]);
+        value->pEmbeddedSampler = items;
+    } else {
+        value->pEmbeddedSampler = NULL;
+    }
+}
+
+static void copy_DescriptorMappingSourceIndirectIndexArrayEXT(struct tb_copier *copier, VkDescriptorMappingSourceIndirectIndexArrayEXT *value)
+{
+    if (value->pEmbeddedSampler && !copier->is_ignored[TB_POINTER_DescriptorMappingSourceIndirectIndexArrayEXT_pEmbeddedSampler]) {
+        const size_t count = 1;
+        VkSamplerCreateInfo *items = count ? tb_arena_copy(copier->arena, value->pEmbeddedSampler, count, sizeof(VkSamplerCreateInfo)) : NULL;
+        for (size_t i = 0; items && i < count; i++)
+            copy_SamplerCreateInfo(copier, &items[i]);
+        value->pEmbeddedSampler = items;
+    } else {
+        value->pEmbeddedSampler = NULL;
+    }
+}
+
+static void copy_DescriptorMappingSourceShaderRecordIndexEXT(struct tb_copier *copier, VkDescriptorMappingSourceShaderRecordIndexEXT *value)
+{
+    if (value->pEmbeddedSampler && !copier->is_ignored[TB_POINTER_DescriptorMappingSourceShaderRecordIndexEXT_pEmbeddedSampler]) {
+        const size_t count = 1;
+        VkSamplerCreateInfo *items = count ? tb_arena_copy(copier->arena, value->pEmbeddedSampler, count, sizeof(VkSamplerCreateInfo)) : NULL;
+        for (size_t i = 0; items && i < count; i++)
+            copy_SamplerCreateInfo(copier, &items[i]);
+        value->pEmbeddedSampler = items;
+    } else {
+        value->pEmbeddedSampler = NULL;
+    }
+}
+
 static void copy_DescriptorSetAndBindingMappingEXT(struct tb_copier *copier, VkDescriptorSetAndBindingMappingEXT *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
+    if (value->source == VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_CONSTANT_OFFSET_EXT)
+        copy_DescriptorMappingSourceConstantOffsetEXT(copier, &value->sourceData.constantOffset);
+    if (value->source == VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_PUSH_INDEX_EXT)
+        copy_DescriptorMappingSourcePushIndexEXT(copier, &value->sourceData.pushIndex);
+    if (value->source == VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_INDIRECT_INDEX_EXT)
+        copy_DescriptorMappingSourceIndirectIndexEXT(copier, &value->sourceData.indirectIndex);
+    if (value->source == VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_INDIRECT_INDEX_ARRAY_EXT)
+        copy_DescriptorMappingSourceIndirectIndexArrayEXT(copier, &value->sourceData.indirectIndexArray);
+    if (value->source == VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_SHADER_RECORD_INDEX_EXT)
+        copy_DescriptorMappingSourceShaderRecordIndexEXT(copier, &value->sourceData.shaderRecordIndex);
 }
 
 static void copy_PushConstantBankInfoNV(struct tb_copier *copier, VkPushConstantBankInfoNV *value)
@@ -661,6 +788,22 @@ static void copy_RenderingInputAttachmentIndexInfo(struct tb_copier *copier, VkR
     }
 }
 
+void tb_deep_copy_ComputePipelineCreateInfo(struct tb_copier *copier, VkComputePipelineCreateInfo *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+    copy_PipelineShaderStageCreateInfo(copier, &value->stage);
+}
+
+static void copy_ComputePipelineIndirectBufferInfoNV(struct tb_copier *copier, VkComputePipelineIndirectBufferInfoNV *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
+static void copy_SubpassShadingPipelineCreateInfoHUAWEI(struct tb_copier *copier, VkSubpassShadingPipelineCreateInfoHUAWEI *value)
+{
+    value->pNext = copy_chain(copier, value->pNext);
+}
+
 void tb_deep_copy_ShaderCreateInfoEXT(struct tb_copier *copier, VkShaderCreateInfoEXT *value)
 {
     value->pNext = copy_chain(copier, value->pNext);
@@ -729,6 +872,54 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
             VkShaderDescriptorSetAndBindingMappingInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
                 copy_ShaderDescriptorSetAndBindingMappingInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT: {
+            VkOpaqueCaptureDescriptorDataCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_OpaqueCaptureDescriptorDataCreateInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_SAMPLER_BLOCK_MATCH_WINDOW_CREATE_INFO_QCOM: {
+            VkSamplerBlockMatchWindowCreateInfoQCOM *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_SamplerBlockMatchWindowCreateInfoQCOM(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_SAMPLER_BORDER_COLOR_COMPONENT_MAPPING_CREATE_INFO_EXT: {
+            VkSamplerBorderColorComponentMappingCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_SamplerBorderColorComponentMappingCreateInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_SAMPLER_CUBIC_WEIGHTS_CREATE_INFO_QCOM: {
+            VkSamplerCubicWeightsCreateInfoQCOM *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_SamplerCubicWeightsCreateInfoQCOM(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT: {
+            VkSamplerCustomBorderColorCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_SamplerCustomBorderColorCreateInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_INDEX_CREATE_INFO_EXT: {
+            VkSamplerCustomBorderColorIndexCreateInfoEXT *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_SamplerCustomBorderColorIndexCreateInfoEXT(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_SAMPLER_REDUCTION_MODE_CREATE_INFO: {
+            VkSamplerReductionModeCreateInfo *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_SamplerReductionModeCreateInfo(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO: {
+            VkSamplerYcbcrConversionInfo *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_SamplerYcbcrConversionInfo(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_PUSH_CONSTANT_BANK_INFO_NV: {
@@ -969,6 +1160,18 @@ static void *copy_chain(struct tb_copier *copier, const void *next)
             VkRenderingInputAttachmentIndexInfo *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
             if (copy)
                 copy_RenderingInputAttachmentIndexInfo(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_INDIRECT_BUFFER_INFO_NV: {
+            VkComputePipelineIndirectBufferInfoNV *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_ComputePipelineIndirectBufferInfoNV(copier, copy);
+            return copy;
+        }
+        case VK_STRUCTURE_TYPE_SUBPASS_SHADING_PIPELINE_CREATE_INFO_HUAWEI: {
+            VkSubpassShadingPipelineCreateInfoHUAWEI *copy = tb_arena_copy(copier->arena, item, 1, sizeof *copy);
+            if (copy)
+                copy_SubpassShadingPipelineCreateInfoHUAWEI(copier, copy);
             return copy;
         }
         case VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO:

@@ -10,6 +10,12 @@ enum tb_pointer {
     TB_POINTER_PipelineShaderStageCreateInfo_pName,
     TB_POINTER_PipelineShaderStageCreateInfo_pSpecializationInfo,
     TB_POINTER_DebugUtilsObjectNameInfoEXT_pObjectName,
+    TB_POINTER_OpaqueCaptureDescriptorDataCreateInfoEXT_opaqueCaptureDescriptorData,
+    TB_POINTER_DescriptorMappingSourceConstantOffsetEXT_pEmbeddedSampler,
+    TB_POINTER_DescriptorMappingSourcePushIndexEXT_pEmbeddedSampler,
+    TB_POINTER_DescriptorMappingSourceIndirectIndexEXT_pEmbeddedSampler,
+    TB_POINTER_DescriptorMappingSourceIndirectIndexArrayEXT_pEmbeddedSampler,
+    TB_POINTER_DescriptorMappingSourceShaderRecordIndexEXT_pEmbeddedSampler,
     TB_POINTER_ShaderDescriptorSetAndBindingMappingInfoEXT_pMappings,
     TB_POINTER_ShaderModuleCreateInfo_pCode,
     TB_POINTER_ValidationFeaturesEXT_pEnabledValidationFeatures,
@@ -68,4 +74,5 @@ struct tb_copier {
 
 // These replace the pointers in `value` by pointers to copies. Check the arena's `has_failed` afterwards.
 void tb_deep_copy_GraphicsPipelineCreateInfo(struct tb_copier *copier, VkGraphicsPipelineCreateInfo *value);
+void tb_deep_copy_ComputePipelineCreateInfo(struct tb_copier *copier, VkComputePipelineCreateInfo *value);
 void tb_deep_copy_ShaderCreateInfoEXT(struct tb_copier *copier, VkShaderCreateInfoEXT *value);

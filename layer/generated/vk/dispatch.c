@@ -21,6 +21,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdBeginRenderPass",
     "vkCmdBeginRenderPass2",
     "vkCmdBeginRendering",
+    "vkCmdBeginTransformFeedback2EXT",
     "vkCmdBeginTransformFeedbackEXT",
     "vkCmdBeginVideoCodingKHR",
     "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT",
@@ -34,6 +35,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdBindSamplerHeapEXT",
     "vkCmdBindShadersEXT",
     "vkCmdBindVertexBuffers2",
+    "vkCmdBindVertexBuffers3KHR",
     "vkCmdBlitImage",
     "vkCmdBlitImage2",
     "vkCmdBuildAccelerationStructuresIndirectKHR",
@@ -93,6 +95,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdEndRenderPass2",
     "vkCmdEndRendering",
     "vkCmdEndRendering2KHR",
+    "vkCmdEndTransformFeedback2EXT",
     "vkCmdEndTransformFeedbackEXT",
     "vkCmdExecuteCommands",
     "vkCmdExecuteGeneratedCommandsEXT",
@@ -157,6 +160,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreateGraphicsPipelines",
     "vkCreateImage",
     "vkCreateImageView",
+    "vkCreatePipelineBinariesKHR",
     "vkCreatePipelineCache",
     "vkCreatePipelineLayout",
     "vkCreateQueryPool",
@@ -246,6 +250,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetPhysicalDeviceSurfaceSupportKHR",
     "vkGetPhysicalDeviceToolProperties",
     "vkGetPipelineCacheData",
+    "vkGetPipelineKeyKHR",
     "vkGetRenderingAreaGranularity",
     "vkGetSwapchainImagesKHR",
     "vkMapMemory",
@@ -373,6 +378,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdBeginRendering = (PFN_vkCmdBeginRendering)get(handle, "vkCmdBeginRenderingKHR");
     if (!dispatch->CmdBeginRendering)
         dispatch->CmdBeginRendering = (PFN_vkCmdBeginRendering)get(handle, "vkCmdBeginRendering");
+    dispatch->CmdBeginTransformFeedback2EXT = (PFN_vkCmdBeginTransformFeedback2EXT)get(handle, "vkCmdBeginTransformFeedback2EXT");
     dispatch->CmdBeginTransformFeedbackEXT = (PFN_vkCmdBeginTransformFeedbackEXT)get(handle, "vkCmdBeginTransformFeedbackEXT");
     dispatch->CmdBeginVideoCodingKHR = (PFN_vkCmdBeginVideoCodingKHR)get(handle, "vkCmdBeginVideoCodingKHR");
     dispatch->CmdBindDescriptorBufferEmbeddedSamplers2EXT = (PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT)get(handle, "vkCmdBindDescriptorBufferEmbeddedSamplers2EXT");
@@ -394,6 +400,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdBindVertexBuffers2 = (PFN_vkCmdBindVertexBuffers2)get(handle, "vkCmdBindVertexBuffers2EXT");
     if (!dispatch->CmdBindVertexBuffers2)
         dispatch->CmdBindVertexBuffers2 = (PFN_vkCmdBindVertexBuffers2)get(handle, "vkCmdBindVertexBuffers2");
+    dispatch->CmdBindVertexBuffers3KHR = (PFN_vkCmdBindVertexBuffers3KHR)get(handle, "vkCmdBindVertexBuffers3KHR");
     dispatch->CmdBlitImage = (PFN_vkCmdBlitImage)get(handle, "vkCmdBlitImage");
     dispatch->CmdBlitImage2 = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdBlitImage2)get(handle, "vkCmdBlitImage2");
     if (!dispatch->CmdBlitImage2)
@@ -495,6 +502,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CmdEndRendering2KHR = (PFN_vkCmdEndRendering2KHR)get(handle, "vkCmdEndRendering2KHR");
     if (!dispatch->CmdEndRendering2KHR)
         dispatch->CmdEndRendering2KHR = (PFN_vkCmdEndRendering2KHR)get(handle, "vkCmdEndRendering2EXT");
+    dispatch->CmdEndTransformFeedback2EXT = (PFN_vkCmdEndTransformFeedback2EXT)get(handle, "vkCmdEndTransformFeedback2EXT");
     dispatch->CmdEndTransformFeedbackEXT = (PFN_vkCmdEndTransformFeedbackEXT)get(handle, "vkCmdEndTransformFeedbackEXT");
     dispatch->CmdExecuteCommands = (PFN_vkCmdExecuteCommands)get(handle, "vkCmdExecuteCommands");
     dispatch->CmdExecuteGeneratedCommandsEXT = (PFN_vkCmdExecuteGeneratedCommandsEXT)get(handle, "vkCmdExecuteGeneratedCommandsEXT");
@@ -637,6 +645,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CreateGraphicsPipelines = (PFN_vkCreateGraphicsPipelines)get(handle, "vkCreateGraphicsPipelines");
     dispatch->CreateImage = (PFN_vkCreateImage)get(handle, "vkCreateImage");
     dispatch->CreateImageView = (PFN_vkCreateImageView)get(handle, "vkCreateImageView");
+    dispatch->CreatePipelineBinariesKHR = (PFN_vkCreatePipelineBinariesKHR)get(handle, "vkCreatePipelineBinariesKHR");
     dispatch->CreatePipelineCache = (PFN_vkCreatePipelineCache)get(handle, "vkCreatePipelineCache");
     dispatch->CreatePipelineLayout = (PFN_vkCreatePipelineLayout)get(handle, "vkCreatePipelineLayout");
     dispatch->CreateQueryPool = (PFN_vkCreateQueryPool)get(handle, "vkCreateQueryPool");
@@ -748,6 +757,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->GetImageSubresourceLayout2)
         dispatch->GetImageSubresourceLayout2 = (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");
     dispatch->GetPipelineCacheData = (PFN_vkGetPipelineCacheData)get(handle, "vkGetPipelineCacheData");
+    dispatch->GetPipelineKeyKHR = (PFN_vkGetPipelineKeyKHR)get(handle, "vkGetPipelineKeyKHR");
     dispatch->GetRenderingAreaGranularity = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetRenderingAreaGranularity)get(handle, "vkGetRenderingAreaGranularity");
     if (!dispatch->GetRenderingAreaGranularity)
         dispatch->GetRenderingAreaGranularity = (PFN_vkGetRenderingAreaGranularity)get(handle, "vkGetRenderingAreaGranularityKHR");

@@ -23,6 +23,7 @@ enum tb_command {
     TB_COMMAND_CmdBeginRenderPass,
     TB_COMMAND_CmdBeginRenderPass2,
     TB_COMMAND_CmdBeginRendering,
+    TB_COMMAND_CmdBeginTransformFeedback2EXT,
     TB_COMMAND_CmdBeginTransformFeedbackEXT,
     TB_COMMAND_CmdBeginVideoCodingKHR,
     TB_COMMAND_CmdBindDescriptorBufferEmbeddedSamplers2EXT,
@@ -36,6 +37,7 @@ enum tb_command {
     TB_COMMAND_CmdBindSamplerHeapEXT,
     TB_COMMAND_CmdBindShadersEXT,
     TB_COMMAND_CmdBindVertexBuffers2,
+    TB_COMMAND_CmdBindVertexBuffers3KHR,
     TB_COMMAND_CmdBlitImage,
     TB_COMMAND_CmdBlitImage2,
     TB_COMMAND_CmdBuildAccelerationStructuresIndirectKHR,
@@ -95,6 +97,7 @@ enum tb_command {
     TB_COMMAND_CmdEndRenderPass2,
     TB_COMMAND_CmdEndRendering,
     TB_COMMAND_CmdEndRendering2KHR,
+    TB_COMMAND_CmdEndTransformFeedback2EXT,
     TB_COMMAND_CmdEndTransformFeedbackEXT,
     TB_COMMAND_CmdExecuteCommands,
     TB_COMMAND_CmdExecuteGeneratedCommandsEXT,
@@ -159,6 +162,7 @@ enum tb_command {
     TB_COMMAND_CreateGraphicsPipelines,
     TB_COMMAND_CreateImage,
     TB_COMMAND_CreateImageView,
+    TB_COMMAND_CreatePipelineBinariesKHR,
     TB_COMMAND_CreatePipelineCache,
     TB_COMMAND_CreatePipelineLayout,
     TB_COMMAND_CreateQueryPool,
@@ -248,6 +252,7 @@ enum tb_command {
     TB_COMMAND_GetPhysicalDeviceSurfaceSupportKHR,
     TB_COMMAND_GetPhysicalDeviceToolProperties,
     TB_COMMAND_GetPipelineCacheData,
+    TB_COMMAND_GetPipelineKeyKHR,
     TB_COMMAND_GetRenderingAreaGranularity,
     TB_COMMAND_GetSwapchainImagesKHR,
     TB_COMMAND_MapMemory,
@@ -326,6 +331,7 @@ struct tb_device_dispatch {
     PFN_vkCmdBeginRenderPass CmdBeginRenderPass;
     PFN_vkCmdBeginRenderPass2 CmdBeginRenderPass2;
     PFN_vkCmdBeginRendering CmdBeginRendering;
+    PFN_vkCmdBeginTransformFeedback2EXT CmdBeginTransformFeedback2EXT;
     PFN_vkCmdBeginTransformFeedbackEXT CmdBeginTransformFeedbackEXT;
     PFN_vkCmdBeginVideoCodingKHR CmdBeginVideoCodingKHR;
     PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT CmdBindDescriptorBufferEmbeddedSamplers2EXT;
@@ -339,6 +345,7 @@ struct tb_device_dispatch {
     PFN_vkCmdBindSamplerHeapEXT CmdBindSamplerHeapEXT;
     PFN_vkCmdBindShadersEXT CmdBindShadersEXT;
     PFN_vkCmdBindVertexBuffers2 CmdBindVertexBuffers2;
+    PFN_vkCmdBindVertexBuffers3KHR CmdBindVertexBuffers3KHR;
     PFN_vkCmdBlitImage CmdBlitImage;
     PFN_vkCmdBlitImage2 CmdBlitImage2;
     PFN_vkCmdBuildAccelerationStructuresIndirectKHR CmdBuildAccelerationStructuresIndirectKHR;
@@ -398,6 +405,7 @@ struct tb_device_dispatch {
     PFN_vkCmdEndRenderPass2 CmdEndRenderPass2;
     PFN_vkCmdEndRendering CmdEndRendering;
     PFN_vkCmdEndRendering2KHR CmdEndRendering2KHR;
+    PFN_vkCmdEndTransformFeedback2EXT CmdEndTransformFeedback2EXT;
     PFN_vkCmdEndTransformFeedbackEXT CmdEndTransformFeedbackEXT;
     PFN_vkCmdExecuteCommands CmdExecuteCommands;
     PFN_vkCmdExecuteGeneratedCommandsEXT CmdExecuteGeneratedCommandsEXT;
@@ -460,6 +468,7 @@ struct tb_device_dispatch {
     PFN_vkCreateGraphicsPipelines CreateGraphicsPipelines;
     PFN_vkCreateImage CreateImage;
     PFN_vkCreateImageView CreateImageView;
+    PFN_vkCreatePipelineBinariesKHR CreatePipelineBinariesKHR;
     PFN_vkCreatePipelineCache CreatePipelineCache;
     PFN_vkCreatePipelineLayout CreatePipelineLayout;
     PFN_vkCreateQueryPool CreateQueryPool;
@@ -523,6 +532,7 @@ struct tb_device_dispatch {
     PFN_vkGetImageSparseMemoryRequirements2 GetImageSparseMemoryRequirements2;
     PFN_vkGetImageSubresourceLayout2 GetImageSubresourceLayout2;
     PFN_vkGetPipelineCacheData GetPipelineCacheData;
+    PFN_vkGetPipelineKeyKHR GetPipelineKeyKHR;
     PFN_vkGetRenderingAreaGranularity GetRenderingAreaGranularity;
     PFN_vkGetSwapchainImagesKHR GetSwapchainImagesKHR;
     PFN_vkMapMemory MapMemory;

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: Apache-2.0
+// What a device needs while a UNORM depth format is stored as floats.
+#pragma once
+
+#include "generated/objects/records.h"
+
+#define TB_BIAS_UNIT_OF_FORMAT VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT
+#define TB_BIAS_UNIT_OF_UNORM VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORCE_UNORM_EXT
+#define TB_BIAS_UNIT_OF_ONE VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT
+
+struct tb_depth_device {
+    VkDepthBiasRepresentationEXT bias_unit; // of tb_depth_bias_unit
+};
+
+// Takes a NULL substitute.
+bool tb_depth_is_stored_as_floats(VkFormat format, const struct tb_substitute *substitute);
+
+// Whether any format is.
+bool tb_depth_plan_has_floats(const struct tb_plan *plan);
+
+// The representation of depth bias that the layer enables for itself, or the default one.
+VkDepthBiasRepresentationEXT tb_depth_bias_unit(const struct tb_driver *driver);

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: Apache-2.0
+// VK_EXT_custom_resolve. No driver here has it, so these look at what one would be given.
+#include "drawing.h"
+
+using namespace tb_test;
+
+namespace
+{
+
+constexpr VkStructureType resolve_type = VK_STRUCTURE_TYPE_CUSTOM_RESOLVE_CREATE_INFO_EXT;
+
+TEST(CustomResolve, PipelinesNameSubstitutesAndFollowTheirOwnSection)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->pretend_extension(VK_EXT_CUSTOM_RESOLVE_EXTENSION_NAME);
+    below->swallow("vkCreateGraphicsPipelines");
+    std::vector<VkFormat> formats;
+    VkColorComponentFlags mask = 0;
+    TB_OVERRIDE(*below, vkCreateGraphicsPipelines,
+                [&](auto next, VkDevice device, VkPipelineCache cache, uint32_t count, auto *info, auto... rest) {
+                    const auto *resolve = find_in_chain<VkCustomResolveCreateInfoEXT>(info->pNext, resolve_type);
+                    const auto *rendering = find_in_chain<VkPipelineRenderingCreateInfo>(
+                        info->pNext, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
+                    formats = {rendering->pColorAttachmentFormats[0], resolve->pColorAttachmentFormats[0],
+                               resolve->depthAttachmentFormat};
+                    mask = info->pColorBlendState->pAttachments[0].colorWriteMask;
+                    return next(device, cache, count, info, rest...);
+                });
+    Context context({.settings = {{"force", "rgb,depth"}},
+                     .device_extensions = {VK_EXT_CUSTOM_RESOLVE_EXTENSION_NAME},
+                     .khronos = Khronos::off,
+                     .test_layer = below});
+    constexpr VkFormat rgb = VK_FORMAT_R8G8B8_UNORM;
+    constexpr VkFormat rgba = VK_FORMAT_R8G8B8A8_UNORM;
+    for (const bool resolves : {false, true}) {
+        for (const auto &[drawn, resolved] : {std::pair{rgb, rgba}, {rgba, rgb}}) {
+            VkCustomResolveCreateInfoEXT resolve{
+                resolve_type, nullptr, resolves, 1, &resolved, VK_FORMAT_D24_UNORM_S8_UINT};
+            make_graphics_pipeline(context, {.layout = empty_layout(context),
+                                             .color_formats = {drawn},
+                                             .edit = [&](VkGraphicsPipelineCreateInfo &info) {
+                                                 resolve.pNext = std::exchange(info.pNext, &resolve);
+                                             }});
+            EXPECT_EQ(formats, (std::vector{rgba, rgba, VK_FORMAT_D32_SFLOAT_S8_UINT}));
+            EXPECT_EQ(mask, (resolves ? resolved : drawn) == rgb ? 0x7U : 0xfU);
+        }
+    }
+}
+
+} // namespace
