@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "parts.h"
+#include "shader_objects.h"
 #include "support/host_memory.h"
 
 using namespace tb_test;
@@ -320,89 +321,6 @@ TEST(VertexFaults, ThreadsShareOnePipelineAndItsVariants)
     EXPECT_EQ(context.options.test_layer->call_count("vkCreateGraphicsPipelines") - before, 2U);
 }
 
-// Vertex and fragment shader objects, whose set layout is gone when they are used.
-class Shaders
-{
-public:
-    Shaders(Context &context, VkShaderCreateFlagsEXT flags, const Bytes &vertex_binary = {}) : context_(context)
-    {
-        const auto layout = make_set_layout(context, {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER});
-        const std::string sources[] = {vertex_glsl(emulated()), white_fragment_glsl};
-        VkShaderCreateInfoEXT infos[2];
-        for (size_t i = 0; i < 2; i++) {
-            const Spirv &code = compile_glsl(stages[i], sources[i]);
-            infos[i] = {VK_STRUCTURE_TYPE_SHADER_CREATE_INFO_EXT,
-                        nullptr,
-                        flags,
-                        stages[i],
-                        i ? 0U : VkFlags{stages[1]},
-                        VK_SHADER_CODE_TYPE_SPIRV_EXT,
-                        code.size() * sizeof(uint32_t),
-                        code.data(),
-                        "main",
-                        1,
-                        layout.address()};
-        }
-        if (!vertex_binary.empty()) {
-            infos[0].codeType = VK_SHADER_CODE_TYPE_BINARY_EXT;
-            infos[0].codeSize = vertex_binary.size();
-            infos[0].pCode = vertex_binary.data();
-        }
-        VkShaderEXT handles[2] = {};
-        TB_CHECK(TB_PROC(context, vkCreateShadersEXT)(context.device, 2, infos, nullptr, handles));
-        for (size_t i = 0; i < 2; i++)
-            owned_[i] = {context.device, handles[i], TB_PROC(context, vkDestroyShaderEXT)};
-    }
-
-    Bytes vertex_binary() const
-    {
-        size_t size = 0;
-        TB_CHECK(TB_PROC(context_, vkGetShaderBinaryDataEXT)(context_.device, owned_[0], &size, nullptr));
-        Bytes binary(size);
-        TB_CHECK(TB_PROC(context_, vkGetShaderBinaryDataEXT)(context_.device, owned_[0], &size, binary.data()));
-        return binary;
-    }
-
-    void bind_stage(VkCommandBuffer commands, size_t index) const
-    {
-        TB_PROC(context_, vkCmdBindShadersEXT)
-        (commands, 1, &stages[index], index < 2 ? owned_[index].address() : nullptr);
-    }
-
-    void bind(VkCommandBuffer commands) const
-    {
-        for (size_t index = 0; index < std::size(stages); index++)
-            bind_stage(commands, index);
-        const VkViewport viewport{0, 0, 1, 1, 0, 1};
-        const VkRect2D scissor{{}, {1, 1}};
-        const uint32_t zero = 0;
-        const uint32_t one = 1;
-        vkCmdSetViewportWithCount(commands, 1, &viewport);
-        vkCmdSetScissorWithCount(commands, 1, &scissor);
-        vkCmdSetPrimitiveTopology(commands, VK_PRIMITIVE_TOPOLOGY_POINT_LIST);
-        vkCmdSetFrontFace(commands, VK_FRONT_FACE_CLOCKWISE);
-        for (const char *state :
-             {"RasterizerDiscardEnable", "PrimitiveRestartEnable", "CullMode", "DepthTestEnable", "DepthWriteEnable",
-              "DepthBiasEnable", "DepthBoundsTestEnable", "StencilTestEnable", "DepthClampEnableEXT",
-              "AlphaToCoverageEnableEXT", "AlphaToOneEnableEXT", "LogicOpEnableEXT"})
-            reinterpret_cast<PFN_vkCmdSetCullMode>(context_.proc(("vkCmdSet" + std::string(state)).c_str()))(commands,
-                                                                                                             0);
-        TB_PROC(context_, vkCmdSetPolygonModeEXT)(commands, VK_POLYGON_MODE_FILL);
-        TB_PROC(context_, vkCmdSetRasterizationSamplesEXT)(commands, VK_SAMPLE_COUNT_1_BIT);
-        TB_PROC(context_, vkCmdSetSampleMaskEXT)(commands, VK_SAMPLE_COUNT_1_BIT, &one);
-        TB_PROC(context_, vkCmdSetColorBlendEnableEXT)(commands, 0, 1, &zero);
-        TB_PROC(context_, vkCmdSetColorWriteMaskEXT)(commands, 0, 1, &one);
-    }
-
-private:
-    static constexpr VkShaderStageFlagBits stages[] = {
-        VK_SHADER_STAGE_VERTEX_BIT, VK_SHADER_STAGE_FRAGMENT_BIT, VK_SHADER_STAGE_GEOMETRY_BIT,
-        VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT};
-
-    Context &context_;
-    Owned<VkShaderEXT> owned_[2];
-};
-
 Context &shader_object_context()
 {
     ContextOptions options = forced(Driver::lavapipe, "vertex");
@@ -423,10 +341,34 @@ TEST(VertexShaderObjectsVk14, SwitchBetweenVariantsLinkedOrNot)
     }
 }
 
-TEST(VertexShaderObjectsVk14, ABinaryIsAClearErrorAtTheDraw)
+TEST(VertexShaderObjectsVk14, BinariesDrawAndComeBackUnchanged)
 {
     Context &context = shader_object_context();
-    const Shaders shaders(context, 0, Shaders(context, 0).vertex_binary());
+    for (const VkShaderCreateFlagsEXT flags : {0, int{VK_SHADER_CREATE_LINK_STAGE_BIT_EXT}}) {
+        const std::vector<Bytes> binaries = Shaders(context, flags).binaries();
+        const Shaders shaders(context, flags, binaries);
+        EXPECT_EQ(shaders.binaries(), binaries);
+        expect_switching_works(context, [&](VkCommandBuffer commands, size_t draw) {
+            if (draw == 0)
+                shaders.bind(commands);
+        });
+    }
+}
+
+Bytes binary_uuid(const Context &context)
+{
+    VkPhysicalDeviceShaderObjectPropertiesEXT objects{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_OBJECT_PROPERTIES_EXT};
+    VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &objects};
+    vkGetPhysicalDeviceProperties2(context.physical_device, &properties);
+    return {objects.shaderBinaryUUID, objects.shaderBinaryUUID + VK_UUID_SIZE};
+}
+
+TEST(VertexShaderObjectsVk14, TheDriversOwnBinaryHasAnotherUuidAndServesOnlyNativeFormats)
+{
+    Context &context = shader_object_context();
+    Context &bare = shared_context({.layer = false, .device_extensions = {"VK_EXT_shader_object"}});
+    EXPECT_NE(binary_uuid(context), binary_uuid(bare));
+    const Shaders shaders(context, 0, Shaders(bare, 0).binaries());
     Fetch allowed(context, all_native());
     EXPECT_TRUE(is_right(allowed, allowed.run([&](VkCommandBuffer commands) {
         shaders.bind(commands);

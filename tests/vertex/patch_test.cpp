@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 // SPIR-V that a GLSL compiler does not write, and SPIR-V that nobody should.
+#include <set>
 #include <spirv-tools/libspirv.hpp>
 
 #include "fetch.h"
 
 extern "C" {
+#include "spirv/compare.h"
 #include "spirv/patch.h"
 void tb_free(void *memory);
 }
@@ -221,6 +223,70 @@ TEST(VertexPatch, DamagedModulesArePatchedOrRefused)
         const Patched patched = patch(code, "second");
         ASSERT_EQ(patched.result, patched.reason.empty() ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED) << round;
         patched_count += patched.result == VK_SUCCESS;
+    }
+    EXPECT_GT(patched_count, 500U);
+}
+
+VkResult clamp(const Spirv &code, Spirv &patched)
+{
+    tb_descriptor_range items[] = {{0, 1, 1, 2}, {0, 2, 0, TB_ALL_ELEMENTS}, {TB_UNTRACED_SET, 0, 0, TB_ALL_ELEMENTS}};
+    const tb_descriptor_ranges ranges{items, 3, 3};
+    uint32_t *words = nullptr;
+    size_t size_bytes = 0;
+    const VkResult result =
+        tb_spirv_clamp_references(code.data(), code.size() * sizeof(uint32_t), &ranges, nullptr, &words, &size_bytes);
+    patched.assign(words, words + size_bytes / sizeof(uint32_t));
+    tb_free(words);
+    return result;
+}
+
+const char *const comparing_glsl = R"(
+    #extension GL_ARB_sparse_texture2 : require
+    layout(binding = 1) uniform sampler2DShadow maps[4];
+    layout(binding = 2) uniform sampler1DShadow line;
+    layout(binding = 3) uniform samplerCubeArrayShadow cubes;
+    layout(binding = 4) uniform sampler2D plain;
+    layout(location = 0) in vec4 at;
+    layout(location = 0) out float lit;
+    float pick(sampler2DShadow given[4], int index) { return textureProj(given[index], at); }
+    void main() {
+        vec4 gathered;
+        sparseTextureGatherARB(maps[2], at.xy, at.z, gathered);
+        lit = pick(maps, int(at.w)) + textureProj(line, at) + texture(cubes, at, 2) + texture(plain, at.xy).x + gathered.x;
+    })";
+
+TEST(ComparePatch, FindsTheComparedBindingsAndPassesSpirvVal)
+{
+    for (const auto &[version, target] :
+         {std::pair{VK_API_VERSION_1_0, SPV_ENV_VULKAN_1_0}, {VK_API_VERSION_1_3, SPV_ENV_VULKAN_1_3}}) {
+        const Spirv &code = compile_glsl(VK_SHADER_STAGE_FRAGMENT_BIT, comparing_glsl, version);
+        tb_descriptor_ranges found{};
+        ASSERT_TRUE(tb_spirv_find_compared(code.data(), code.size() * sizeof(uint32_t), nullptr, &found));
+        std::set<uint32_t> bindings;
+        for (uint32_t i = 0; i < found.count; i++)
+            bindings.insert(found.items[i].binding);
+        tb_free(found.items);
+        EXPECT_EQ(bindings, (std::set<uint32_t>{1, 2, 3}));
+        Spirv patched;
+        ASSERT_EQ(clamp(code, patched), VK_SUCCESS);
+        EXPECT_GT(patched.size(), code.size());
+        EXPECT_EQ(spirv_val(patched, target), "");
+    }
+}
+
+TEST(ComparePatch, DamagedModulesArePatchedOrRefused)
+{
+    const Spirv &intact = compile_glsl(VK_SHADER_STAGE_FRAGMENT_BIT, comparing_glsl, VK_API_VERSION_1_3);
+    Random random(7);
+    uint32_t patched_count = 0;
+    for (uint32_t round = 0; round < 5000; round++) {
+        Spirv code = intact;
+        for (uint32_t hits = random.between(1, 4); hits > 0; hits--)
+            code[random.below(code.size())] = random.one_in(8) ? random.next() : random.pick(intact);
+        Spirv patched;
+        const VkResult result = clamp(code, patched);
+        ASSERT_EQ(result, patched.empty() ? VK_ERROR_FORMAT_NOT_SUPPORTED : VK_SUCCESS) << round;
+        patched_count += result == VK_SUCCESS;
     }
     EXPECT_GT(patched_count, 500U);
 }

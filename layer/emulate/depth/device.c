@@ -2,6 +2,7 @@
 #include "emulate/depth/device.h"
 
 #include "generated/emulate/steps.h"
+#include "objects/image.h"
 
 bool tb_depth_is_stored_as_floats(VkFormat format, const struct tb_substitute *substitute)
 {
@@ -47,6 +48,7 @@ VkResult tb_depth_device_init(struct tb_device *device, const VkDeviceCreateInfo
     struct tb_depth_device *depth = device->parts.depth = tb_alloc(device->allocator, sizeof *depth);
     if (!depth)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    tb_mutex_init(&depth->sets_mutex);
     depth->bias_unit = tb_depth_bias_unit(&device->physical_device->driver);
     return VK_SUCCESS;
 }
@@ -54,4 +56,39 @@ VkResult tb_depth_device_init(struct tb_device *device, const VkDeviceCreateInfo
 void tb_depth_device_finish(struct tb_device *device)
 {
     tb_free(device->parts.depth);
+}
+
+VkResult tb_depth_after_CreateImage(struct tb_device *device, const VkImageCreateInfo *info,
+                                    const VkAllocationCallbacks *allocator, VkImage *handle)
+{
+    struct tb_depth_device *depth = device->parts.depth;
+    struct tb_image *image = tb_image_of(device, *handle);
+    if (!image || !(image->usage & VK_IMAGE_USAGE_SAMPLED_BIT))
+        return VK_SUCCESS;
+    if (image->format == VK_FORMAT_D32_SFLOAT || image->format == VK_FORMAT_D32_SFLOAT_S8_UINT) {
+        image->parts.depth = &depth->floats;
+    } else if (tb_depth_is_stored_as_floats(image->format, image->plan.substitute)) {
+        image->parts.depth = &depth->emulated;
+        if (!atomic_exchange(&depth->has_had_emulated, true))
+            device->graphics_set_readers++;
+    }
+    if (image->parts.depth)
+        image->parts.depth->images++;
+    return VK_SUCCESS;
+}
+
+void tb_depth_image_finish(struct tb_image *image)
+{
+    image->parts.depth->images--;
+}
+
+VkResult tb_depth_after_CreateImageView(struct tb_device *device, const VkImageViewCreateInfo *info,
+                                        const VkAllocationCallbacks *allocator, VkImageView *handle)
+{
+    const struct tb_image *image = tb_image_of(device, info->image);
+    struct tb_image_view *view =
+        image && image->parts.depth == &device->parts.depth->emulated ? tb_image_view_of(device, *handle) : NULL;
+    if (view)
+        view->parts.depth = TB_VIEW_NEEDS_CLAMP;
+    return VK_SUCCESS;
 }

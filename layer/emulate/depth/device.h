@@ -8,7 +8,19 @@
 #define TB_BIAS_UNIT_OF_UNORM VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORCE_UNORM_EXT
 #define TB_BIAS_UNIT_OF_ONE VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT
 
+// Of the images that can be sampled.
+struct tb_depth_count {
+    atomic_uint images;
+};
+
+// In the `depth` flags of an image view.
+#define TB_VIEW_NEEDS_CLAMP 1u
+
 struct tb_depth_device {
+    atomic_bool has_had_emulated; // until then, descriptors and draws need no look
+    struct tb_depth_count emulated;
+    struct tb_depth_count floats; // whose format the application knows to be SFLOAT
+    struct tb_mutex sets_mutex;
     VkDepthBiasRepresentationEXT bias_unit; // of tb_depth_bias_unit
 };
 

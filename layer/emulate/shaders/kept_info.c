@@ -2,6 +2,7 @@
 #include "emulate/shaders/kept_info.h"
 
 #include "generated/vk/deep_copy.h"
+#include "objects/layouts.h"
 #include "objects/render_pass.h"
 #include "vk/graphics_info.h"
 
@@ -127,11 +128,23 @@ static void hold(struct tb_kept_info *kept, enum tb_object_type type, uint64_t k
     kept->held[kept->held_count++] = object;
 }
 
+// A pipeline layout is only good for making pipelines while its set layouts are there.
+static void hold_layout(struct tb_kept_info *kept, VkPipelineLayout handle)
+{
+    hold(kept, TB_OBJECT_PIPELINE_LAYOUT, TB_KEY(handle));
+    const struct tb_pipeline_layout *layout = tb_pipeline_layout_of(kept->device, handle);
+    for (uint32_t i = 0; layout && i < layout->set_count; i++) {
+        const struct tb_set_layout *set = layout->sets[i].layout;
+        if (set && tb_object_of(&kept->device->objects, TB_OBJECT_SET_LAYOUT, set->base.key) == set)
+            hold(kept, TB_OBJECT_SET_LAYOUT, set->base.key);
+    }
+}
+
 static void hold_objects(struct tb_kept_info *kept)
 {
     const VkGraphicsPipelineCreateInfo *info = &kept->graphics;
     const VkPipelineLibraryCreateInfoKHR *libraries = tb_graphics_info_libraries(info);
-    hold(kept, TB_OBJECT_PIPELINE_LAYOUT, TB_KEY(info->layout));
+    hold_layout(kept, info->layout);
     hold(kept, TB_OBJECT_RENDER_PASS, TB_KEY(info->renderPass));
     for (uint32_t i = 0; i < info->stageCount; i++)
         hold(kept, TB_OBJECT_SHADER_MODULE, TB_KEY(info->pStages[i].module));
@@ -200,7 +213,7 @@ bool tb_kept_compute_pipeline(struct tb_kept_info *kept, const VkComputePipeline
     tb_pipeline_info_clear_flags(&kept->arena, &kept->compute, &kept->compute.flags, CREATION_FLAGS);
     kept->compute.basePipelineHandle = VK_NULL_HANDLE;
     kept->compute.basePipelineIndex = -1;
-    hold(kept, TB_OBJECT_PIPELINE_LAYOUT, TB_KEY(info->layout));
+    hold_layout(kept, info->layout);
     hold(kept, TB_OBJECT_SHADER_MODULE, TB_KEY(info->stage.module));
     return !kept->arena.has_failed;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 // Vertex input that is set while recording. State with an emulated format is held back until a draw, which binds the
 // variant of the application's pipeline or shaders that suits it.
+#include "emulate/depth/draws.h"
 #include "emulate/vertex/source.h"
 #include "generated/emulate/steps.h"
 #include "objects/cmd_buffer.h"
@@ -131,9 +132,17 @@ void tb_vertex_dynamic_before_CmdBindVertexBuffers3KHR(struct tb_cmd_buffer *cmd
 static struct tb_vertex_source *bound_source(const struct tb_cmd_buffer *cmd_buffer)
 {
     const struct tb_bind_point_state *point = &cmd_buffer->bound.points[TB_BIND_POINT_GRAPHICS];
-    return point->pipeline
-               ? tb_vertex_source_of_pipeline(cmd_buffer->device, point->pipeline)
-               : tb_vertex_source_of_shader(cmd_buffer->device, tb_bound_shader(point, VK_SHADER_STAGE_VERTEX_BIT));
+    VkPipeline pipeline = point->pipeline;
+    VkShaderEXT shader = tb_bound_shader(point, VK_SHADER_STAGE_VERTEX_BIT);
+    // A variant for depth comparisons takes the place of the application's own.
+    const struct tb_depth_point *depth =
+        cmd_buffer->parts.depth ? &cmd_buffer->parts.depth->points[TB_BIND_POINT_GRAPHICS] : NULL;
+    if (depth && pipeline && depth->pipeline)
+        pipeline = depth->pipeline;
+    if (depth && shader && depth->shaders[0])
+        shader = depth->shaders[0];
+    return pipeline ? tb_vertex_source_of_pipeline(cmd_buffer->device, pipeline)
+                    : tb_vertex_source_of_shader(cmd_buffer->device, shader);
 }
 
 static void bind_program(struct tb_cmd_buffer *cmd_buffer, const struct tb_vertex_source *source,
@@ -231,13 +240,29 @@ void tb_vertex_dynamic_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buff
         prepare_draw(call, cmd_buffer);
 }
 
-// Generated commands choose their shaders and strides on the device, and may have been preprocessed with other state.
-void tb_vertex_dynamic_generated_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer)
+static void prepare_generated(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, bool needs_original)
 {
-    if (cmd_buffer->parts.vertex_dynamic->emulated && bound_source(cmd_buffer))
-        refuse_draw(call, cmd_buffer, "generated commands cannot take it as dynamic state. Use static vertex input");
+    if (needs_original && cmd_buffer->parts.vertex_dynamic->emulated && bound_source(cmd_buffer))
+        refuse_draw(call, cmd_buffer,
+                    "generated commands that are preprocessed or choose their shaders cannot take it as dynamic state. "
+                    "Use static vertex input");
     else
         tb_vertex_dynamic_draw(call, cmd_buffer);
+}
+
+void tb_vertex_dynamic_CmdExecuteGeneratedCommandsEXT(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer,
+                                                      VkBool32 is_preprocessed, const VkGeneratedCommandsInfoEXT *info)
+{
+    if (info->shaderStages & VK_SHADER_STAGE_VERTEX_BIT)
+        prepare_generated(call, cmd_buffer, is_preprocessed || info->indirectExecutionSet);
+}
+
+// Its info names the pipeline that must be bound.
+void tb_vertex_dynamic_CmdExecuteGeneratedCommandsNV(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer,
+                                                     VkBool32 is_preprocessed, const VkGeneratedCommandsInfoNV *info)
+{
+    if (info->pipelineBindPoint == VK_PIPELINE_BIND_POINT_GRAPHICS)
+        prepare_generated(call, cmd_buffer, true);
 }
 
 void tb_vertex_dynamic_begin_capture(struct tb_cmd_buffer *cmd_buffer)

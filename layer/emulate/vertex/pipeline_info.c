@@ -70,3 +70,17 @@ struct tb_vertex_source *tb_pipeline_info_keep(struct tb_device *device, const V
     source->halves = tb_pipeline_info_halves(device, &source->kept.graphics);
     return source;
 }
+
+bool tb_pipeline_info_needs_keeping(const VkGraphicsPipelineCreateInfo *info, const struct tb_vertex_halves *halves)
+{
+    if (!(tb_pipeline_info_flags(info) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR))
+        return halves->has_shader && halves->is_dynamic;
+    const bool has_input = tb_pipeline_info_subsets(info) & VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT;
+    return halves->is_dynamic || (halves->emulated ? !halves->has_shader : halves->has_shader && !has_input);
+}
+
+bool tb_pipeline_info_may_be_patched(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info)
+{
+    const struct tb_vertex_halves halves = tb_pipeline_info_halves(device, info);
+    return halves.emulated || tb_pipeline_info_needs_keeping(info, &halves);
+}

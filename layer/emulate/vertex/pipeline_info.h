@@ -15,3 +15,9 @@ struct tb_vertex_halves tb_pipeline_info_halves(const struct tb_device *device,
 
 // NULL if out of memory.
 struct tb_vertex_source *tb_pipeline_info_keep(struct tb_device *device, const VkGraphicsPipelineCreateInfo *info);
+
+// Whether a later link or draw can bring the other half.
+bool tb_pipeline_info_needs_keeping(const VkGraphicsPipelineCreateInfo *info, const struct tb_vertex_halves *halves);
+
+// Now or later.
+bool tb_pipeline_info_may_be_patched(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info);

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 // Creates graphics pipelines. The shader is patched where it meets emulated attributes: at once, when libraries are
 // linked, or at a draw.
+#include "emulate/shaders/appendix.h"
 #include "emulate/vertex/pipeline_info.h"
 #include "generated/emulate/steps.h"
 #include "meta/debug.h"
-#include "vk/chain.h"
+#include "vk/format.h"
+#include "vk/graphics_info.h"
 
 // A create info on its way to the driver.
 struct edit {
@@ -148,15 +150,6 @@ static VkFormat emulated_in_shader_groups(const struct tb_device *device, const 
     return format;
 }
 
-// Whether a later link or draw can bring the other half.
-static bool needs_keeping(const VkGraphicsPipelineCreateInfo *info, const struct tb_vertex_halves *halves)
-{
-    if (!(tb_pipeline_info_flags(info) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR))
-        return halves->has_shader && halves->is_dynamic;
-    const bool has_input = tb_pipeline_info_subsets(info) & VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT;
-    return halves->is_dynamic || (halves->emulated ? !halves->has_shader : halves->has_shader && !has_input);
-}
-
 // A variant needs every stage's code. Whoever gives an identifier must be ready to be asked for that
 // (VUID-VkPipelineShaderStageModuleIdentifierCreateInfoEXT-pNext-06851), but only now.
 static bool has_identifier(const VkGraphicsPipelineCreateInfo *info)
@@ -184,11 +177,11 @@ static VkResult create_pipeline(struct edit *edit, struct tb_device *device, VkP
     }
 
     const struct tb_vertex_halves halves = tb_pipeline_info_halves(device, &edit->info);
-    if (needs_keeping(&edit->info, &halves) && has_identifier(&edit->info))
+    if (tb_pipeline_info_needs_keeping(&edit->info, &halves) && has_identifier(&edit->info))
         return VK_PIPELINE_COMPILE_REQUIRED;
     struct tb_vertex_source *source = NULL;
     VkResult result = VK_SUCCESS;
-    if (needs_keeping(&edit->info, &halves)) {
+    if (tb_pipeline_info_needs_keeping(&edit->info, &halves)) {
         source = tb_pipeline_info_keep(device, &edit->info);
         result = source ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
     }
@@ -229,8 +222,7 @@ static void name_base_by_handle(struct edit *edit, const VkPipeline *created, ui
 
 static bool concerns_us(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info)
 {
-    const struct tb_vertex_halves halves = tb_pipeline_info_halves(device, info);
-    return halves.emulated || needs_keeping(info, &halves) || emulated_in_shader_groups(device, info);
+    return tb_pipeline_info_may_be_patched(device, info) || emulated_in_shader_groups(device, info);
 }
 
 VkResult tb_vertex_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache cache, uint32_t count,
@@ -261,4 +253,43 @@ VkResult tb_vertex_CreateGraphicsPipelines(struct tb_device *device, VkPipelineC
             break;
     }
     return worst;
+}
+
+// Any mandatory format that the shader can read as it does this one.
+static VkFormat placeholder_format(VkFormat format)
+{
+    const enum tb_numeric numeric = tb_format_info(format)->numeric;
+    return numeric == TB_NUMERIC_UINT   ? VK_FORMAT_R8_UINT
+           : numeric == TB_NUMERIC_SINT ? VK_FORMAT_R8_SINT
+                                        : VK_FORMAT_R8_UNORM;
+}
+
+// The shader may be an identifier, so nothing is patched. The driver gets placeholders, and the real attributes are
+// mixed into its key.
+VkResult tb_vertex_GetPipelineKeyKHR(struct tb_device *device, const VkPipelineCreateInfoKHR *info,
+                                     VkPipelineBinaryKeyKHR *key, PFN_vkGetPipelineKeyKHR down)
+{
+    const VkGraphicsPipelineCreateInfo *graphics = tb_graphics_info_of(info);
+    const VkPipelineVertexInputStateCreateInfo *input =
+        graphics ? tb_pipeline_info_halves(device, graphics).emulated : NULL;
+    if (!input)
+        return down(device->handle, info, key);
+
+    const uint32_t count = input->vertexAttributeDescriptionCount;
+    struct edit edit;
+    edit_init(&edit, device, graphics);
+    VkVertexInputAttributeDescription *attributes =
+        tb_arena_copy(&edit.arena, input->pVertexAttributeDescriptions, count, sizeof *attributes);
+    for (uint32_t i = 0; attributes && i < count; i++)
+        if (tb_vertex_is_emulated(device, attributes[i].format))
+            attributes[i].format = placeholder_format(attributes[i].format);
+    if (attributes && input == graphics->pVertexInputState)
+        replace_attributes(&edit, attributes, count);
+    const VkPipelineCreateInfoKHR changed = {info->sType, &edit.info};
+    const VkResult result = edit.arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : down(device->handle, &changed, key);
+    edit_finish(&edit, device);
+    if (result == VK_SUCCESS)
+        tb_key_mix(key->key, key->keySize,
+                   tb_hash_bytes(TB_HASH_SEED, input->pVertexAttributeDescriptions, count * sizeof *attributes));
+    return result;
 }

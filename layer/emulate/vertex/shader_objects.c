@@ -2,6 +2,7 @@
 // Keeps the description of each vertex shader object, whose attributes are only known at a draw.
 #include <string.h>
 
+#include "emulate/shaders/shader_binaries.h"
 #include "emulate/vertex/source.h"
 #include "generated/emulate/steps.h"
 
@@ -31,16 +32,21 @@ VkResult tb_vertex_CreateShadersEXT(struct tb_device *device, uint32_t count, co
 {
     // A call that fails may still have created some of the shaders, and so may this.
     VkResult result = down(device->handle, count, infos, allocator, shaders);
+    struct tb_arena arena;
+    tb_arena_init(&arena, device->allocator);
+    const VkShaderCreateInfoEXT *with_code = tb_shader_infos_with_code(&arena, count, infos);
     for (uint32_t i = 0; i < count; i++) {
         if (infos[i].stage != VK_SHADER_STAGE_VERTEX_BIT || !shaders[i])
             continue;
-        const VkResult kept = keep_vertex_shader(device, count, infos, shaders, i);
+        const VkResult kept =
+            with_code ? keep_vertex_shader(device, count, with_code, shaders, i) : VK_ERROR_OUT_OF_HOST_MEMORY;
         if (kept != VK_SUCCESS) {
-            device->next.DestroyShaderEXT(device->handle, shaders[i], allocator);
+            tb_object_destroy(&device->objects, TB_OBJECT_SHADER, TB_KEY(shaders[i]), allocator);
             shaders[i] = VK_NULL_HANDLE;
             result = kept;
         }
     }
+    tb_arena_finish(&arena);
     return result;
 }
 
@@ -50,6 +56,12 @@ VkResult tb_vertex_shaders_variant(const struct tb_vertex_source *source, struct
     const struct tb_device *device = job->device;
     VkShaderCreateInfoEXT infos[TB_MAX_LINKED_SHADERS];
     memcpy(infos, source->kept.shader_infos, source->kept.shader_count * sizeof *infos);
+    for (uint32_t i = 0; i < source->kept.shader_count; i++) {
+        if (!infos[i].pCode) {
+            job->reason = "a shader that is linked to the vertex shader was not given as SPIR-V";
+            return VK_ERROR_FORMAT_NOT_SUPPORTED;
+        }
+    }
     uint32_t *code = NULL;
     VkResult result = tb_vertex_shader_patch(&source->halves.shader, &job->plan.patch, device->allocator, &code,
                                              &infos[0].codeSize, &job->reason);

@@ -81,8 +81,8 @@ VkResult tb_vertex_job_read_inputs(struct tb_vertex_job *job, const struct tb_ve
 {
     if (shader->code)
         return tb_vertex_inputs_read(shader, job->device->allocator, inputs, &job->reason);
-    job->reason = "the vertex shader was not given as SPIR-V, so it cannot be patched. Create it from SPIR-V rather "
-                  "than from a binary or an identifier";
+    job->reason = "the vertex shader was not given as SPIR-V, so it cannot be patched. Create it from SPIR-V, or from "
+                  "a binary that was made with the layer";
     return job->must_not_compile ? VK_PIPELINE_COMPILE_REQUIRED : VK_ERROR_FORMAT_NOT_SUPPORTED;
 }
 

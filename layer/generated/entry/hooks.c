@@ -9,6 +9,7 @@
 #include "generated/meta/steps.h"
 #include "generated/objects/steps.h"
 #include "generated/validate/steps.h"
+#include "emulate/depth/draws.h"
 #include "emulate/views/state.h"
 #include "objects/bound_sets.h"
 #include "validate/draw/state.h"
@@ -110,6 +111,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass(VkCommandBuffer handle, Vk
 static VKAPI_ATTR void VKAPI_CALL hook_CmdNextSubpass2(VkCommandBuffer handle, const VkSubpassBeginInfo* pSubpassBeginInfo, const VkSubpassEndInfo* pSubpassEndInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, VkDependencyFlags dependencyFlags, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pDependencyInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPreprocessGeneratedCommandsEXT(VkCommandBuffer handle, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo, VkCommandBuffer stateCommandBuffer);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushConstants(VkCommandBuffer handle, VkPipelineLayout layout, VkShaderStageFlags stageFlags, uint32_t offset, uint32_t size, const void* pValues);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushConstants2(VkCommandBuffer handle, const VkPushConstantsInfo* pPushConstantsInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushDataEXT(VkCommandBuffer handle, const VkPushDataInfoEXT* pPushDataInfo);
@@ -193,6 +195,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyFramebuffer(VkDevice handle, VkFra
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineBinaryKHR(VkDevice handle, VkPipelineBinaryKHR pipelineBinary, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySampler(VkDevice handle, VkSampler sampler, const VkAllocationCallbacks* pAllocator);
@@ -231,6 +234,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFormatProperties(VkPhysi
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle, VkFormat format, VkFormatProperties2* pFormatProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkImageFormatProperties* pImageFormatProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties);
+static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceProperties2(VkPhysicalDevice handle, VkPhysicalDeviceProperties2* pProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR(VkPhysicalDevice handle, const VkQueryPoolPerformanceCreateInfoKHR* pPerformanceQueryCreateInfo, uint32_t* pNumPasses);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice handle, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties* pQueueFamilyProperties);
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice handle, uint32_t* pQueueFamilyPropertyCount, VkQueueFamilyProperties2* pQueueFamilyProperties);
@@ -238,8 +242,12 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatPropert
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2* pFormatInfo, uint32_t* pPropertyCount, VkSparseImageFormatProperties2* pProperties);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice handle, uint32_t queueFamilyIndex, VkSurfaceKHR surface, VkBool32* pSupported);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t* pToolCount, VkPhysicalDeviceToolProperties* pToolProperties);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPipelineBinaryDataKHR(VkDevice handle, const VkPipelineBinaryDataInfoKHR* pInfo, VkPipelineBinaryKeyKHR* pPipelineBinaryKey, size_t* pPipelineBinaryDataSize, void* pPipelineBinaryData);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPipelineKeyKHR(VkDevice handle, const VkPipelineCreateInfoKHR* pPipelineCreateInfo, VkPipelineBinaryKeyKHR* pPipelineKey);
 static VKAPI_ATTR void VKAPI_CALL hook_GetRenderingAreaGranularity(VkDevice handle, const VkRenderingAreaInfo* pRenderingAreaInfo, VkExtent2D* pGranularity);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetShaderBinaryDataEXT(VkDevice handle, VkShaderEXT shader, size_t* pDataSize, void* pData);
+static VKAPI_ATTR void VKAPI_CALL hook_GetShaderModuleCreateInfoIdentifierEXT(VkDevice handle, const VkShaderModuleCreateInfo* pCreateInfo, VkShaderModuleIdentifierEXT* pIdentifier);
+static VKAPI_ATTR void VKAPI_CALL hook_GetShaderModuleIdentifierEXT(VkDevice handle, VkShaderModule shaderModule, VkShaderModuleIdentifierEXT* pIdentifier);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueBindSparse(VkQueue handle, uint32_t bindInfoCount, const VkBindSparseInfo* pBindInfo, VkFence fence);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue handle, uint32_t submitCount, const VkSubmitInfo* pSubmits, VkFence fence);
@@ -279,6 +287,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_AllocateDescriptorSets(VkDevice handl
         recorded = tb_objects_after_AllocateDescriptorSets(device, pAllocateInfo, pDescriptorSets);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         recorded = tb_draw_after_AllocateDescriptorSets(device, pAllocateInfo, pDescriptorSets);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_DEPTH)))
+        recorded = tb_depth_after_AllocateDescriptorSets(device, pAllocateInfo, pDescriptorSets);
     if (recorded != VK_SUCCESS) {
         return recorded;
     }
@@ -626,6 +636,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle,
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedback2EXT(VkCommandBuffer handle, uint32_t firstCounterRange, uint32_t counterRangeCount, const VkBindTransformFeedbackBuffer2InfoEXT* pCounterInfos)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBeginTransformFeedback2EXT};
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_begin_capture(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_begin_capture(cmd_buffer);
     cmd_buffer->device->next.CmdBeginTransformFeedback2EXT(handle, firstCounterRange, counterRangeCount, pCounterInfos);
@@ -634,6 +651,13 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedback2EXT(VkCommandBu
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuffer handle, uint32_t firstCounterBuffer, uint32_t counterBufferCount, const VkBuffer* pCounterBuffers, const VkDeviceSize* pCounterBufferOffsets)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdBeginTransformFeedbackEXT};
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_begin_capture(&call, cmd_buffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_begin_capture(cmd_buffer);
     cmd_buffer->device->next.CmdBeginTransformFeedbackEXT(handle, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
@@ -727,6 +751,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, V
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_before_CmdBindPipeline(cmd_buffer, pipelineBindPoint, pipeline);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_before_CmdBindPipeline(cmd_buffer, pipelineBindPoint, pipeline);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_before_CmdBindPipeline(cmd_buffer, pipelineBindPoint, pipeline);
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC))
@@ -737,6 +763,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, V
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipelineShaderGroupNV(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline, uint32_t groupIndex)
 {
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_before_CmdBindPipelineShaderGroupNV(cmd_buffer, pipelineBindPoint, pipeline, groupIndex);
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC))
         tb_bound_before_CmdBindPipelineShaderGroupNV(cmd_buffer, pipelineBindPoint, pipeline, groupIndex);
     cmd_buffer->device->next.CmdBindPipelineShaderGroupNV(handle, pipelineBindPoint, pipeline, groupIndex);
@@ -763,6 +791,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle,
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_before_CmdBindShadersEXT(cmd_buffer, stageCount, pStages, pShaders);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_before_CmdBindShadersEXT(cmd_buffer, stageCount, pStages, pShaders);
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC))
         tb_bound_before_CmdBindShadersEXT(cmd_buffer, stageCount, pStages, pShaders);
     cmd_buffer->device->next.CmdBindShadersEXT(handle, stageCount, pStages, pShaders);
@@ -1094,6 +1124,8 @@ __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDispatch(Vk
     struct tb_call call = {.command = TB_COMMAND_CmdDispatch};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_compute(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_dispatch(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1112,6 +1144,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatch(VkCommandBuffer handle, uint3
         if (__builtin_expect(!(needs & (0))
             && (__builtin_expect(!(needs & (TB_NEED_VALIDATE)), 0) || __builtin_expect(tb_draw_compute_is_validated(cmd_buffer), 1))
             && (__builtin_expect(!(needs & (TB_NEED_EMULATE)), 0) || __builtin_expect(tb_views_ignore_dispatch(cmd_buffer), 1))
+            && (__builtin_expect(!(needs & (TB_NEED_DEPTH)), 0) || __builtin_expect(tb_depth_compute_is_ready(cmd_buffer), 1))
             , 1)) {
             cmd_buffer->device->next.CmdDispatch(handle, groupCountX, groupCountY, groupCountZ);
             return;
@@ -1139,6 +1172,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchBase(VkCommandBuffer handle, u
     struct tb_call call = {.command = TB_COMMAND_CmdDispatchBase};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_compute(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_dispatch(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1162,6 +1197,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect(VkCommandBuffer handl
     struct tb_call call = {.command = TB_COMMAND_CmdDispatchIndirect};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_compute(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_dispatch(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1177,6 +1214,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchIndirect2KHR(VkCommandBuffer h
     struct tb_call call = {.command = TB_COMMAND_CmdDispatchIndirect2KHR};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_compute(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_dispatch(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1192,6 +1231,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDispatchTileQCOM(VkCommandBuffer handl
     struct tb_call call = {.command = TB_COMMAND_CmdDispatchTileQCOM};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_compute(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_dispatch(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1207,6 +1248,8 @@ __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDraw(VkComm
     struct tb_call call = {.command = TB_COMMAND_CmdDraw};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1224,6 +1267,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDraw(VkCommandBuffer handle, uint32_t 
         const uint32_t needs = cmd_buffer->device->needs;
         if (__builtin_expect(!(needs & (TB_NEED_VERTEX_DYNAMIC))
             && (__builtin_expect(!(needs & (TB_NEED_VALIDATE)), 0) || __builtin_expect(tb_draw_graphics_is_validated(cmd_buffer), 1))
+            && (__builtin_expect(!(needs & (TB_NEED_DEPTH)), 0) || __builtin_expect(tb_depth_graphics_is_ready(cmd_buffer), 1))
             , 1)) {
             cmd_buffer->device->next.CmdDraw(handle, vertexCount, instanceCount, firstVertex, firstInstance);
             return;
@@ -1238,6 +1282,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterHUAWEI(VkCommandBuffer hand
     struct tb_call call = {.command = TB_COMMAND_CmdDrawClusterHUAWEI};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1251,6 +1297,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawClusterIndirectHUAWEI(VkCommandBuf
     struct tb_call call = {.command = TB_COMMAND_CmdDrawClusterIndirectHUAWEI};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1264,6 +1312,8 @@ __attribute__((noinline)) static VKAPI_ATTR void VKAPI_CALL whole_CmdDrawIndexed
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexed};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1281,6 +1331,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexed(VkCommandBuffer handle, ui
         const uint32_t needs = cmd_buffer->device->needs;
         if (__builtin_expect(!(needs & (TB_NEED_VERTEX_DYNAMIC))
             && (__builtin_expect(!(needs & (TB_NEED_VALIDATE)), 0) || __builtin_expect(tb_draw_graphics_is_validated(cmd_buffer), 1))
+            && (__builtin_expect(!(needs & (TB_NEED_DEPTH)), 0) || __builtin_expect(tb_depth_graphics_is_ready(cmd_buffer), 1))
             , 1)) {
             cmd_buffer->device->next.CmdDrawIndexed(handle, indexCount, instanceCount, firstIndex, vertexOffset, firstInstance);
             return;
@@ -1295,6 +1346,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect(VkCommandBuffer ha
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirect};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1310,6 +1363,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirect2KHR(VkCommandBuffe
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirect2KHR};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1325,6 +1380,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount(VkCommandBuff
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirectCount};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1340,6 +1397,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndexedIndirectCount2KHR(VkCommand
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndexedIndirectCount2KHR};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1355,6 +1414,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect(VkCommandBuffer handle, V
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirect};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1370,6 +1431,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirect2KHR(VkCommandBuffer handl
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirect2KHR};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1385,6 +1448,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCount2EXT(VkCommandBuf
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectByteCount2EXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1400,6 +1465,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectByteCountEXT(VkCommandBuff
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectByteCountEXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1415,6 +1482,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount(VkCommandBuffer hand
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectCount};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1430,6 +1499,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawIndirectCount2KHR(VkCommandBuffer 
     struct tb_call call = {.command = TB_COMMAND_CmdDrawIndirectCount2KHR};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1445,6 +1516,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksEXT(VkCommandBuffer handl
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksEXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1458,6 +1531,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirect2EXT(VkCommandBuf
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirect2EXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1471,6 +1546,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCount2EXT(VkComma
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectCount2EXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1484,6 +1561,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCountEXT(VkComman
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectCountEXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1497,6 +1576,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectCountNV(VkCommand
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectCountNV};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1510,6 +1591,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectEXT(VkCommandBuff
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectEXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1523,6 +1606,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksIndirectNV(VkCommandBuffe
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksIndirectNV};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1536,6 +1621,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMeshTasksNV(VkCommandBuffer handle
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMeshTasksNV};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1549,6 +1636,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiEXT(VkCommandBuffer handle, u
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMultiEXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1564,6 +1653,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdDrawMultiIndexedEXT(VkCommandBuffer ha
     struct tb_call call = {.command = TB_COMMAND_CmdDrawMultiIndexedEXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_check_graphics(&call, cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_draw(&call, cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_draw(&call, cmd_buffer);
     if (call.is_refused) {
@@ -1642,6 +1733,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedback2EXT(VkCommandBuff
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_end_capture(cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_end_capture(cmd_buffer);
     cmd_buffer->device->next.CmdEndTransformFeedback2EXT(handle, firstCounterRange, counterRangeCount, pCounterInfos);
 }
 
@@ -1650,6 +1743,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdEndTransformFeedbackEXT(VkCommandBuffe
     struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
         tb_vertex_dynamic_end_capture(cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_end_capture(cmd_buffer);
     cmd_buffer->device->next.CmdEndTransformFeedbackEXT(handle, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
 }
 
@@ -1678,8 +1773,10 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandB
     struct tb_call call = {.command = TB_COMMAND_CmdExecuteGeneratedCommandsEXT};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_CmdExecuteGeneratedCommandsEXT(&call, cmd_buffer, isPreprocessed, pGeneratedCommandsInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_CmdExecuteGeneratedCommandsEXT(&call, cmd_buffer, isPreprocessed, pGeneratedCommandsInfo);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
-        tb_vertex_dynamic_generated_draw(&call, cmd_buffer);
+        tb_vertex_dynamic_CmdExecuteGeneratedCommandsEXT(&call, cmd_buffer, isPreprocessed, pGeneratedCommandsInfo);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1695,8 +1792,10 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsNV(VkCommandBu
     struct tb_call call = {.command = TB_COMMAND_CmdExecuteGeneratedCommandsNV};
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE))
         tb_draw_CmdExecuteGeneratedCommandsNV(&call, cmd_buffer, isPreprocessed, pGeneratedCommandsInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_CmdExecuteGeneratedCommandsNV(&call, cmd_buffer, isPreprocessed, pGeneratedCommandsInfo);
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
-        tb_vertex_dynamic_generated_draw(&call, cmd_buffer);
+        tb_vertex_dynamic_CmdExecuteGeneratedCommandsNV(&call, cmd_buffer, isPreprocessed, pGeneratedCommandsInfo);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
@@ -1820,6 +1919,19 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPipelineBarrier2(VkCommandBuffer handl
         tb_queues_CmdPipelineBarrier2(cmd_buffer, pDependencyInfo, cmd_buffer->device->next.CmdPipelineBarrier2);
     else
     cmd_buffer->device->next.CmdPipelineBarrier2(handle, pDependencyInfo);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdPreprocessGeneratedCommandsEXT(VkCommandBuffer handle, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo, VkCommandBuffer stateCommandBuffer)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    struct tb_call call = {.command = TB_COMMAND_CmdPreprocessGeneratedCommandsEXT};
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_depth_CmdPreprocessGeneratedCommandsEXT(&call, cmd_buffer, pGeneratedCommandsInfo, stateCommandBuffer);
+    if (call.is_refused) {
+        tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
+        return;
+    }
+    cmd_buffer->device->next.CmdPreprocessGeneratedCommandsEXT(handle, pGeneratedCommandsInfo, stateCommandBuffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdPushConstants(VkCommandBuffer handle, VkPipelineLayout layout, VkShaderStageFlags stageFlags, uint32_t offset, uint32_t size, const void* pValues)
@@ -2464,6 +2576,26 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateCommandPool(VkDevice handle, co
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL below_1_CreateComputePipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_DEPTH))
+        return tb_depth_CreateComputePipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateComputePipelines);
+    else
+    return device->next.CreateComputePipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateComputePipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        return tb_pipeline_binaries_CreateComputePipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_1_CreateComputePipelines);
+    else if (device->needs & (TB_NEED_DEPTH))
+        return tb_depth_CreateComputePipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateComputePipelines);
+    else
+    return device->next.CreateComputePipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateComputePipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -2475,7 +2607,11 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateComputePipelines(VkDevice handl
     }
     VkResult result;
     if (device->needs & (TB_NEED_VALIDATE))
-        result = tb_draw_CreateComputePipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateComputePipelines);
+        result = tb_draw_CreateComputePipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_0_CreateComputePipelines);
+    else if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        result = tb_pipeline_binaries_CreateComputePipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_1_CreateComputePipelines);
+    else if (device->needs & (TB_NEED_DEPTH))
+        result = tb_depth_CreateComputePipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateComputePipelines);
     else
     result = device->next.CreateComputePipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
     return result;
@@ -2532,6 +2668,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDescriptorPool(VkDevice handle,
         recorded = tb_objects_after_CreateDescriptorPool(device, pCreateInfo, pAllocator, pDescriptorPool);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_views_after_CreateDescriptorPool(device, pCreateInfo, pAllocator, pDescriptorPool);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_DEPTH)))
+        recorded = tb_depth_after_CreateDescriptorPool(device, pCreateInfo, pAllocator, pDescriptorPool);
     if (recorded != VK_SUCCESS) {
         hook_DestroyDescriptorPool(handle, *pDescriptorPool, pAllocator);
         *pDescriptorPool = VK_NULL_HANDLE;
@@ -2617,10 +2755,34 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, co
         return whole_CreateFramebuffer(handle, pCreateInfo, pAllocator, pFramebuffer);
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL below_1_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+static VKAPI_ATTR VkResult VKAPI_CALL below_3_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_VERTEX))
+        return tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
+    else
+    return device->next.CreateGraphicsPipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_2_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_DEPTH))
+        return tb_depth_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_3_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_VERTEX))
+        return tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
+    else
+    return device->next.CreateGraphicsPipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_1_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        return tb_pipeline_binaries_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_2_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_DEPTH))
+        return tb_depth_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_3_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_VERTEX))
         return tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
     else
     return device->next.CreateGraphicsPipelines(handle, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
@@ -2631,6 +2793,10 @@ static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateGraphicsPipelines(VkDevice h
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_RENDER))
         return tb_render_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_1_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        return tb_pipeline_binaries_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_2_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_DEPTH))
+        return tb_depth_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_3_CreateGraphicsPipelines);
     else if (device->needs & (TB_NEED_VERTEX))
         return tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
     else
@@ -2651,6 +2817,10 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice hand
         result = tb_draw_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_0_CreateGraphicsPipelines);
     else if (device->needs & (TB_NEED_RENDER))
         result = tb_render_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_1_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        result = tb_pipeline_binaries_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_2_CreateGraphicsPipelines);
+    else if (device->needs & (TB_NEED_DEPTH))
+        result = tb_depth_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, below_3_CreateGraphicsPipelines);
     else if (device->needs & (TB_NEED_VERTEX))
         result = tb_vertex_CreateGraphicsPipelines(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines, device->next.CreateGraphicsPipelines);
     else
@@ -2684,6 +2854,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateImage(VkDevice handle, const V
         recorded = tb_emulate_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         recorded = tb_views_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_DEPTH)))
+        recorded = tb_depth_after_CreateImage(device, pCreateInfo, pAllocator, pImage);
     if (recorded != VK_SUCCESS) {
         hook_DestroyImage(handle, *pImage, pAllocator);
         *pImage = VK_NULL_HANDLE;
@@ -2729,6 +2901,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL whole_CreateImageView(VkDevice handle, con
         recorded = tb_views_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
         recorded = tb_render_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_DEPTH)))
+        recorded = tb_depth_after_CreateImageView(device, pCreateInfo, pAllocator, pView);
     if (recorded != VK_SUCCESS) {
         hook_DestroyImageView(handle, *pView, pAllocator);
         *pView = VK_NULL_HANDLE;
@@ -2746,12 +2920,23 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, cons
         return whole_CreateImageView(handle, pCreateInfo, pAllocator, pView);
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreatePipelineBinariesKHR(VkDevice handle, const VkPipelineBinaryCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineBinaryHandlesInfoKHR* pBinaries)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        return tb_pipeline_binaries_CreatePipelineBinariesKHR(device, pCreateInfo, pAllocator, pBinaries, device->next.CreatePipelineBinariesKHR);
+    else
+    return device->next.CreatePipelineBinariesKHR(handle, pCreateInfo, pAllocator, pBinaries);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineBinariesKHR(VkDevice handle, const VkPipelineBinaryCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineBinaryHandlesInfoKHR* pBinaries)
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
     if (device->needs & (TB_NEED_RENDER))
-        result = tb_render_CreatePipelineBinariesKHR(device, pCreateInfo, pAllocator, pBinaries, device->next.CreatePipelineBinariesKHR);
+        result = tb_render_CreatePipelineBinariesKHR(device, pCreateInfo, pAllocator, pBinaries, below_0_CreatePipelineBinariesKHR);
+    else if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        result = tb_pipeline_binaries_CreatePipelineBinariesKHR(device, pCreateInfo, pAllocator, pBinaries, device->next.CreatePipelineBinariesKHR);
     else
     result = device->next.CreatePipelineBinariesKHR(handle, pCreateInfo, pAllocator, pBinaries);
     return result;
@@ -2950,6 +3135,10 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShaderModule(VkDevice handle, c
     VkResult recorded = VK_SUCCESS;
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VALIDATE)))
         recorded = tb_draw_after_CreateShaderModule(device, pCreateInfo, pAllocator, pShaderModule);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH)))
+        recorded = tb_pipeline_binaries_after_CreateShaderModule(device, pCreateInfo, pAllocator, pShaderModule);
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_DEPTH)))
+        recorded = tb_depth_after_CreateShaderModule(device, pCreateInfo, pAllocator, pShaderModule);
     if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         recorded = tb_vertex_after_CreateShaderModule(device, pCreateInfo, pAllocator, pShaderModule);
     if (recorded != VK_SUCCESS) {
@@ -2960,11 +3149,35 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShaderModule(VkDevice handle, c
     return result;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL below_1_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
+static VKAPI_ATTR VkResult VKAPI_CALL below_3_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        return tb_shader_binaries_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
+    else
+    return device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_2_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
 {
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_VERTEX))
-        return tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
+        return tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_3_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        return tb_shader_binaries_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
+    else
+    return device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_1_CreateShadersEXT(VkDevice handle, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_DEPTH))
+        return tb_depth_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_2_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_VERTEX))
+        return tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_3_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        return tb_shader_binaries_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
     else
     return device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
 }
@@ -2974,8 +3187,12 @@ static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreateShadersEXT(VkDevice handle, 
     struct tb_device *device = tb_device_of(handle);
     if (device->needs & (TB_NEED_RENDER))
         return tb_render_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_1_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_DEPTH))
+        return tb_depth_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_2_CreateShadersEXT);
     else if (device->needs & (TB_NEED_VERTEX))
-        return tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
+        return tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_3_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        return tb_shader_binaries_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
     else
     return device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
 }
@@ -2994,8 +3211,12 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateShadersEXT(VkDevice handle, uin
         result = tb_draw_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_0_CreateShadersEXT);
     else if (device->needs & (TB_NEED_RENDER))
         result = tb_render_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_1_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_DEPTH))
+        result = tb_depth_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_2_CreateShadersEXT);
     else if (device->needs & (TB_NEED_VERTEX))
-        result = tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
+        result = tb_vertex_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, below_3_CreateShadersEXT);
+    else if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        result = tb_shader_binaries_CreateShadersEXT(device, createInfoCount, pCreateInfos, pAllocator, pShaders, device->next.CreateShadersEXT);
     else
     result = device->next.CreateShadersEXT(handle, createInfoCount, pCreateInfos, pAllocator, pShaders);
     return result;
@@ -3183,7 +3404,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyDeferredOperationKHR(VkDevice hand
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorPool(VkDevice handle, VkDescriptorPool descriptorPool, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
-    if (device->needs & (TB_NEED_VALIDATE))
+    if (device->needs & (TB_NEED_VALIDATE | TB_NEED_DEPTH))
         tb_objects_DestroyDescriptorPool(device, descriptorPool, pAllocator);
     else
     device->next.DestroyDescriptorPool(handle, descriptorPool, pAllocator);
@@ -3243,6 +3464,15 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeli
     device->next.DestroyPipeline(handle, pipeline, pAllocator);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineBinaryKHR(VkDevice handle, VkPipelineBinaryKHR pipelineBinary, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        tb_objects_DestroyPipelineBinaryKHR(device, pipelineBinary, pAllocator);
+    else
+    device->next.DestroyPipelineBinaryKHR(handle, pipelineBinary, pAllocator);
+}
+
 static VKAPI_ATTR void VKAPI_CALL below_0_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -3275,7 +3505,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyRenderPass(VkDevice handle, VkRend
 static VKAPI_ATTR void VKAPI_CALL hook_DestroySampler(VkDevice handle, VkSampler sampler, const VkAllocationCallbacks* pAllocator)
 {
     struct tb_device *device = tb_device_of(handle);
-    if (device->needs & (TB_NEED_VALIDATE | TB_NEED_DEPTH))
+    if (device->needs & (TB_NEED_VALIDATE))
         tb_objects_DestroySampler(device, sampler, pAllocator);
     else
     device->next.DestroySampler(handle, sampler, pAllocator);
@@ -3429,6 +3659,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_FreeCommandBuffers(VkDevice handle, VkCom
 static VKAPI_ATTR VkResult VKAPI_CALL hook_FreeDescriptorSets(VkDevice handle, VkDescriptorPool descriptorPool, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_DEPTH))
+        tb_depth_before_FreeDescriptorSets(device, descriptorPool, descriptorSetCount, pDescriptorSets);
     if (device->needs & (TB_NEED_VALIDATE))
         tb_objects_before_FreeDescriptorSets(device, descriptorPool, descriptorSetCount, pDescriptorSets);
     VkResult result;
@@ -3736,6 +3968,14 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceImageFormatPropertie
         return whole_GetPhysicalDeviceImageFormatProperties2(handle, pImageFormatInfo, pImageFormatProperties);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceProperties2(VkPhysicalDevice handle, VkPhysicalDeviceProperties2* pProperties)
+{
+    struct tb_physical_device *physical_device = tb_physical_device_of(handle);
+    physical_device->instance->next.GetPhysicalDeviceProperties2(handle, pProperties);
+    if (physical_device->instance->needs & (TB_NEED_VERTEX | TB_NEED_RENDER))
+        tb_shader_binaries_after_GetPhysicalDeviceProperties2(physical_device, pProperties);
+}
+
 static VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR(VkPhysicalDevice handle, const VkQueryPoolPerformanceCreateInfoKHR* pPerformanceQueryCreateInfo, uint32_t* pNumPasses)
 {
     struct tb_physical_device *physical_device = tb_physical_device_of(handle);
@@ -3822,14 +4062,45 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceToolProperties(VkPhy
     return result;
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPipelineBinaryDataKHR(VkDevice handle, const VkPipelineBinaryDataInfoKHR* pInfo, VkPipelineBinaryKeyKHR* pPipelineBinaryKey, size_t* pPipelineBinaryDataSize, void* pPipelineBinaryData)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        result = tb_pipeline_binaries_GetPipelineBinaryDataKHR(device, pInfo, pPipelineBinaryKey, pPipelineBinaryDataSize, pPipelineBinaryData, device->next.GetPipelineBinaryDataKHR);
+    else
+    result = device->next.GetPipelineBinaryDataKHR(handle, pInfo, pPipelineBinaryKey, pPipelineBinaryDataSize, pPipelineBinaryData);
+    return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL below_0_GetPipelineKeyKHR(VkDevice handle, const VkPipelineCreateInfoKHR* pPipelineCreateInfo, VkPipelineBinaryKeyKHR* pPipelineKey)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX))
+        return tb_vertex_GetPipelineKeyKHR(device, pPipelineCreateInfo, pPipelineKey, device->next.GetPipelineKeyKHR);
+    else
+    return device->next.GetPipelineKeyKHR(handle, pPipelineCreateInfo, pPipelineKey);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetPipelineKeyKHR(VkDevice handle, const VkPipelineCreateInfoKHR* pPipelineCreateInfo, VkPipelineBinaryKeyKHR* pPipelineKey)
 {
     struct tb_device *device = tb_device_of(handle);
     VkResult result;
     if (device->needs & (TB_NEED_RENDER))
-        result = tb_render_GetPipelineKeyKHR(device, pPipelineCreateInfo, pPipelineKey, device->next.GetPipelineKeyKHR);
+        result = tb_render_GetPipelineKeyKHR(device, pPipelineCreateInfo, pPipelineKey, below_0_GetPipelineKeyKHR);
+    else if (device->needs & (TB_NEED_VERTEX))
+        result = tb_vertex_GetPipelineKeyKHR(device, pPipelineCreateInfo, pPipelineKey, device->next.GetPipelineKeyKHR);
     else
     result = device->next.GetPipelineKeyKHR(handle, pPipelineCreateInfo, pPipelineKey);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH)))
+        recorded = tb_pipeline_binaries_after_GetPipelineKeyKHR(device, pPipelineCreateInfo, pPipelineKey);
+    if (recorded != VK_SUCCESS) {
+        return recorded;
+    }
     return result;
 }
 
@@ -3840,6 +4111,33 @@ static VKAPI_ATTR void VKAPI_CALL hook_GetRenderingAreaGranularity(VkDevice hand
         tb_render_GetRenderingAreaGranularity(device, pRenderingAreaInfo, pGranularity, device->next.GetRenderingAreaGranularity);
     else
     device->next.GetRenderingAreaGranularity(handle, pRenderingAreaInfo, pGranularity);
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL hook_GetShaderBinaryDataEXT(VkDevice handle, VkShaderEXT shader, size_t* pDataSize, void* pData)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    if (device->needs & (TB_NEED_VERTEX | TB_NEED_DEPTH))
+        result = tb_shader_binaries_GetShaderBinaryDataEXT(device, shader, pDataSize, pData, device->next.GetShaderBinaryDataEXT);
+    else
+    result = device->next.GetShaderBinaryDataEXT(handle, shader, pDataSize, pData);
+    return result;
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetShaderModuleCreateInfoIdentifierEXT(VkDevice handle, const VkShaderModuleCreateInfo* pCreateInfo, VkShaderModuleIdentifierEXT* pIdentifier)
+{
+    struct tb_device *device = tb_device_of(handle);
+    device->next.GetShaderModuleCreateInfoIdentifierEXT(handle, pCreateInfo, pIdentifier);
+    if (device->needs & (TB_NEED_DEPTH))
+        tb_depth_after_GetShaderModuleCreateInfoIdentifierEXT(device, pCreateInfo, pIdentifier);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_GetShaderModuleIdentifierEXT(VkDevice handle, VkShaderModule shaderModule, VkShaderModuleIdentifierEXT* pIdentifier)
+{
+    struct tb_device *device = tb_device_of(handle);
+    device->next.GetShaderModuleIdentifierEXT(handle, shaderModule, pIdentifier);
+    if (device->needs & (TB_NEED_DEPTH))
+        tb_depth_after_GetShaderModuleIdentifierEXT(device, shaderModule, pIdentifier);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL hook_GetSwapchainImagesKHR(VkDevice handle, VkSwapchainKHR swapchain, uint32_t* pSwapchainImageCount, VkImage* pSwapchainImages)
@@ -3962,6 +4260,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetCommandPool(VkDevice handle, VkC
 static VKAPI_ATTR VkResult VKAPI_CALL hook_ResetDescriptorPool(VkDevice handle, VkDescriptorPool descriptorPool, VkDescriptorPoolResetFlags flags)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_DEPTH))
+        tb_depth_before_ResetDescriptorPool(device, descriptorPool, flags);
     if (device->needs & (TB_NEED_VALIDATE))
         tb_objects_before_ResetDescriptorPool(device, descriptorPool, flags);
     VkResult result;
@@ -4017,6 +4317,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_TransitionImageLayout(VkDevice handle
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice handle, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_DEPTH))
+        tb_depth_before_UpdateDescriptorSetWithTemplate(device, descriptorSet, descriptorUpdateTemplate, pData);
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_UpdateDescriptorSetWithTemplate(device, descriptorSet, descriptorUpdateTemplate, pData);
     if (device->needs & (TB_NEED_RENDER))
@@ -4030,6 +4332,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice 
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies)
 {
     struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_DEPTH))
+        tb_depth_before_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
     if (device->needs & (TB_NEED_EMULATE))
         tb_views_before_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
     if (device->needs & (TB_NEED_RENDER))
@@ -4085,7 +4389,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteSamplerDescriptorsEXT(VkDevice h
 
 const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkAllocateCommandBuffers", (PFN_vkVoidFunction)hook_AllocateCommandBuffers, TB_NEED_ALWAYS, true, false},
-    {"vkAllocateDescriptorSets", (PFN_vkVoidFunction)hook_AllocateDescriptorSets, TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkAllocateDescriptorSets", (PFN_vkVoidFunction)hook_AllocateDescriptorSets, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkAllocateMemory", (PFN_vkVoidFunction)hook_AllocateMemory, TB_NEED_VALIDATE, true, false},
     {"vkBeginCommandBuffer", (PFN_vkVoidFunction)hook_BeginCommandBuffer, TB_NEED_ALWAYS | TB_NEED_CONDITIONS | TB_NEED_EMULATE | TB_NEED_HEAPS | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkBindBufferMemory", (PFN_vkVoidFunction)hook_BindBufferMemory, TB_NEED_VALIDATE, true, false},
@@ -4105,8 +4409,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBeginRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdBeginTransformFeedback2EXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedback2EXT, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdBeginTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBeginTransformFeedback2EXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedback2EXT, TB_NEED_DEPTH | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBeginTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedbackEXT, TB_NEED_DEPTH | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBeginVideoCodingKHR", (PFN_vkVoidFunction)hook_CmdBeginVideoCodingKHR, TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplers2EXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorBufferEmbeddedSamplersEXT", (PFN_vkVoidFunction)hook_CmdBindDescriptorBufferEmbeddedSamplersEXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -4114,11 +4418,11 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdBindDescriptorSets", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false, (PFN_vkVoidFunction)emulating_CmdBindDescriptorSets},
     {"vkCmdBindDescriptorSets2", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBindDescriptorSets2KHR", (PFN_vkVoidFunction)hook_CmdBindDescriptorSets2, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdBindPipelineShaderGroupNV", (PFN_vkVoidFunction)hook_CmdBindPipelineShaderGroupNV, TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindPipeline", (PFN_vkVoidFunction)hook_CmdBindPipeline, TB_NEED_DEPTH | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindPipelineShaderGroupNV", (PFN_vkVoidFunction)hook_CmdBindPipelineShaderGroupNV, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindResourceHeapEXT", (PFN_vkVoidFunction)hook_CmdBindResourceHeapEXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBindSamplerHeapEXT", (PFN_vkVoidFunction)hook_CmdBindSamplerHeapEXT, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdBindShadersEXT", (PFN_vkVoidFunction)hook_CmdBindShadersEXT, TB_NEED_DEPTH | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers2EXT", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers2, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBindVertexBuffers3KHR", (PFN_vkVoidFunction)hook_CmdBindVertexBuffers3KHR, TB_NEED_VERTEX_DYNAMIC, true, false},
@@ -4145,41 +4449,41 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdCopyMemoryToImageIndirectNV", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageIndirectNV, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyMemoryToImageKHR", (PFN_vkVoidFunction)hook_CmdCopyMemoryToImageKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdCopyTensorARM", (PFN_vkVoidFunction)hook_CmdCopyTensorARM, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false, (PFN_vkVoidFunction)emulating_CmdDispatch},
-    {"vkCmdDispatchBase", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdDispatchBaseKHR", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatch", (PFN_vkVoidFunction)hook_CmdDispatch, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false, (PFN_vkVoidFunction)emulating_CmdDispatch},
+    {"vkCmdDispatchBase", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatchBaseKHR", (PFN_vkVoidFunction)hook_CmdDispatchBase, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdDispatchDataGraphARM", (PFN_vkVoidFunction)hook_CmdDispatchDataGraphARM, TB_NEED_EMULATE, true, false},
-    {"vkCmdDispatchIndirect", (PFN_vkVoidFunction)hook_CmdDispatchIndirect, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdDispatchIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDispatchIndirect2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdDispatchTileQCOM", (PFN_vkVoidFunction)hook_CmdDispatchTileQCOM, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
-    {"vkCmdDraw", (PFN_vkVoidFunction)hook_CmdDraw, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawClusterHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterHUAWEI, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawClusterIndirectHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterIndirectHUAWEI, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawIndexed", (PFN_vkVoidFunction)hook_CmdDrawIndexed, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect2KHR, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirectCount2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount2KHR, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndexedIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndirect, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndirect2KHR, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectByteCount2EXT", (PFN_vkVoidFunction)hook_CmdDrawIndirectByteCount2EXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectByteCountEXT", (PFN_vkVoidFunction)hook_CmdDrawIndirectByteCountEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectCount2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount2KHR, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawMeshTasksEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksEXT, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawMeshTasksIndirect2EXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirect2EXT, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawMeshTasksIndirectCount2EXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCount2EXT, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawMeshTasksIndirectCountEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCountEXT, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawMeshTasksIndirectCountNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCountNV, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawMeshTasksIndirectEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectEXT, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawMeshTasksIndirectNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectNV, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawMeshTasksNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksNV, TB_NEED_VALIDATE, true, false},
-    {"vkCmdDrawMultiEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdDrawMultiIndexedEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiIndexedEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDispatchIndirect", (PFN_vkVoidFunction)hook_CmdDispatchIndirect, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatchIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDispatchIndirect2KHR, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDispatchTileQCOM", (PFN_vkVoidFunction)hook_CmdDispatchTileQCOM, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDraw", (PFN_vkVoidFunction)hook_CmdDraw, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawClusterHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterHUAWEI, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawClusterIndirectHUAWEI", (PFN_vkVoidFunction)hook_CmdDrawClusterIndirectHUAWEI, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawIndexed", (PFN_vkVoidFunction)hook_CmdDrawIndexed, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirect2KHR, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCount2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount2KHR, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndexedIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndexedIndirectCount, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirect", (PFN_vkVoidFunction)hook_CmdDrawIndirect, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirect2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndirect2KHR, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectByteCount2EXT", (PFN_vkVoidFunction)hook_CmdDrawIndirectByteCount2EXT, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectByteCountEXT", (PFN_vkVoidFunction)hook_CmdDrawIndirectByteCountEXT, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCount", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCount2KHR", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount2KHR, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCountAMD", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawIndirectCountKHR", (PFN_vkVoidFunction)hook_CmdDrawIndirectCount, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawMeshTasksEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksEXT, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirect2EXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirect2EXT, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectCount2EXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCount2EXT, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectCountEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCountEXT, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectCountNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectCountNV, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectEXT", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectEXT, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksIndirectNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksIndirectNV, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMeshTasksNV", (PFN_vkVoidFunction)hook_CmdDrawMeshTasksNV, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
+    {"vkCmdDrawMultiEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiEXT, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdDrawMultiIndexedEXT", (PFN_vkVoidFunction)hook_CmdDrawMultiIndexedEXT, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdEndConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdEndConditionalRenderingEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdEndQuery", (PFN_vkVoidFunction)hook_CmdEndQuery, TB_NEED_EMULATE, true, false},
     {"vkCmdEndQueryIndexedEXT", (PFN_vkVoidFunction)hook_CmdEndQueryIndexedEXT, TB_NEED_EMULATE, true, false},
@@ -4190,17 +4494,18 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdEndRendering2EXT", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRendering2KHR", (PFN_vkVoidFunction)hook_CmdEndRendering2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdEndRenderingKHR", (PFN_vkVoidFunction)hook_CmdEndRendering, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdEndTransformFeedback2EXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedback2EXT, TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdEndTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedbackEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdEndTransformFeedback2EXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedback2EXT, TB_NEED_DEPTH | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdEndTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdEndTransformFeedbackEXT, TB_NEED_DEPTH | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdExecuteCommands", (PFN_vkVoidFunction)hook_CmdExecuteCommands, TB_NEED_CONDITIONS | TB_NEED_EMULATE | TB_NEED_HEAPS | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
-    {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdExecuteGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsEXT, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdExecuteGeneratedCommandsNV", (PFN_vkVoidFunction)hook_CmdExecuteGeneratedCommandsNV, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdNextSubpass", (PFN_vkVoidFunction)hook_CmdNextSubpass, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdNextSubpass2", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdNextSubpass2KHR", (PFN_vkVoidFunction)hook_CmdNextSubpass2, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
+    {"vkCmdPreprocessGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdPreprocessGeneratedCommandsEXT, TB_NEED_DEPTH, true, false},
     {"vkCmdPushConstants", (PFN_vkVoidFunction)hook_CmdPushConstants, TB_NEED_HEAPS, true, false},
     {"vkCmdPushConstants2", (PFN_vkVoidFunction)hook_CmdPushConstants2, TB_NEED_HEAPS, true, false},
     {"vkCmdPushConstants2KHR", (PFN_vkVoidFunction)hook_CmdPushConstants2, TB_NEED_HEAPS, true, false},
@@ -4261,18 +4566,18 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateBuffer", (PFN_vkVoidFunction)hook_CreateBuffer, TB_NEED_QUEUES | TB_NEED_VALIDATE, true, false},
     {"vkCreateBufferView", (PFN_vkVoidFunction)hook_CreateBufferView, TB_NEED_VALIDATE, true, false},
     {"vkCreateCommandPool", (PFN_vkVoidFunction)hook_CreateCommandPool, TB_NEED_ALWAYS, true, false},
-    {"vkCreateComputePipelines", (PFN_vkVoidFunction)hook_CreateComputePipelines, TB_NEED_VALIDATE, true, false},
+    {"vkCreateComputePipelines", (PFN_vkVoidFunction)hook_CreateComputePipelines, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkCreateDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_CreateDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkCreateDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_CreateDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
-    {"vkCreateDescriptorPool", (PFN_vkVoidFunction)hook_CreateDescriptorPool, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
+    {"vkCreateDescriptorPool", (PFN_vkVoidFunction)hook_CreateDescriptorPool, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCreateDescriptorSetLayout", (PFN_vkVoidFunction)hook_CreateDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_CreateDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateFramebuffer", (PFN_vkVoidFunction)hook_CreateFramebuffer, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_EMULATE | TB_NEED_SPARSE | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCreatePipelineBinariesKHR", (PFN_vkVoidFunction)hook_CreatePipelineBinariesKHR, TB_NEED_RENDER, true, false},
+    {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_DEPTH | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
+    {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_SPARSE | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreatePipelineBinariesKHR", (PFN_vkVoidFunction)hook_CreatePipelineBinariesKHR, TB_NEED_RENDER | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateQueryPool", (PFN_vkVoidFunction)hook_CreateQueryPool, TB_NEED_QUEUES, true, false},
     {"vkCreateRayTracingPipelinesKHR", (PFN_vkVoidFunction)hook_CreateRayTracingPipelinesKHR, TB_NEED_VALIDATE, true, false},
@@ -4283,8 +4588,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateSampler", (PFN_vkVoidFunction)hook_CreateSampler, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversion", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkCreateSamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_CreateSamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
-    {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
-    {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX, true, false},
+    {"vkCreateShaderModule", (PFN_vkVoidFunction)hook_CreateShaderModule, TB_NEED_DEPTH | TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
+    {"vkCreateShadersEXT", (PFN_vkVoidFunction)hook_CreateShadersEXT, TB_NEED_DEPTH | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkCreateSharedSwapchainsKHR", (PFN_vkVoidFunction)hook_CreateSharedSwapchainsKHR, TB_NEED_QUEUES | TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
     {"vkCreateSwapchainKHR", (PFN_vkVoidFunction)hook_CreateSwapchainKHR, TB_NEED_QUEUES | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateTensorARM", (PFN_vkVoidFunction)hook_CreateTensorARM, TB_NEED_QUEUES | TB_NEED_VALIDATE, true, false},
@@ -4297,7 +4602,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkDestroyDebugReportCallbackEXT", (PFN_vkVoidFunction)hook_DestroyDebugReportCallbackEXT, TB_NEED_ALWAYS, false, false},
     {"vkDestroyDebugUtilsMessengerEXT", (PFN_vkVoidFunction)hook_DestroyDebugUtilsMessengerEXT, TB_NEED_ALWAYS, false, false},
     {"vkDestroyDeferredOperationKHR", (PFN_vkVoidFunction)hook_DestroyDeferredOperationKHR, TB_NEED_VALIDATE, true, false},
-    {"vkDestroyDescriptorPool", (PFN_vkVoidFunction)hook_DestroyDescriptorPool, TB_NEED_VALIDATE, true, false},
+    {"vkDestroyDescriptorPool", (PFN_vkVoidFunction)hook_DestroyDescriptorPool, TB_NEED_VALIDATE | TB_NEED_DEPTH, true, false},
     {"vkDestroyDescriptorSetLayout", (PFN_vkVoidFunction)hook_DestroyDescriptorSetLayout, TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyDescriptorUpdateTemplate", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyDescriptorUpdateTemplateKHR", (PFN_vkVoidFunction)hook_DestroyDescriptorUpdateTemplate, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
@@ -4305,9 +4610,10 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyImageView", (PFN_vkVoidFunction)hook_DestroyImageView, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VALIDATE | TB_NEED_RENDER | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
+    {"vkDestroyPipelineBinaryKHR", (PFN_vkVoidFunction)hook_DestroyPipelineBinaryKHR, TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
     {"vkDestroyRenderPass", (PFN_vkVoidFunction)hook_DestroyRenderPass, TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
-    {"vkDestroySampler", (PFN_vkVoidFunction)hook_DestroySampler, TB_NEED_VALIDATE | TB_NEED_DEPTH, true, false},
+    {"vkDestroySampler", (PFN_vkVoidFunction)hook_DestroySampler, TB_NEED_VALIDATE, true, false},
     {"vkDestroySamplerYcbcrConversion", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkDestroySamplerYcbcrConversionKHR", (PFN_vkVoidFunction)hook_DestroySamplerYcbcrConversion, TB_NEED_VALIDATE, true, false},
     {"vkDestroyShaderEXT", (PFN_vkVoidFunction)hook_DestroyShaderEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
@@ -4322,7 +4628,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR", (PFN_vkVoidFunction)hook_EnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR, TB_NEED_EMULATE, false, false},
     {"vkEnumeratePhysicalDevices", (PFN_vkVoidFunction)hook_EnumeratePhysicalDevices, TB_NEED_ALWAYS, false, false},
     {"vkFreeCommandBuffers", (PFN_vkVoidFunction)hook_FreeCommandBuffers, TB_NEED_ALWAYS, true, false},
-    {"vkFreeDescriptorSets", (PFN_vkVoidFunction)hook_FreeDescriptorSets, TB_NEED_VALIDATE, true, false},
+    {"vkFreeDescriptorSets", (PFN_vkVoidFunction)hook_FreeDescriptorSets, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
     {"vkFreeMemory", (PFN_vkVoidFunction)hook_FreeMemory, TB_NEED_EMULATE | TB_NEED_SPARSE | TB_NEED_VALIDATE, true, false},
     {"vkGetAccelerationStructureBuildSizesKHR", (PFN_vkVoidFunction)hook_GetAccelerationStructureBuildSizesKHR, TB_NEED_VALIDATE, true, false},
     {"vkGetClusterAccelerationStructureBuildSizesNV", (PFN_vkVoidFunction)hook_GetClusterAccelerationStructureBuildSizesNV, TB_NEED_VALIDATE, true, false},
@@ -4355,6 +4661,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetPhysicalDeviceImageFormatProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties, TB_NEED_EMULATE | TB_NEED_VERTEX, false, false},
     {"vkGetPhysicalDeviceImageFormatProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceImageFormatProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceImageFormatProperties2, TB_NEED_EMULATE | TB_NEED_EMULATE | TB_NEED_VERTEX | TB_NEED_VALIDATE | TB_NEED_EMULATE, false, false},
+    {"vkGetPhysicalDeviceProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceProperties2, TB_NEED_VERTEX | TB_NEED_RENDER, false, false},
+    {"vkGetPhysicalDeviceProperties2KHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceProperties2, TB_NEED_VERTEX | TB_NEED_RENDER, false, false},
     {"vkGetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceQueueFamilyProperties2", (PFN_vkVoidFunction)hook_GetPhysicalDeviceQueueFamilyProperties2, TB_NEED_EMULATE, false, false},
@@ -4365,9 +4673,13 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkGetPhysicalDeviceSurfaceSupportKHR", (PFN_vkVoidFunction)hook_GetPhysicalDeviceSurfaceSupportKHR, TB_NEED_EMULATE, false, false},
     {"vkGetPhysicalDeviceToolProperties", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
     {"vkGetPhysicalDeviceToolPropertiesEXT", (PFN_vkVoidFunction)hook_GetPhysicalDeviceToolProperties, TB_NEED_ALWAYS, false, true},
-    {"vkGetPipelineKeyKHR", (PFN_vkVoidFunction)hook_GetPipelineKeyKHR, TB_NEED_RENDER, true, false},
+    {"vkGetPipelineBinaryDataKHR", (PFN_vkVoidFunction)hook_GetPipelineBinaryDataKHR, TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
+    {"vkGetPipelineKeyKHR", (PFN_vkVoidFunction)hook_GetPipelineKeyKHR, TB_NEED_RENDER | TB_NEED_VERTEX | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkGetRenderingAreaGranularity", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
     {"vkGetRenderingAreaGranularityKHR", (PFN_vkVoidFunction)hook_GetRenderingAreaGranularity, TB_NEED_RENDER, true, false},
+    {"vkGetShaderBinaryDataEXT", (PFN_vkVoidFunction)hook_GetShaderBinaryDataEXT, TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
+    {"vkGetShaderModuleCreateInfoIdentifierEXT", (PFN_vkVoidFunction)hook_GetShaderModuleCreateInfoIdentifierEXT, TB_NEED_DEPTH, true, false},
+    {"vkGetShaderModuleIdentifierEXT", (PFN_vkVoidFunction)hook_GetShaderModuleIdentifierEXT, TB_NEED_DEPTH, true, false},
     {"vkGetSwapchainImagesKHR", (PFN_vkVoidFunction)hook_GetSwapchainImagesKHR, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkQueueBindSparse", (PFN_vkVoidFunction)hook_QueueBindSparse, TB_NEED_SPARSE, true, false},
     {"vkQueueSubmit", (PFN_vkVoidFunction)hook_QueueSubmit, TB_NEED_EMULATE, true, false},
@@ -4376,13 +4688,13 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkRegisterCustomBorderColorEXT", (PFN_vkVoidFunction)hook_RegisterCustomBorderColorEXT, TB_NEED_EMULATE, true, false},
     {"vkResetCommandBuffer", (PFN_vkVoidFunction)hook_ResetCommandBuffer, TB_NEED_ALWAYS, true, false},
     {"vkResetCommandPool", (PFN_vkVoidFunction)hook_ResetCommandPool, TB_NEED_ALWAYS, true, false},
-    {"vkResetDescriptorPool", (PFN_vkVoidFunction)hook_ResetDescriptorPool, TB_NEED_VALIDATE, true, false},
+    {"vkResetDescriptorPool", (PFN_vkVoidFunction)hook_ResetDescriptorPool, TB_NEED_DEPTH | TB_NEED_VALIDATE, true, false},
     {"vkSetDebugUtilsObjectNameEXT", (PFN_vkVoidFunction)hook_SetDebugUtilsObjectNameEXT, TB_NEED_VALIDATE, true, false},
     {"vkTransitionImageLayout", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkTransitionImageLayoutEXT", (PFN_vkVoidFunction)hook_TransitionImageLayout, TB_NEED_EMULATE | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
-    {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
-    {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
-    {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkWriteResourceDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteResourceDescriptorsEXT, TB_NEED_EMULATE | TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
     {"vkWriteSamplerDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteSamplerDescriptorsEXT, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
 };

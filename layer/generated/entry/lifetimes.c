@@ -131,6 +131,8 @@ VkResult tb_cmd_buffer_parts_init(struct tb_cmd_buffer *cmd_buffer)
         result = tb_views_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_RENDER)))
         result = tb_render_cmd_buffer_init(cmd_buffer);
+    if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_DEPTH)))
+        result = tb_depth_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC)))
         result = tb_vertex_dynamic_cmd_buffer_init(cmd_buffer);
     return result;
@@ -140,6 +142,8 @@ void tb_cmd_buffer_parts_reset(struct tb_cmd_buffer *cmd_buffer)
 {
     if (cmd_buffer->parts.vertex_dynamic)
         tb_vertex_dynamic_cmd_buffer_reset(cmd_buffer);
+    if (cmd_buffer->parts.depth)
+        tb_depth_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.render)
         tb_render_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.views)
@@ -162,6 +166,8 @@ void tb_cmd_buffer_parts_finish(struct tb_cmd_buffer *cmd_buffer)
 {
     if (cmd_buffer->parts.vertex_dynamic)
         tb_vertex_dynamic_cmd_buffer_finish(cmd_buffer);
+    if (cmd_buffer->parts.depth)
+        tb_depth_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.render)
         tb_render_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.views)
@@ -228,6 +234,8 @@ static void destroy_descriptor_pool(const struct tb_device *device, uint64_t key
 static void finish_descriptor_set_parts(void *object)
 {
     struct tb_descriptor_set *record = object;
+    if (record->parts.depth)
+        tb_free(record->parts.depth);
     if (record->parts.views)
         tb_views_descriptor_set_finish(record);
     if (record->parts.draw)
@@ -261,6 +269,8 @@ static void destroy_framebuffer(const struct tb_device *device, uint64_t key, co
 static void finish_image_parts(void *object)
 {
     struct tb_image *record = object;
+    if (record->parts.depth)
+        tb_depth_image_finish(record);
     if (record->parts.views)
         tb_views_image_finish(record);
     if (record->parts.emulate)
@@ -297,6 +307,10 @@ static void finish_pipeline_parts(void *object)
     struct tb_pipeline *record = object;
     if (record->parts.vertex)
         tb_vertex_pipeline_finish(record);
+    if (record->parts.depth)
+        tb_depth_pipeline_finish(record);
+    if (record->parts.pipeline_binaries)
+        tb_free(record->parts.pipeline_binaries);
     if (record->parts.render)
         tb_free(record->parts.render);
     if (record->parts.draw)
@@ -306,6 +320,18 @@ static void finish_pipeline_parts(void *object)
 static void destroy_pipeline(const struct tb_device *device, uint64_t key, const VkAllocationCallbacks *allocator)
 {
     device->next.DestroyPipeline(device->handle, (VkPipeline)key, allocator);
+}
+
+static void finish_pipeline_binary_parts(void *object)
+{
+    struct tb_pipeline_binary *record = object;
+    if (record->parts.pipeline_binaries)
+        tb_free(record->parts.pipeline_binaries);
+}
+
+static void destroy_pipeline_binary(const struct tb_device *device, uint64_t key, const VkAllocationCallbacks *allocator)
+{
+    device->next.DestroyPipelineBinaryKHR(device->handle, (VkPipelineBinaryKHR)key, allocator);
 }
 
 static void finish_pipeline_layout_parts(void *object)
@@ -353,8 +379,12 @@ static void destroy_set_layout(const struct tb_device *device, uint64_t key, con
 static void finish_shader_parts(void *object)
 {
     struct tb_shader *record = object;
+    if (record->parts.shader_binaries)
+        tb_free(record->parts.shader_binaries);
     if (record->parts.vertex)
         tb_vertex_shader_finish(record);
+    if (record->parts.depth)
+        tb_depth_shader_finish(record);
     if (record->parts.draw)
         tb_draw_shader_finish(record);
 }
@@ -466,6 +496,11 @@ const struct tb_object_class tb_object_classes[TB_OBJECT_TYPE_COUNT] = {
         .size_bytes = sizeof(struct tb_pipeline),
         .finish_parts = finish_pipeline_parts,
         .destroy = destroy_pipeline,
+    },
+    [TB_OBJECT_PIPELINE_BINARY] = {
+        .size_bytes = sizeof(struct tb_pipeline_binary),
+        .finish_parts = finish_pipeline_binary_parts,
+        .destroy = destroy_pipeline_binary,
     },
     [TB_OBJECT_PIPELINE_LAYOUT] = {
         .size_bytes = sizeof(struct tb_pipeline_layout),

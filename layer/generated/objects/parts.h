@@ -15,6 +15,7 @@ enum tb_object_type {
     TB_OBJECT_IMAGE,
     TB_OBJECT_IMAGE_VIEW,
     TB_OBJECT_PIPELINE,
+    TB_OBJECT_PIPELINE_BINARY,
     TB_OBJECT_PIPELINE_LAYOUT,
     TB_OBJECT_RENDER_PASS,
     TB_OBJECT_SAMPLER,
@@ -43,6 +44,7 @@ struct tb_framebuffer;
 struct tb_image;
 struct tb_image_view;
 struct tb_pipeline;
+struct tb_pipeline_binary;
 struct tb_pipeline_layout;
 struct tb_render_pass;
 struct tb_sampler;
@@ -89,6 +91,7 @@ struct tb_cmd_buffer_parts {
     struct tb_warm_up_cmd_buffer *warm_up;
     struct tb_views_cmd_buffer *views;
     struct tb_render_cmd_buffer *render;
+    struct tb_depth_cmd_buffer *depth;
     struct tb_vertex_dynamic_cmd_buffer *vertex_dynamic;
 };
 
@@ -112,6 +115,7 @@ struct tb_descriptor_pool_parts {
 struct tb_descriptor_set_parts {
     struct tb_draw_descriptors *draw;
     struct tb_views_descriptor_set *views;
+    struct tb_depth_descriptor_set *depth;
 };
 
 struct tb_device_memory_parts {
@@ -127,6 +131,7 @@ struct tb_image_parts {
     struct tb_sparse_image *sparse;
     struct tb_image_aux *emulate;
     struct tb_views_image *views;
+    struct tb_depth_count *depth;
 };
 
 struct tb_image_view_parts {
@@ -134,12 +139,19 @@ struct tb_image_view_parts {
     uint32_t draw;
     struct tb_views_image_view *views;
     struct tb_render_view *render;
+    uint32_t depth;
 };
 
 struct tb_pipeline_parts {
     struct tb_draw_program *draw;
     struct tb_targets *render;
+    struct tb_appendix *pipeline_binaries;
+    struct tb_depth_source *depth;
     struct tb_vertex_source *vertex;
+};
+
+struct tb_pipeline_binary_parts {
+    struct tb_appendix *pipeline_binaries;
 };
 
 struct tb_pipeline_layout_parts {
@@ -160,7 +172,9 @@ struct tb_set_layout_parts {
 
 struct tb_shader_parts {
     struct tb_draw_program *draw;
+    struct tb_depth_source *depth;
     struct tb_vertex_source *vertex;
+    struct tb_appendix *shader_binaries;
 };
 
 struct tb_shader_module_parts {

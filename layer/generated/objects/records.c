@@ -49,6 +49,11 @@ void tb_objects_DestroyPipeline(struct tb_device *device, VkPipeline handle, con
     tb_object_destroy(&device->objects, TB_OBJECT_PIPELINE, TB_KEY(handle), allocator);
 }
 
+void tb_objects_DestroyPipelineBinaryKHR(struct tb_device *device, VkPipelineBinaryKHR handle, const VkAllocationCallbacks *allocator)
+{
+    tb_object_destroy(&device->objects, TB_OBJECT_PIPELINE_BINARY, TB_KEY(handle), allocator);
+}
+
 void tb_objects_DestroyPipelineLayout(struct tb_device *device, VkPipelineLayout handle, const VkAllocationCallbacks *allocator)
 {
     tb_object_destroy(&device->objects, TB_OBJECT_PIPELINE_LAYOUT, TB_KEY(handle), allocator);

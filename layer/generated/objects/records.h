@@ -104,6 +104,21 @@ static inline struct tb_pipeline *tb_pipeline_of(const struct tb_device *device,
     return tb_object_of(&device->objects, TB_OBJECT_PIPELINE, TB_KEY(handle));
 }
 
+struct tb_pipeline_binary {
+    struct tb_object base;
+    struct tb_pipeline_binary_parts parts;
+};
+
+static inline struct tb_pipeline_binary *tb_pipeline_binary_ensure(struct tb_device *device, VkPipelineBinaryKHR handle, const VkAllocationCallbacks *allocator)
+{
+    return tb_object_ensure(&device->objects, TB_OBJECT_PIPELINE_BINARY, TB_KEY(handle), allocator);
+}
+
+static inline struct tb_pipeline_binary *tb_pipeline_binary_of(const struct tb_device *device, VkPipelineBinaryKHR handle)
+{
+    return tb_object_of(&device->objects, TB_OBJECT_PIPELINE_BINARY, TB_KEY(handle));
+}
+
 static inline struct tb_pipeline_layout *tb_pipeline_layout_of(const struct tb_device *device, VkPipelineLayout handle)
 {
     return tb_object_of(&device->objects, TB_OBJECT_PIPELINE_LAYOUT, TB_KEY(handle));

@@ -80,6 +80,7 @@ void tb_objects_DestroyFramebuffer(struct tb_device *device, VkFramebuffer frame
 void tb_objects_DestroyImage(struct tb_device *device, VkImage image, const VkAllocationCallbacks* pAllocator);
 void tb_objects_DestroyImageView(struct tb_device *device, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
 void tb_objects_DestroyPipeline(struct tb_device *device, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
+void tb_objects_DestroyPipelineBinaryKHR(struct tb_device *device, VkPipelineBinaryKHR pipelineBinary, const VkAllocationCallbacks* pAllocator);
 void tb_objects_DestroyPipelineLayout(struct tb_device *device, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator);
 void tb_objects_DestroyRenderPass(struct tb_device *device, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator);
 void tb_objects_DestroySampler(struct tb_device *device, VkSampler sampler, const VkAllocationCallbacks* pAllocator);

@@ -105,6 +105,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdNextSubpass2",
     "vkCmdPipelineBarrier",
     "vkCmdPipelineBarrier2",
+    "vkCmdPreprocessGeneratedCommandsEXT",
     "vkCmdPushConstants",
     "vkCmdPushConstants2",
     "vkCmdPushDataEXT",
@@ -194,6 +195,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkDestroyImageView",
     "vkDestroyInstance",
     "vkDestroyPipeline",
+    "vkDestroyPipelineBinaryKHR",
     "vkDestroyPipelineCache",
     "vkDestroyPipelineLayout",
     "vkDestroyRenderPass",
@@ -249,9 +251,13 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetPhysicalDeviceSparseImageFormatProperties2",
     "vkGetPhysicalDeviceSurfaceSupportKHR",
     "vkGetPhysicalDeviceToolProperties",
+    "vkGetPipelineBinaryDataKHR",
     "vkGetPipelineCacheData",
     "vkGetPipelineKeyKHR",
     "vkGetRenderingAreaGranularity",
+    "vkGetShaderBinaryDataEXT",
+    "vkGetShaderModuleCreateInfoIdentifierEXT",
+    "vkGetShaderModuleIdentifierEXT",
     "vkGetSwapchainImagesKHR",
     "vkMapMemory",
     "vkQueueBindSparse",
@@ -520,6 +526,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->CmdPipelineBarrier2 = (PFN_vkCmdPipelineBarrier2)get(handle, "vkCmdPipelineBarrier2KHR");
     if (!dispatch->CmdPipelineBarrier2)
         dispatch->CmdPipelineBarrier2 = (PFN_vkCmdPipelineBarrier2)get(handle, "vkCmdPipelineBarrier2");
+    dispatch->CmdPreprocessGeneratedCommandsEXT = (PFN_vkCmdPreprocessGeneratedCommandsEXT)get(handle, "vkCmdPreprocessGeneratedCommandsEXT");
     dispatch->CmdPushConstants = (PFN_vkCmdPushConstants)get(handle, "vkCmdPushConstants");
     dispatch->CmdPushConstants2 = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkCmdPushConstants2)get(handle, "vkCmdPushConstants2");
     if (!dispatch->CmdPushConstants2)
@@ -688,6 +695,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->DestroyImage = (PFN_vkDestroyImage)get(handle, "vkDestroyImage");
     dispatch->DestroyImageView = (PFN_vkDestroyImageView)get(handle, "vkDestroyImageView");
     dispatch->DestroyPipeline = (PFN_vkDestroyPipeline)get(handle, "vkDestroyPipeline");
+    dispatch->DestroyPipelineBinaryKHR = (PFN_vkDestroyPipelineBinaryKHR)get(handle, "vkDestroyPipelineBinaryKHR");
     dispatch->DestroyPipelineCache = (PFN_vkDestroyPipelineCache)get(handle, "vkDestroyPipelineCache");
     dispatch->DestroyPipelineLayout = (PFN_vkDestroyPipelineLayout)get(handle, "vkDestroyPipelineLayout");
     dispatch->DestroyRenderPass = (PFN_vkDestroyRenderPass)get(handle, "vkDestroyRenderPass");
@@ -756,6 +764,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->GetImageSubresourceLayout2 = (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2EXT");
     if (!dispatch->GetImageSubresourceLayout2)
         dispatch->GetImageSubresourceLayout2 = (PFN_vkGetImageSubresourceLayout2)get(handle, "vkGetImageSubresourceLayout2");
+    dispatch->GetPipelineBinaryDataKHR = (PFN_vkGetPipelineBinaryDataKHR)get(handle, "vkGetPipelineBinaryDataKHR");
     dispatch->GetPipelineCacheData = (PFN_vkGetPipelineCacheData)get(handle, "vkGetPipelineCacheData");
     dispatch->GetPipelineKeyKHR = (PFN_vkGetPipelineKeyKHR)get(handle, "vkGetPipelineKeyKHR");
     dispatch->GetRenderingAreaGranularity = api_version < VK_API_VERSION_1_4 ? NULL : (PFN_vkGetRenderingAreaGranularity)get(handle, "vkGetRenderingAreaGranularity");
@@ -763,6 +772,9 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
         dispatch->GetRenderingAreaGranularity = (PFN_vkGetRenderingAreaGranularity)get(handle, "vkGetRenderingAreaGranularityKHR");
     if (!dispatch->GetRenderingAreaGranularity)
         dispatch->GetRenderingAreaGranularity = (PFN_vkGetRenderingAreaGranularity)get(handle, "vkGetRenderingAreaGranularity");
+    dispatch->GetShaderBinaryDataEXT = (PFN_vkGetShaderBinaryDataEXT)get(handle, "vkGetShaderBinaryDataEXT");
+    dispatch->GetShaderModuleCreateInfoIdentifierEXT = (PFN_vkGetShaderModuleCreateInfoIdentifierEXT)get(handle, "vkGetShaderModuleCreateInfoIdentifierEXT");
+    dispatch->GetShaderModuleIdentifierEXT = (PFN_vkGetShaderModuleIdentifierEXT)get(handle, "vkGetShaderModuleIdentifierEXT");
     dispatch->GetSwapchainImagesKHR = (PFN_vkGetSwapchainImagesKHR)get(handle, "vkGetSwapchainImagesKHR");
     dispatch->MapMemory = (PFN_vkMapMemory)get(handle, "vkMapMemory");
     dispatch->QueueBindSparse = (PFN_vkQueueBindSparse)get(handle, "vkQueueBindSparse");

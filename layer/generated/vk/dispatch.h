@@ -107,6 +107,7 @@ enum tb_command {
     TB_COMMAND_CmdNextSubpass2,
     TB_COMMAND_CmdPipelineBarrier,
     TB_COMMAND_CmdPipelineBarrier2,
+    TB_COMMAND_CmdPreprocessGeneratedCommandsEXT,
     TB_COMMAND_CmdPushConstants,
     TB_COMMAND_CmdPushConstants2,
     TB_COMMAND_CmdPushDataEXT,
@@ -196,6 +197,7 @@ enum tb_command {
     TB_COMMAND_DestroyImageView,
     TB_COMMAND_DestroyInstance,
     TB_COMMAND_DestroyPipeline,
+    TB_COMMAND_DestroyPipelineBinaryKHR,
     TB_COMMAND_DestroyPipelineCache,
     TB_COMMAND_DestroyPipelineLayout,
     TB_COMMAND_DestroyRenderPass,
@@ -251,9 +253,13 @@ enum tb_command {
     TB_COMMAND_GetPhysicalDeviceSparseImageFormatProperties2,
     TB_COMMAND_GetPhysicalDeviceSurfaceSupportKHR,
     TB_COMMAND_GetPhysicalDeviceToolProperties,
+    TB_COMMAND_GetPipelineBinaryDataKHR,
     TB_COMMAND_GetPipelineCacheData,
     TB_COMMAND_GetPipelineKeyKHR,
     TB_COMMAND_GetRenderingAreaGranularity,
+    TB_COMMAND_GetShaderBinaryDataEXT,
+    TB_COMMAND_GetShaderModuleCreateInfoIdentifierEXT,
+    TB_COMMAND_GetShaderModuleIdentifierEXT,
     TB_COMMAND_GetSwapchainImagesKHR,
     TB_COMMAND_MapMemory,
     TB_COMMAND_QueueBindSparse,
@@ -415,6 +421,7 @@ struct tb_device_dispatch {
     PFN_vkCmdNextSubpass2 CmdNextSubpass2;
     PFN_vkCmdPipelineBarrier CmdPipelineBarrier;
     PFN_vkCmdPipelineBarrier2 CmdPipelineBarrier2;
+    PFN_vkCmdPreprocessGeneratedCommandsEXT CmdPreprocessGeneratedCommandsEXT;
     PFN_vkCmdPushConstants CmdPushConstants;
     PFN_vkCmdPushConstants2 CmdPushConstants2;
     PFN_vkCmdPushDataEXT CmdPushDataEXT;
@@ -499,6 +506,7 @@ struct tb_device_dispatch {
     PFN_vkDestroyImage DestroyImage;
     PFN_vkDestroyImageView DestroyImageView;
     PFN_vkDestroyPipeline DestroyPipeline;
+    PFN_vkDestroyPipelineBinaryKHR DestroyPipelineBinaryKHR;
     PFN_vkDestroyPipelineCache DestroyPipelineCache;
     PFN_vkDestroyPipelineLayout DestroyPipelineLayout;
     PFN_vkDestroyRenderPass DestroyRenderPass;
@@ -531,9 +539,13 @@ struct tb_device_dispatch {
     PFN_vkGetImageSparseMemoryRequirements GetImageSparseMemoryRequirements;
     PFN_vkGetImageSparseMemoryRequirements2 GetImageSparseMemoryRequirements2;
     PFN_vkGetImageSubresourceLayout2 GetImageSubresourceLayout2;
+    PFN_vkGetPipelineBinaryDataKHR GetPipelineBinaryDataKHR;
     PFN_vkGetPipelineCacheData GetPipelineCacheData;
     PFN_vkGetPipelineKeyKHR GetPipelineKeyKHR;
     PFN_vkGetRenderingAreaGranularity GetRenderingAreaGranularity;
+    PFN_vkGetShaderBinaryDataEXT GetShaderBinaryDataEXT;
+    PFN_vkGetShaderModuleCreateInfoIdentifierEXT GetShaderModuleCreateInfoIdentifierEXT;
+    PFN_vkGetShaderModuleIdentifierEXT GetShaderModuleIdentifierEXT;
     PFN_vkGetSwapchainImagesKHR GetSwapchainImagesKHR;
     PFN_vkMapMemory MapMemory;
     PFN_vkQueueBindSparse QueueBindSparse;
