@@ -46,18 +46,87 @@ std::vector<double> measure_bias(Context &context, const std::vector<VkFormat> &
     return moved;
 }
 
+void expect_one_to_two_steps(double moved, int bits)
+{
+    EXPECT_GE(std::ldexp(moved, bits), bias_units - 2);
+    EXPECT_LE(std::ldexp(moved, bits), 2 * bias_units + 2);
+}
+
 // The specification lets a unit of n-bit depth be up to 2 / 2^n, and makes that of a float 2^(exponent - 23).
-TEST(DepthBiasHostOnly, IsTwoStepsOfTheOriginalFormatAndHalvesWithDepth)
+TEST(DepthBiasHostOnly, IsOneToTwoStepsAtEveryDepthWithoutBiasControl)
 {
     const std::vector formats = {VK_FORMAT_D24_UNORM_S8_UINT, VK_FORMAT_D16_UNORM_S8_UINT, VK_FORMAT_D32_SFLOAT};
     Context &context = shared_context({.driver = Driver::swiftshader});
     for (const bool is_dynamic : {false, true}) {
-        for (const auto &[depth, steps] : {std::pair{0.75, 2.0}, {0.375, 1}, {0.1875, 0.5}}) {
+        for (const double depth : {0.99, 0.5, 0.49, 0.1, 0.01}) {
+            SCOPED_TRACE(testing::Message() << is_dynamic << " at " << depth);
             const std::vector moved = measure_bias(context, formats, depth, is_dynamic);
-            EXPECT_NEAR(std::ldexp(moved[0], 24), steps * bias_units, 2);
-            EXPECT_NEAR(std::ldexp(moved[1], 16), steps * bias_units, 2);
-            EXPECT_NEAR(std::ldexp(moved[2], 25), steps * bias_units, 2);
+            expect_one_to_two_steps(moved[0], 24);
+            expect_one_to_two_steps(moved[1], 16);
+            EXPECT_NEAR(std::ldexp(moved[2], 23 - std::ilogb(depth)), bias_units, 2);
         }
+    }
+}
+
+// A pre-rasterization library with a static viewport and a static bias, whose depth format only the link tells. The
+// draws after it are with the bias turned off, and with another pipeline.
+TEST(DepthBias, ReachesALibraryWithoutAFormatAndNoOtherDraw)
+{
+    constexpr double depth = 0.01;
+    constexpr VkFormat format = VK_FORMAT_D24_UNORM_S8_UINT;
+    ContextOptions device = forced(Driver::lavapipe, "depth");
+    device.device_extensions = {"VK_KHR_pipeline_library", "VK_EXT_graphics_pipeline_library"};
+    Context &context = shared_context(device);
+    const GraphicsOptions plain{
+        .layout = empty_layout(context), .vertex_glsl = at_depth(depth), .color_formats = {}, .depth_format = format};
+    constexpr VkFlags shaders = VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT;
+    const auto make = [&](VkGraphicsPipelineLibraryFlagsEXT parts, const std::vector<VkPipeline> &libraries) {
+        const VkViewport viewport{0, 0, 4, 4, 0, 1};
+        const VkDynamicState states[] = {VK_DYNAMIC_STATE_SCISSOR, VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE};
+        const VkPipelineDynamicStateCreateInfo dynamic{VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO, nullptr, 0,
+                                                       2, states};
+        VkPipelineLibraryCreateInfoKHR links{VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR, nullptr,
+                                             uint32_t(libraries.size()), libraries.data()};
+        VkGraphicsPipelineLibraryCreateInfoEXT subsets{VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT,
+                                                       nullptr, parts};
+        GraphicsOptions options = plain;
+        options.fragment_glsl = "void main() {}";
+        options.edit = [&](VkGraphicsPipelineCreateInfo &info) {
+            subsets.pNext = parts == shaders ? nullptr : info.pNext;
+            info.pNext = parts ? static_cast<void *>(&subsets) : &links;
+            info.flags = parts ? VkFlags{VK_PIPELINE_CREATE_LIBRARY_BIT_KHR} : 0;
+            info.stageCount = parts ? 1 : 0;
+            info.pStages += parts == shaders ? 0 : 1;
+            info.pDynamicState = parts == shaders ? &dynamic : nullptr;
+            const_cast<const VkViewport *&>(info.pViewportState->pViewports) = &viewport;
+            const_cast<float &>(info.pRasterizationState->depthBiasConstantFactor) = bias_units;
+            info.pViewportState = parts == shaders ? info.pViewportState : nullptr;
+        };
+        return make_graphics_pipeline(context, options);
+    };
+    const auto library = make(shaders, {});
+    const auto rest = make(0xf & ~shaders, {});
+    const Owned<VkPipeline> pipelines[] = {make(0, {library, rest}), make(0, {library, rest}), make(0, {library, rest}),
+                                           make_graphics_pipeline(context, plain)};
+    Canvas canvases[] = {{context, format}, {context, format}, {context, format}, {context, format}};
+    run(context, [&](VkCommandBuffer commands) {
+        for (size_t i = 0; i < 4; i++) {
+            canvases[i].begin(commands, canvases[i].attachment(VK_ATTACHMENT_LOAD_OP_CLEAR));
+            vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_GRAPHICS, pipelines[i]);
+            if (i < 3)
+                vkCmdSetDepthBiasEnable(commands, i != 1);
+            else
+                set_viewport(commands, canvas_size);
+            vkCmdDraw(commands, 3, 1, 0, 0);
+            vkCmdEndRendering(commands);
+        }
+    });
+    for (size_t i = 0; i < 4; i++) {
+        const double moved = read_back(canvases[i].image).values[0][0] - depth;
+        if (i % 2)
+            EXPECT_NEAR(std::ldexp(moved, 24), 0, 1) << i;
+        else
+            expect_one_to_two_steps(moved, 24);
     }
 }
 
@@ -84,10 +153,8 @@ TEST(DepthBiasVk14, IsOneToTwoStepsAtEveryDepthWithBiasControl)
             for (const double depth : {0.75, 0.1, 0.01}) {
                 SCOPED_TRACE(testing::Message() << has_float_unit << is_dynamic << " at " << depth);
                 const std::vector moved = measure_bias(context, formats, depth, is_dynamic);
-                for (const size_t index : {0, 1}) {
-                    EXPECT_GE(std::ldexp(moved[index], 24), bias_units - 2);
-                    EXPECT_LE(std::ldexp(moved[index], 24), 2 * bias_units + 2);
-                }
+                expect_one_to_two_steps(moved[0], 24);
+                expect_one_to_two_steps(moved[1], 24);
                 EXPECT_NEAR(std::ldexp(moved[2], 23 - std::ilogb(depth)), bias_units, 2); // still a float's own unit
             }
         }

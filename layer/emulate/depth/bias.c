@@ -10,6 +10,21 @@
 // The bits of D24, and of a float's significand, in which depth between 0.5 and 1 has the same steps.
 #define SUBSTITUTE_BITS 24
 
+// The representation that the layer enables for itself, or the default one.
+static VkDepthBiasRepresentationEXT choose_unit(const struct tb_driver *driver)
+{
+    if (!driver->has_queries2 || !tb_driver_has(driver, 0, VK_EXT_DEPTH_BIAS_CONTROL_EXTENSION_NAME))
+        return TB_BIAS_UNIT_OF_FORMAT;
+    VkPhysicalDeviceDepthBiasControlFeaturesEXT control = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEPTH_BIAS_CONTROL_FEATURES_EXT};
+    VkPhysicalDeviceFeatures2 features = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, .pNext = &control};
+    driver->next->GetPhysicalDeviceFeatures2(driver->handle, &features);
+    if (control.depthBiasControl && control.floatRepresentation)
+        return TB_BIAS_UNIT_OF_ONE;
+    return control.depthBiasControl && control.leastRepresentableValueForceUnormRepresentation ? TB_BIAS_UNIT_OF_UNORM
+                                                                                               : TB_BIAS_UNIT_OF_FORMAT;
+}
+
 static void enable_extension(struct tb_arena *arena, VkDeviceCreateInfo *info, const char *name)
 {
     for (uint32_t i = 0; i < info->enabledExtensionCount; i++)
@@ -24,11 +39,11 @@ static void enable_extension(struct tb_arena *arena, VkDeviceCreateInfo *info, c
     info->ppEnabledExtensionNames = names;
 }
 
-VkResult tb_depth_setup_edit_device_info(struct tb_physical_device *physical_device, struct tb_arena *arena,
-                                         VkDeviceCreateInfo *info)
+VkResult tb_bias_edit_device_info(struct tb_physical_device *physical_device, struct tb_arena *arena,
+                                  VkDeviceCreateInfo *info)
 {
     const VkDepthBiasRepresentationEXT unit = tb_depth_plan_has_floats(tb_plan_of(physical_device))
-                                                  ? tb_depth_bias_unit(&physical_device->driver)
+                                                  ? choose_unit(&physical_device->driver)
                                                   : TB_BIAS_UNIT_OF_FORMAT;
     if (unit == TB_BIAS_UNIT_OF_FORMAT)
         return VK_SUCCESS;
@@ -47,6 +62,28 @@ VkResult tb_depth_setup_edit_device_info(struct tb_physical_device *physical_dev
     control->leastRepresentableValueForceUnormRepresentation |= unit == TB_BIAS_UNIT_OF_UNORM;
     enable_extension(arena, info, VK_EXT_DEPTH_BIAS_CONTROL_EXTENSION_NAME);
     return VK_SUCCESS;
+}
+
+VkResult tb_bias_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
+{
+    struct tb_bias_device *bias = device->parts.bias = tb_alloc(device->allocator, sizeof *bias);
+    if (!bias)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (VkFormat format = VK_FORMAT_D16_UNORM; format <= VK_FORMAT_D32_SFLOAT_S8_UINT; format++)
+        bias->is_scaled |= format != VK_FORMAT_S8_UINT && tb_plan_attachment(device->plan, format);
+    if (tb_depth_plan_has_floats(device->plan)) {
+        device->needs |= TB_NEED_DEPTH;
+        bias->unit = choose_unit(&device->physical_device->driver);
+        bias->shifts_viewports = bias->unit == TB_BIAS_UNIT_OF_FORMAT &&
+                                 device->physical_device->driver.properties.limits.maxViewports <= TB_MAX_VIEWPORTS &&
+                                 !tb_device_has(device, 0, VK_NV_INHERITED_VIEWPORT_SCISSOR_EXTENSION_NAME);
+    }
+    return VK_SUCCESS;
+}
+
+void tb_bias_device_finish(struct tb_device *device)
+{
+    tb_free(device->parts.bias);
 }
 
 struct tb_depth_bias tb_depth_adapt_bias(const struct tb_device *device, VkFormat format, float constant_factor,
@@ -70,8 +107,8 @@ struct tb_depth_bias tb_depth_adapt_bias(const struct tb_device *device, VkForma
         return bias;
 
     const bool is_float = tb_depth_is_stored_as_floats(format, substitute);
-    if (is_float && *unit == TB_BIAS_UNIT_OF_FORMAT && device->parts.depth->bias_unit != TB_BIAS_UNIT_OF_FORMAT) {
-        *unit = device->parts.depth->bias_unit;
+    if (is_float && *unit == TB_BIAS_UNIT_OF_FORMAT && device->parts.bias->unit != TB_BIAS_UNIT_OF_FORMAT) {
+        *unit = device->parts.bias->unit;
         bias.has_representation = true;
     }
 

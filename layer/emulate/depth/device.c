@@ -19,37 +19,12 @@ bool tb_depth_plan_has_floats(const struct tb_plan *plan)
     return false;
 }
 
-VkDepthBiasRepresentationEXT tb_depth_bias_unit(const struct tb_driver *driver)
-{
-    if (!driver->has_queries2 || !tb_driver_has(driver, 0, VK_EXT_DEPTH_BIAS_CONTROL_EXTENSION_NAME))
-        return TB_BIAS_UNIT_OF_FORMAT;
-    VkPhysicalDeviceDepthBiasControlFeaturesEXT control = {
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEPTH_BIAS_CONTROL_FEATURES_EXT};
-    VkPhysicalDeviceFeatures2 features = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, .pNext = &control};
-    driver->next->GetPhysicalDeviceFeatures2(driver->handle, &features);
-    if (control.depthBiasControl && control.floatRepresentation)
-        return TB_BIAS_UNIT_OF_ONE;
-    return control.depthBiasControl && control.leastRepresentableValueForceUnormRepresentation ? TB_BIAS_UNIT_OF_UNORM
-                                                                                               : TB_BIAS_UNIT_OF_FORMAT;
-}
-
-VkResult tb_depth_setup_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
-{
-    if (tb_depth_plan_has_floats(device->plan))
-        device->needs |= TB_NEED_DEPTH;
-    return VK_SUCCESS;
-}
-
-// It has no state, so this never runs.
-void tb_depth_setup_device_finish(struct tb_device *device) {}
-
 VkResult tb_depth_device_init(struct tb_device *device, const VkDeviceCreateInfo *info)
 {
     struct tb_depth_device *depth = device->parts.depth = tb_alloc(device->allocator, sizeof *depth);
     if (!depth)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     tb_mutex_init(&depth->sets_mutex);
-    depth->bias_unit = tb_depth_bias_unit(&device->physical_device->driver);
     return VK_SUCCESS;
 }
 

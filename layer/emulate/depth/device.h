@@ -4,10 +4,6 @@
 
 #include "generated/objects/records.h"
 
-#define TB_BIAS_UNIT_OF_FORMAT VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT
-#define TB_BIAS_UNIT_OF_UNORM VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORCE_UNORM_EXT
-#define TB_BIAS_UNIT_OF_ONE VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT
-
 // Of the images that can be sampled.
 struct tb_depth_count {
     atomic_uint images;
@@ -21,7 +17,6 @@ struct tb_depth_device {
     struct tb_depth_count emulated;
     struct tb_depth_count floats; // whose format the application knows to be SFLOAT
     struct tb_mutex sets_mutex;
-    VkDepthBiasRepresentationEXT bias_unit; // of tb_depth_bias_unit
 };
 
 // Takes a NULL substitute.
@@ -29,6 +24,3 @@ bool tb_depth_is_stored_as_floats(VkFormat format, const struct tb_substitute *s
 
 // Whether any format is.
 bool tb_depth_plan_has_floats(const struct tb_plan *plan);
-
-// The representation of depth bias that the layer enables for itself, or the default one.
-VkDepthBiasRepresentationEXT tb_depth_bias_unit(const struct tb_driver *driver);

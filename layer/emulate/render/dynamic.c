@@ -6,33 +6,10 @@
 // in the specification).
 #include "emulate/adapt.h"
 #include "emulate/depth/bias.h"
-#include "emulate/depth/device.h"
 #include "emulate/render/render.h"
 #include "generated/emulate/steps.h"
 
 static const struct tb_targets native_targets;
-
-// Lavapipe keeps the last representation when it is given none. So where the layer has its own, each is spelled out.
-static bool has_own_unit(const struct tb_device *device)
-{
-    return device->parts.depth && device->parts.depth->bias_unit != TB_BIAS_UNIT_OF_FORMAT;
-}
-
-static void set_bias(struct tb_cmd_buffer *cmd_buffer)
-{
-    const struct tb_dynamic_state *state = &cmd_buffer->bound.dynamic;
-    const struct tb_depth_bias adapted = tb_depth_adapt_bias(
-        cmd_buffer->device, cmd_buffer->parts.render->drawn.depth_stencil, state->bias.depthBiasConstantFactor,
-        state->has_bias_representation ? &state->bias_representation : NULL);
-    VkDepthBiasInfoEXT bias = state->bias;
-    bias.pNext = &adapted.representation;
-    bias.depthBiasConstantFactor = adapted.constant_factor;
-    if (adapted.has_representation || has_own_unit(cmd_buffer->device))
-        cmd_buffer->device->next.CmdSetDepthBias2EXT(cmd_buffer->handle, &bias);
-    else
-        cmd_buffer->device->next.CmdSetDepthBias(cmd_buffer->handle, bias.depthBiasConstantFactor, bias.depthBiasClamp,
-                                                 bias.depthBiasSlopeFactor);
-}
 
 static VkColorComponentFlags adapted_mask(const struct tb_cmd_buffer *cmd_buffer, uint32_t index)
 {
@@ -61,7 +38,7 @@ static void set_depth_again(struct tb_cmd_buffer *cmd_buffer)
     const struct tb_device_dispatch *next = &cmd_buffer->device->next;
     const struct tb_dynamic_state *state = &cmd_buffer->bound.dynamic;
     if (state->has_bias)
-        set_bias(cmd_buffer);
+        tb_bias_set_dynamic(cmd_buffer);
     if (state->tests_depth)
         next->CmdSetDepthTestEnable(cmd_buffer->handle, has_real_depth(cmd_buffer));
     if (state->tests_depth_bounds)
@@ -115,8 +92,8 @@ void tb_render_adapt_for_shader_objects(struct tb_cmd_buffer *cmd_buffer)
 void tb_render_CmdSetDepthBias(struct tb_cmd_buffer *cmd_buffer, float constant, float clamp, float slope,
                                PFN_vkCmdSetDepthBias down)
 {
-    if (cmd_buffer->parts.render->drawn.depth_stencil || has_own_unit(cmd_buffer->device))
-        set_bias(cmd_buffer);
+    if (cmd_buffer->parts.render->drawn.depth_stencil || cmd_buffer->device->parts.bias->unit != TB_BIAS_UNIT_OF_FORMAT)
+        tb_bias_set_dynamic(cmd_buffer);
     else
         down(cmd_buffer->handle, constant, clamp, slope);
 }
@@ -124,8 +101,8 @@ void tb_render_CmdSetDepthBias(struct tb_cmd_buffer *cmd_buffer, float constant,
 void tb_render_CmdSetDepthBias2EXT(struct tb_cmd_buffer *cmd_buffer, const VkDepthBiasInfoEXT *info,
                                    PFN_vkCmdSetDepthBias2EXT down)
 {
-    if (cmd_buffer->parts.render->drawn.depth_stencil || has_own_unit(cmd_buffer->device))
-        set_bias(cmd_buffer);
+    if (cmd_buffer->parts.render->drawn.depth_stencil || cmd_buffer->device->parts.bias->unit != TB_BIAS_UNIT_OF_FORMAT)
+        tb_bias_set_dynamic(cmd_buffer);
     else
         down(cmd_buffer->handle, info);
 }

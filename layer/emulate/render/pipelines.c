@@ -105,6 +105,7 @@ static void adapt_pipeline(const struct tb_device *device, struct tb_arena *aren
     const struct tb_plan *plan = device->plan;
     const struct tb_targets targets = own_targets(device, info);
     const VkGraphicsPipelineLibraryFlagsEXT subsets = live_subsets(info);
+    tb_bias_take_over(device, arena, info, targets.depth_stencil);
     if (subsets && !info->renderPass)
         map_formats(plan, arena, info, subsets & FRAGMENT_OUTPUT);
     if (!targets.is_emulated)
@@ -135,8 +136,9 @@ static struct tb_targets all_targets(const struct tb_device *device, const VkGra
 static VkResult remember(struct tb_device *device, const VkGraphicsPipelineCreateInfo *info, VkPipeline handle)
 {
     const struct tb_targets targets = all_targets(device, info);
-    if (!targets.is_emulated)
-        return VK_SUCCESS;
+    const VkResult result = tb_bias_remember(device, info, targets.depth_stencil, handle);
+    if (result != VK_SUCCESS || !targets.is_emulated)
+        return result;
     struct tb_pipeline *pipeline = tb_pipeline_ensure(device, handle, NULL);
     if (pipeline && !pipeline->parts.render)
         pipeline->parts.render = tb_alloc(device->allocator, sizeof targets);

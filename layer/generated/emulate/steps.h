@@ -5,6 +5,9 @@
 #include "generated/objects/parts.h"
 #include "vk/call.h"
 
+VkResult tb_bias_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer);
+VkResult tb_bias_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
+VkResult tb_bias_edit_device_info(struct tb_physical_device *physical_device, struct tb_arena *arena, VkDeviceCreateInfo *info);
 VkResult tb_depth_CreateComputePipelines(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateComputePipelines down);
 VkResult tb_depth_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines, PFN_vkCreateGraphicsPipelines down);
 VkResult tb_depth_CreateShadersEXT(struct tb_device *device, uint32_t createInfoCount, const VkShaderCreateInfoEXT* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkShaderEXT* pShaders, PFN_vkCreateShadersEXT down);
@@ -15,8 +18,6 @@ VkResult tb_depth_after_CreateImageView(struct tb_device *device, const VkImageV
 VkResult tb_depth_after_CreateShaderModule(struct tb_device *device, const VkShaderModuleCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkShaderModule* pShaderModule);
 VkResult tb_depth_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer);
 VkResult tb_depth_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
-VkResult tb_depth_setup_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
-VkResult tb_depth_setup_edit_device_info(struct tb_physical_device *physical_device, struct tb_arena *arena, VkDeviceCreateInfo *info);
 VkResult tb_emulate_CopyImageToImage(struct tb_device *device, const VkCopyImageToImageInfo* pCopyImageToImageInfo);
 VkResult tb_emulate_CopyImageToMemory(struct tb_device *device, const VkCopyImageToMemoryInfo* pCopyImageToMemoryInfo);
 VkResult tb_emulate_CopyMemoryToImage(struct tb_device *device, const VkCopyMemoryToImageInfo* pCopyMemoryToImageInfo);
@@ -106,6 +107,15 @@ VkResult tb_warm_up_QueueSubmit2(struct tb_queue *queue, uint32_t submitCount, c
 VkResult tb_warm_up_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer);
 VkResult tb_warm_up_device_init(struct tb_device *device, const VkDeviceCreateInfo *info);
 VkResult tb_zeros_TransitionImageLayout(struct tb_device *device, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions, PFN_vkTransitionImageLayout down);
+void tb_bias_after_CmdBindPipeline(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
+void tb_bias_after_CmdSetDepthBiasEnable(struct tb_cmd_buffer *cmd_buffer, VkBool32 depthBiasEnable);
+void tb_bias_after_CmdSetViewport(struct tb_cmd_buffer *cmd_buffer, uint32_t firstViewport, uint32_t viewportCount, const VkViewport* pViewports);
+void tb_bias_after_CmdSetViewportWithCount(struct tb_cmd_buffer *cmd_buffer, uint32_t viewportCount, const VkViewport* pViewports);
+void tb_bias_before_CmdBindPipeline(struct tb_cmd_buffer *cmd_buffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
+void tb_bias_cmd_buffer_finish(struct tb_cmd_buffer *cmd_buffer);
+void tb_bias_cmd_buffer_reset(struct tb_cmd_buffer *cmd_buffer);
+void tb_bias_device_finish(struct tb_device *device);
+void tb_bias_update(struct tb_cmd_buffer *cmd_buffer);
 void tb_block_views_refresh(struct tb_cmd_buffer *cmd_buffer);
 void tb_depth_CmdExecuteGeneratedCommandsEXT(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoEXT* pGeneratedCommandsInfo);
 void tb_depth_CmdExecuteGeneratedCommandsNV(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, VkBool32 isPreprocessed, const VkGeneratedCommandsInfoNV* pGeneratedCommandsInfo);
@@ -128,7 +138,6 @@ void tb_depth_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer);
 void tb_depth_end_capture(struct tb_cmd_buffer *cmd_buffer);
 void tb_depth_image_finish(struct tb_image *image);
 void tb_depth_pipeline_finish(struct tb_pipeline *pipeline);
-void tb_depth_setup_device_finish(struct tb_device *device);
 void tb_depth_shader_finish(struct tb_shader *shader);
 void tb_emulate_CmdCopyBufferToImage(struct tb_cmd_buffer *cmd_buffer, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
 void tb_emulate_CmdCopyBufferToImage2(struct tb_cmd_buffer *cmd_buffer, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);

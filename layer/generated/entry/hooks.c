@@ -128,6 +128,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorBlendEquationEXT(VkCommandBuff
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetColorWriteMaskEXT(VkCommandBuffer handle, uint32_t firstAttachment, uint32_t attachmentCount, const VkColorComponentFlags* pColorWriteMasks);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBias(VkCommandBuffer handle, float depthBiasConstantFactor, float depthBiasClamp, float depthBiasSlopeFactor);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBias2EXT(VkCommandBuffer handle, const VkDepthBiasInfoEXT* pDepthBiasInfo);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBiasEnable(VkCommandBuffer handle, VkBool32 depthBiasEnable);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBoundsTestEnable(VkCommandBuffer handle, VkBool32 depthBoundsTestEnable);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthTestEnable(VkCommandBuffer handle, VkBool32 depthTestEnable);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT* pSetDescriptorBufferOffsetsInfo);
@@ -137,6 +138,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent(VkCommandBuffer handle, VkEve
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo* pDependencyInfo);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetRasterizerDiscardEnable(VkCommandBuffer handle, VkBool32 rasterizerDiscardEnable);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetViewport(VkCommandBuffer handle, uint32_t firstViewport, uint32_t viewportCount, const VkViewport* pViewports);
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetViewportWithCount(VkCommandBuffer handle, uint32_t viewportCount, const VkViewport* pViewports);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSubpassShadingHUAWEI(VkCommandBuffer handle);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirect2KHR(VkCommandBuffer handle, VkDeviceAddress indirectDeviceAddress);
 static VKAPI_ATTR void VKAPI_CALL hook_CmdTraceRaysIndirectKHR(VkCommandBuffer handle, const VkStridedDeviceAddressRegionKHR* pRaygenShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pMissShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pHitShaderBindingTable, const VkStridedDeviceAddressRegionKHR* pCallableShaderBindingTable, VkDeviceAddress indirectDeviceAddress);
@@ -508,6 +511,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginCustomResolveEXT(VkCommandBuffer 
     cmd_buffer->device->next.CmdBeginCustomResolveEXT(handle, pBeginCustomResolveInfo);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_adapt_for_shader_objects(cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_bias_update(cmd_buffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags)
@@ -631,6 +636,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginRendering(VkCommandBuffer handle,
         tb_views_begin_rendering(cmd_buffer);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_adapt_for_shader_objects(cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_bias_update(cmd_buffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedback2EXT(VkCommandBuffer handle, uint32_t firstCounterRange, uint32_t counterRangeCount, const VkBindTransformFeedbackBuffer2InfoEXT* pCounterInfos)
@@ -754,10 +761,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipeline(VkCommandBuffer handle, V
     if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
         tb_depth_before_CmdBindPipeline(cmd_buffer, pipelineBindPoint, pipeline);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+        tb_bias_before_CmdBindPipeline(cmd_buffer, pipelineBindPoint, pipeline);
+    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_before_CmdBindPipeline(cmd_buffer, pipelineBindPoint, pipeline);
     if (cmd_buffer->device->needs & (TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX_DYNAMIC))
         tb_bound_before_CmdBindPipeline(cmd_buffer, pipelineBindPoint, pipeline);
     cmd_buffer->device->next.CmdBindPipeline(handle, pipelineBindPoint, pipeline);
+    if (cmd_buffer->device->needs & (TB_NEED_RENDER))
+        tb_bias_after_CmdBindPipeline(cmd_buffer, pipelineBindPoint, pipeline);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindPipelineShaderGroupNV(VkCommandBuffer handle, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline, uint32_t groupIndex)
@@ -798,6 +809,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBindShadersEXT(VkCommandBuffer handle,
     cmd_buffer->device->next.CmdBindShadersEXT(handle, stageCount, pStages, pShaders);
     if (cmd_buffer->device->needs & (TB_NEED_RENDER))
         tb_render_adapt_for_shader_objects(cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_bias_update(cmd_buffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides)
@@ -2101,6 +2114,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBias(VkCommandBuffer handle, f
         tb_render_CmdSetDepthBias(cmd_buffer, depthBiasConstantFactor, depthBiasClamp, depthBiasSlopeFactor, cmd_buffer->device->next.CmdSetDepthBias);
     else
     cmd_buffer->device->next.CmdSetDepthBias(handle, depthBiasConstantFactor, depthBiasClamp, depthBiasSlopeFactor);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_bias_update(cmd_buffer);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBias2EXT(VkCommandBuffer handle, const VkDepthBiasInfoEXT* pDepthBiasInfo)
@@ -2112,6 +2127,16 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBias2EXT(VkCommandBuffer handl
         tb_render_CmdSetDepthBias2EXT(cmd_buffer, pDepthBiasInfo, cmd_buffer->device->next.CmdSetDepthBias2EXT);
     else
     cmd_buffer->device->next.CmdSetDepthBias2EXT(handle, pDepthBiasInfo);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_bias_update(cmd_buffer);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBiasEnable(VkCommandBuffer handle, VkBool32 depthBiasEnable)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    cmd_buffer->device->next.CmdSetDepthBiasEnable(handle, depthBiasEnable);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_bias_after_CmdSetDepthBiasEnable(cmd_buffer, depthBiasEnable);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSetDepthBoundsTestEnable(VkCommandBuffer handle, VkBool32 depthBoundsTestEnable)
@@ -2242,6 +2267,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdSetVertexInputEXT(VkCommandBuffer hand
         tb_vertex_dynamic_CmdSetVertexInputEXT(cmd_buffer, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions, cmd_buffer->device->next.CmdSetVertexInputEXT);
     else
     cmd_buffer->device->next.CmdSetVertexInputEXT(handle, vertexBindingDescriptionCount, pVertexBindingDescriptions, vertexAttributeDescriptionCount, pVertexAttributeDescriptions);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetViewport(VkCommandBuffer handle, uint32_t firstViewport, uint32_t viewportCount, const VkViewport* pViewports)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    cmd_buffer->device->next.CmdSetViewport(handle, firstViewport, viewportCount, pViewports);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_bias_after_CmdSetViewport(cmd_buffer, firstViewport, viewportCount, pViewports);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_CmdSetViewportWithCount(VkCommandBuffer handle, uint32_t viewportCount, const VkViewport* pViewports)
+{
+    struct tb_cmd_buffer *cmd_buffer = tb_cmd_buffer_of(handle);
+    cmd_buffer->device->next.CmdSetViewportWithCount(handle, viewportCount, pViewports);
+    if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
+        tb_bias_after_CmdSetViewportWithCount(cmd_buffer, viewportCount, pViewports);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_CmdSubpassShadingHUAWEI(VkCommandBuffer handle)
@@ -4401,14 +4442,14 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkBuildAccelerationStructuresKHR", (PFN_vkVoidFunction)hook_BuildAccelerationStructuresKHR, TB_NEED_VALIDATE, true, false},
     {"vkCmdBeginConditionalRendering2EXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRendering2EXT, TB_NEED_CONDITIONS | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginConditionalRenderingEXT", (PFN_vkVoidFunction)hook_CmdBeginConditionalRenderingEXT, TB_NEED_CONDITIONS | TB_NEED_EMULATE, true, false},
-    {"vkCmdBeginCustomResolveEXT", (PFN_vkVoidFunction)hook_CmdBeginCustomResolveEXT, TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginCustomResolveEXT", (PFN_vkVoidFunction)hook_CmdBeginCustomResolveEXT, TB_NEED_DEPTH | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginQuery", (PFN_vkVoidFunction)hook_CmdBeginQuery, TB_NEED_EMULATE, true, false},
     {"vkCmdBeginQueryIndexedEXT", (PFN_vkVoidFunction)hook_CmdBeginQueryIndexedEXT, TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRenderPass", (PFN_vkVoidFunction)hook_CmdBeginRenderPass, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRenderPass2", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginRenderPass2KHR", (PFN_vkVoidFunction)hook_CmdBeginRenderPass2, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
-    {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginRendering", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCmdBeginRenderingKHR", (PFN_vkVoidFunction)hook_CmdBeginRendering, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCmdBeginTransformFeedback2EXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedback2EXT, TB_NEED_DEPTH | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBeginTransformFeedbackEXT", (PFN_vkVoidFunction)hook_CmdBeginTransformFeedbackEXT, TB_NEED_DEPTH | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdBeginVideoCodingKHR", (PFN_vkVoidFunction)hook_CmdBeginVideoCodingKHR, TB_NEED_EMULATE, true, false},
@@ -4527,8 +4568,10 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdSetColorBlendEnableEXT", (PFN_vkVoidFunction)hook_CmdSetColorBlendEnableEXT, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetColorBlendEquationEXT", (PFN_vkVoidFunction)hook_CmdSetColorBlendEquationEXT, TB_NEED_RENDER, true, false},
     {"vkCmdSetColorWriteMaskEXT", (PFN_vkVoidFunction)hook_CmdSetColorWriteMaskEXT, TB_NEED_RENDER, true, false},
-    {"vkCmdSetDepthBias", (PFN_vkVoidFunction)hook_CmdSetDepthBias, TB_NEED_RENDER, true, false},
-    {"vkCmdSetDepthBias2EXT", (PFN_vkVoidFunction)hook_CmdSetDepthBias2EXT, TB_NEED_RENDER, true, false},
+    {"vkCmdSetDepthBias", (PFN_vkVoidFunction)hook_CmdSetDepthBias, TB_NEED_DEPTH | TB_NEED_RENDER, true, false},
+    {"vkCmdSetDepthBias2EXT", (PFN_vkVoidFunction)hook_CmdSetDepthBias2EXT, TB_NEED_DEPTH | TB_NEED_RENDER, true, false},
+    {"vkCmdSetDepthBiasEnable", (PFN_vkVoidFunction)hook_CmdSetDepthBiasEnable, TB_NEED_DEPTH, true, false},
+    {"vkCmdSetDepthBiasEnableEXT", (PFN_vkVoidFunction)hook_CmdSetDepthBiasEnable, TB_NEED_DEPTH, true, false},
     {"vkCmdSetDepthBoundsTestEnable", (PFN_vkVoidFunction)hook_CmdSetDepthBoundsTestEnable, TB_NEED_STENCIL, true, false},
     {"vkCmdSetDepthBoundsTestEnableEXT", (PFN_vkVoidFunction)hook_CmdSetDepthBoundsTestEnable, TB_NEED_STENCIL, true, false},
     {"vkCmdSetDepthTestEnable", (PFN_vkVoidFunction)hook_CmdSetDepthTestEnable, TB_NEED_STENCIL, true, false},
@@ -4543,6 +4586,9 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdSetRasterizerDiscardEnable", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetRasterizerDiscardEnableEXT", (PFN_vkVoidFunction)hook_CmdSetRasterizerDiscardEnable, TB_NEED_VALIDATE, true, false},
     {"vkCmdSetVertexInputEXT", (PFN_vkVoidFunction)hook_CmdSetVertexInputEXT, TB_NEED_VALIDATE | TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkCmdSetViewport", (PFN_vkVoidFunction)hook_CmdSetViewport, TB_NEED_DEPTH, true, false},
+    {"vkCmdSetViewportWithCount", (PFN_vkVoidFunction)hook_CmdSetViewportWithCount, TB_NEED_DEPTH, true, false},
+    {"vkCmdSetViewportWithCountEXT", (PFN_vkVoidFunction)hook_CmdSetViewportWithCount, TB_NEED_DEPTH, true, false},
     {"vkCmdSubpassShadingHUAWEI", (PFN_vkVoidFunction)hook_CmdSubpassShadingHUAWEI, TB_NEED_VALIDATE, true, false},
     {"vkCmdTraceRaysIndirect2KHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirect2KHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
     {"vkCmdTraceRaysIndirectKHR", (PFN_vkVoidFunction)hook_CmdTraceRaysIndirectKHR, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},

@@ -60,7 +60,7 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
         result = tb_render_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_RENDER)))
-        result = tb_depth_setup_device_init(device, info);
+        result = tb_bias_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_DEPTH)))
         result = tb_depth_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
@@ -78,8 +78,8 @@ void tb_device_parts_finish(struct tb_device *device)
         tb_vertex_device_finish(device);
     if (device->parts.depth)
         tb_depth_device_finish(device);
-    if (device->parts.depth_setup)
-        tb_depth_setup_device_finish(device);
+    if (device->parts.bias)
+        tb_bias_device_finish(device);
     if (device->parts.render)
         tb_render_device_finish(device);
     if (device->parts.views)
@@ -131,6 +131,8 @@ VkResult tb_cmd_buffer_parts_init(struct tb_cmd_buffer *cmd_buffer)
         result = tb_views_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_RENDER)))
         result = tb_render_cmd_buffer_init(cmd_buffer);
+    if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_RENDER)))
+        result = tb_bias_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_DEPTH)))
         result = tb_depth_cmd_buffer_init(cmd_buffer);
     if (result == VK_SUCCESS && (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC)))
@@ -144,6 +146,8 @@ void tb_cmd_buffer_parts_reset(struct tb_cmd_buffer *cmd_buffer)
         tb_vertex_dynamic_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.depth)
         tb_depth_cmd_buffer_reset(cmd_buffer);
+    if (cmd_buffer->parts.bias)
+        tb_bias_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.render)
         tb_render_cmd_buffer_reset(cmd_buffer);
     if (cmd_buffer->parts.views)
@@ -168,6 +172,8 @@ void tb_cmd_buffer_parts_finish(struct tb_cmd_buffer *cmd_buffer)
         tb_vertex_dynamic_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.depth)
         tb_depth_cmd_buffer_finish(cmd_buffer);
+    if (cmd_buffer->parts.bias)
+        tb_bias_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.render)
         tb_render_cmd_buffer_finish(cmd_buffer);
     if (cmd_buffer->parts.views)
@@ -311,6 +317,8 @@ static void finish_pipeline_parts(void *object)
         tb_depth_pipeline_finish(record);
     if (record->parts.pipeline_binaries)
         tb_free(record->parts.pipeline_binaries);
+    if (record->parts.bias)
+        tb_free(record->parts.bias);
     if (record->parts.render)
         tb_free(record->parts.render);
     if (record->parts.draw)
@@ -565,7 +573,7 @@ VkResult tb_parts_edit_device_info(struct tb_physical_device *physical_device, s
     if (result == VK_SUCCESS)
         result = tb_special_copies_edit_device_info(physical_device, arena, info);
     if (result == VK_SUCCESS)
-        result = tb_depth_setup_edit_device_info(physical_device, arena, info);
+        result = tb_bias_edit_device_info(physical_device, arena, info);
     if (result == VK_SUCCESS)
         result = tb_queues_edit_device_info(physical_device, arena, info);
     return result == VK_SUCCESS && arena->has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : result;

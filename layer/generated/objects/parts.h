@@ -72,7 +72,7 @@ struct tb_device_parts {
     struct tb_warm_up_device *warm_up;
     struct tb_views_device *views;
     struct tb_render_device *render;
-    struct tb_depth_setup_device *depth_setup;
+    struct tb_bias_device *bias;
     struct tb_depth_device *depth;
     struct tb_vertex_device *vertex;
     struct tb_queues_device *queues;
@@ -91,6 +91,7 @@ struct tb_cmd_buffer_parts {
     struct tb_warm_up_cmd_buffer *warm_up;
     struct tb_views_cmd_buffer *views;
     struct tb_render_cmd_buffer *render;
+    struct tb_bias_cmd_buffer *bias;
     struct tb_depth_cmd_buffer *depth;
     struct tb_vertex_dynamic_cmd_buffer *vertex_dynamic;
 };
@@ -145,6 +146,7 @@ struct tb_image_view_parts {
 struct tb_pipeline_parts {
     struct tb_draw_program *draw;
     struct tb_targets *render;
+    struct tb_bias_pipeline *bias;
     struct tb_appendix *pipeline_binaries;
     struct tb_depth_source *depth;
     struct tb_vertex_source *vertex;

@@ -122,6 +122,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdSetColorWriteMaskEXT",
     "vkCmdSetDepthBias",
     "vkCmdSetDepthBias2EXT",
+    "vkCmdSetDepthBiasEnable",
     "vkCmdSetDepthBoundsTestEnable",
     "vkCmdSetDepthTestEnable",
     "vkCmdSetDescriptorBufferOffsets2EXT",
@@ -131,6 +132,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCmdSetEvent2",
     "vkCmdSetRasterizerDiscardEnable",
     "vkCmdSetVertexInputEXT",
+    "vkCmdSetViewport",
+    "vkCmdSetViewportWithCount",
     "vkCmdSubpassShadingHUAWEI",
     "vkCmdTraceRaysIndirect2KHR",
     "vkCmdTraceRaysIndirectKHR",
@@ -571,6 +574,11 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CmdSetColorWriteMaskEXT = (PFN_vkCmdSetColorWriteMaskEXT)get(handle, "vkCmdSetColorWriteMaskEXT");
     dispatch->CmdSetDepthBias = (PFN_vkCmdSetDepthBias)get(handle, "vkCmdSetDepthBias");
     dispatch->CmdSetDepthBias2EXT = (PFN_vkCmdSetDepthBias2EXT)get(handle, "vkCmdSetDepthBias2EXT");
+    dispatch->CmdSetDepthBiasEnable = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdSetDepthBiasEnable)get(handle, "vkCmdSetDepthBiasEnable");
+    if (!dispatch->CmdSetDepthBiasEnable)
+        dispatch->CmdSetDepthBiasEnable = (PFN_vkCmdSetDepthBiasEnable)get(handle, "vkCmdSetDepthBiasEnableEXT");
+    if (!dispatch->CmdSetDepthBiasEnable)
+        dispatch->CmdSetDepthBiasEnable = (PFN_vkCmdSetDepthBiasEnable)get(handle, "vkCmdSetDepthBiasEnable");
     dispatch->CmdSetDepthBoundsTestEnable = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdSetDepthBoundsTestEnable)get(handle, "vkCmdSetDepthBoundsTestEnable");
     if (!dispatch->CmdSetDepthBoundsTestEnable)
         dispatch->CmdSetDepthBoundsTestEnable = (PFN_vkCmdSetDepthBoundsTestEnable)get(handle, "vkCmdSetDepthBoundsTestEnableEXT");
@@ -600,6 +608,12 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->CmdSetRasterizerDiscardEnable)
         dispatch->CmdSetRasterizerDiscardEnable = (PFN_vkCmdSetRasterizerDiscardEnable)get(handle, "vkCmdSetRasterizerDiscardEnable");
     dispatch->CmdSetVertexInputEXT = (PFN_vkCmdSetVertexInputEXT)get(handle, "vkCmdSetVertexInputEXT");
+    dispatch->CmdSetViewport = (PFN_vkCmdSetViewport)get(handle, "vkCmdSetViewport");
+    dispatch->CmdSetViewportWithCount = api_version < VK_API_VERSION_1_3 ? NULL : (PFN_vkCmdSetViewportWithCount)get(handle, "vkCmdSetViewportWithCount");
+    if (!dispatch->CmdSetViewportWithCount)
+        dispatch->CmdSetViewportWithCount = (PFN_vkCmdSetViewportWithCount)get(handle, "vkCmdSetViewportWithCountEXT");
+    if (!dispatch->CmdSetViewportWithCount)
+        dispatch->CmdSetViewportWithCount = (PFN_vkCmdSetViewportWithCount)get(handle, "vkCmdSetViewportWithCount");
     dispatch->CmdSubpassShadingHUAWEI = (PFN_vkCmdSubpassShadingHUAWEI)get(handle, "vkCmdSubpassShadingHUAWEI");
     dispatch->CmdTraceRaysIndirect2KHR = (PFN_vkCmdTraceRaysIndirect2KHR)get(handle, "vkCmdTraceRaysIndirect2KHR");
     dispatch->CmdTraceRaysIndirectKHR = (PFN_vkCmdTraceRaysIndirectKHR)get(handle, "vkCmdTraceRaysIndirectKHR");

@@ -124,6 +124,7 @@ enum tb_command {
     TB_COMMAND_CmdSetColorWriteMaskEXT,
     TB_COMMAND_CmdSetDepthBias,
     TB_COMMAND_CmdSetDepthBias2EXT,
+    TB_COMMAND_CmdSetDepthBiasEnable,
     TB_COMMAND_CmdSetDepthBoundsTestEnable,
     TB_COMMAND_CmdSetDepthTestEnable,
     TB_COMMAND_CmdSetDescriptorBufferOffsets2EXT,
@@ -133,6 +134,8 @@ enum tb_command {
     TB_COMMAND_CmdSetEvent2,
     TB_COMMAND_CmdSetRasterizerDiscardEnable,
     TB_COMMAND_CmdSetVertexInputEXT,
+    TB_COMMAND_CmdSetViewport,
+    TB_COMMAND_CmdSetViewportWithCount,
     TB_COMMAND_CmdSubpassShadingHUAWEI,
     TB_COMMAND_CmdTraceRaysIndirect2KHR,
     TB_COMMAND_CmdTraceRaysIndirectKHR,
@@ -438,6 +441,7 @@ struct tb_device_dispatch {
     PFN_vkCmdSetColorWriteMaskEXT CmdSetColorWriteMaskEXT;
     PFN_vkCmdSetDepthBias CmdSetDepthBias;
     PFN_vkCmdSetDepthBias2EXT CmdSetDepthBias2EXT;
+    PFN_vkCmdSetDepthBiasEnable CmdSetDepthBiasEnable;
     PFN_vkCmdSetDepthBoundsTestEnable CmdSetDepthBoundsTestEnable;
     PFN_vkCmdSetDepthTestEnable CmdSetDepthTestEnable;
     PFN_vkCmdSetDescriptorBufferOffsets2EXT CmdSetDescriptorBufferOffsets2EXT;
@@ -447,6 +451,8 @@ struct tb_device_dispatch {
     PFN_vkCmdSetEvent2 CmdSetEvent2;
     PFN_vkCmdSetRasterizerDiscardEnable CmdSetRasterizerDiscardEnable;
     PFN_vkCmdSetVertexInputEXT CmdSetVertexInputEXT;
+    PFN_vkCmdSetViewport CmdSetViewport;
+    PFN_vkCmdSetViewportWithCount CmdSetViewportWithCount;
     PFN_vkCmdSubpassShadingHUAWEI CmdSubpassShadingHUAWEI;
     PFN_vkCmdTraceRaysIndirect2KHR CmdTraceRaysIndirect2KHR;
     PFN_vkCmdTraceRaysIndirectKHR CmdTraceRaysIndirectKHR;
