@@ -29,10 +29,14 @@ static VkResult ask_for_planned(const struct tb_plan *plan, const struct tb_imag
 {
     if (image->unsupported_reason)
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
-    if (image->has_block_images) {
-        const struct tb_image_request blocks = tb_image_request_for_blocks(&request);
-        VkImageFormatProperties2 ignored = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
-        const VkResult result = ask_driver(plan->driver, &blocks, &ignored);
+    // Shaders store to the original bytes, which are then in another image.
+    VkImageFormatProperties2 of_bytes = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
+    const bool has_bytes = image->has_block_images || image->hidden_usage & VK_IMAGE_USAGE_STORAGE_BIT;
+    if (has_bytes) {
+        struct tb_image_request bytes = tb_image_request_for_blocks(&request);
+        if (!image->has_block_images)
+            bytes.usage &= ~(VK_IMAGE_USAGE_HOST_TRANSFER_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT);
+        const VkResult result = ask_driver(plan->driver, &bytes, &of_bytes);
         if (result != VK_SUCCESS)
             return result;
     }
@@ -44,6 +48,8 @@ static VkResult ask_for_planned(const struct tb_plan *plan, const struct tb_imag
     const VkResult result =
         arena.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : ask_driver(plan->driver, &request, properties);
     tb_arena_finish(&arena);
+    if (has_bytes)
+        properties->imageFormatProperties.sampleCounts &= of_bytes.imageFormatProperties.sampleCounts;
     if (has_one_sample)
         properties->imageFormatProperties.sampleCounts = VK_SAMPLE_COUNT_1_BIT;
     return result;
@@ -65,12 +71,8 @@ static VkResult add_other_plan(const struct tb_plan *plan, const struct tb_image
 {
     request.is_multisampled = true;
     const struct tb_image_plan other = tb_image_plan_make(plan, &request);
-    if (!other.substitute || (other.substitute == usual->substitute && !other.unsupported_reason))
+    if (!other.substitute || other.substitute == usual->substitute)
         return VK_SUCCESS;
-    if (other.unsupported_reason && usual->substitute) {
-        limits->sampleCounts = VK_SAMPLE_COUNT_1_BIT;
-        return VK_SUCCESS;
-    }
     VkImageFormatProperties2 answer = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
     const VkResult result = ask_for_planned(plan, &other, request, &answer);
     // A native image of one sample is made whatever the other plan allows.

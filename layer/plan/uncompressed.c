@@ -190,8 +190,7 @@ static const char *unsupported_reason(const struct tb_plan *plan, const struct t
     if (reason)
         return reason;
     VkImageUsageFlags allowed = extended_usage(plan, request, reported_usage) | TB_FORMATLESS_USAGE;
-    if (image->substitute->conversion &&
-        (request->is_multisampled || !image->may_have_view_images || !tb_image_request_for_blocks(request).format))
+    if (image->substitute->conversion && (!image->may_have_view_images || !tb_image_request_for_blocks(request).format))
         allowed &= ~VK_IMAGE_USAGE_STORAGE_BIT;
     return request->usage & ~allowed ? "this usage" : NULL;
 }

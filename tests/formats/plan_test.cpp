@@ -145,7 +145,7 @@ TEST(Plan, GrantsStorageUsageOnlyWhenItIsExtended)
                                                            VK_IMAGE_TYPE_2D, VK_IMAGE_TILING_OPTIMAL,
                                                            VK_IMAGE_USAGE_STORAGE_BIT, flags, &limits),
                   flags ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED);
-        EXPECT_EQ(limits.sampleCounts, flags ? 1u : 0u);
+        EXPECT_EQ(limits.sampleCounts & VK_SAMPLE_COUNT_4_BIT, flags ? 4u : 0u);
     }
 }
 

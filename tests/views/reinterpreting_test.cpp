@@ -255,6 +255,42 @@ TEST(Reinterpreting, SamplesAreConverted)
     }
 }
 
+TEST(Reinterpreting, SamplesAreStoredTo)
+{
+    Context &context = forced_packed();
+    const Shape shape{.format = VK_FORMAT_A2R10G10B10_UNORM_PACK32,
+                      .usage = attachment_usage | storage_usage,
+                      .flags = extended_usage,
+                      .samples = VK_SAMPLE_COUNT_4_BIT};
+    ASSERT_TRUE(is_allowed(context, shape));
+    Image image = make_image(context, shape);
+    const View words(image, VK_FORMAT_R32_UINT, VK_IMAGE_USAGE_STORAGE_BIT);
+    const View own(image, shape.format, VK_IMAGE_USAGE_SAMPLED_BIT);
+    const Buffer result(context, 4 * sizeof(float), VK_BUFFER_USAGE_STORAGE_BUFFER_BIT);
+    const auto sampler = make_sampler(context);
+    const DescriptorSet set(
+        context, {storage_image(words.handle), sampled_image(own.handle, sampler, general), storage_buffer(result)});
+    const auto layout = make_pipeline_layout(context, {set.layout});
+    const auto store = make_compute_pipeline(context, layout, R"(
+        layout(binding = 0, r32ui) uniform writeonly uimage2DMS words;
+        void main() { imageStore(words, ivec2(2), int(gl_WorkGroupID.x), uvec4(gl_WorkGroupID.x * 341 << 20)); })");
+    const auto fetch = make_compute_pipeline(context, layout, R"(
+        layout(binding = 1) uniform sampler2DMS texels;
+        layout(binding = 2) writeonly buffer Result { float reds[]; };
+        void main() { reds[gl_WorkGroupID.x] = texelFetch(texels, ivec2(2), int(gl_WorkGroupID.x)).r; })");
+    run(context, [&](VkCommandBuffer commands) {
+        transition(commands, image, general, any_access, compute_access);
+        set.bind(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout);
+        for (VkPipeline pipeline : {store.get(), fetch.get()}) {
+            vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
+            vkCmdDispatch(commands, 4, 1, 1);
+            barrier(commands, compute_access, compute_access);
+        }
+    });
+    for (int i = 0; i < 4; i++)
+        EXPECT_NEAR(result.as<float>()[i], i / 3.0, 1e-4);
+}
+
 TEST(Reinterpreting, AnInputAttachmentShowsTheImagesBytes)
 {
     Context &context = forced_packed();
