@@ -100,7 +100,8 @@ TEST(DepthBias, ReachesALibraryWithoutAFormatAndNoOtherDraw)
             info.pDynamicState = parts == shaders ? &dynamic : nullptr;
             const_cast<const VkViewport *&>(info.pViewportState->pViewports) = &viewport;
             const_cast<float &>(info.pRasterizationState->depthBiasConstantFactor) = bias_units;
-            info.pViewportState = parts == shaders ? info.pViewportState : nullptr;
+            if (!parts)
+                info = {.sType = info.sType, .pNext = &links, .layout = info.layout};
         };
         return make_graphics_pipeline(context, options);
     };
