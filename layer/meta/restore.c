@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "meta/restore.h"
 
+#include "objects/image.h"
+
 void tb_meta_suspend(struct tb_cmd_buffer *cmd_buffer)
 {
     if (cmd_buffer->bound.has_condition)
@@ -49,15 +51,25 @@ static void push_again(struct tb_cmd_buffer *cmd_buffer, VkPipelineLayout layout
     const struct tb_pushed_set *pushed = &cmd_buffer->bound.points[TB_BIND_POINT_COMPUTE].pushed;
     struct tb_arena arena;
     tb_arena_init(&arena, cmd_buffer->allocator);
+    struct tb_pushed_descriptor *items = tb_arena_copy(&arena, pushed->items, pushed->count, sizeof *items);
     VkWriteDescriptorSet *writes = tb_arena_alloc(&arena, pushed->count, sizeof *writes);
     VkWriteDescriptorSetAccelerationStructureKHR *structures =
         tb_arena_alloc(&arena, pushed->count, sizeof *structures);
     uint32_t count = 0;
     if (arena.has_failed)
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_OUT_OF_HOST_MEMORY);
-    for (uint32_t i = 0; !arena.has_failed && i < pushed->count; i++)
-        if (pushed->items[i].is_written)
-            writes[count++] = write_of(&pushed->items[i], &structures[i]);
+    for (uint32_t i = 0; !arena.has_failed && i < pushed->count; i++) {
+        struct tb_pushed_descriptor *item = &items[i];
+        if (!item->is_written)
+            continue;
+        const bool is_sampled =
+            item->type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE || item->type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+        const struct tb_image_view *view =
+            is_sampled ? tb_image_view_of(cmd_buffer->device, item->descriptor.image.imageView) : NULL;
+        if (view && view->stays_in_general)
+            item->descriptor.image.imageLayout = VK_IMAGE_LAYOUT_GENERAL;
+        writes[count++] = write_of(item, &structures[i]);
+    }
     if (count)
         cmd_buffer->device->next.CmdPushDescriptorSet(cmd_buffer->handle, VK_PIPELINE_BIND_POINT_COMPUTE, layout, set,
                                                       count, writes);

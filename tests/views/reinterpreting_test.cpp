@@ -131,6 +131,32 @@ TEST(Reinterpreting, AViewMayBeMadeBetweenTheBarrierAndTheDispatch)
     }
 }
 
+// The conversion after the second upload disturbs what was pushed.
+TEST(Reinterpreting, APushedViewIsPushedAgainInItsLayout)
+{
+    ContextOptions options = forced(Driver::lavapipe, "packed");
+    options.device_extensions = {"VK_KHR_push_descriptor"};
+    Context &context = shared_context(options);
+    Image image = make_image(context, {VK_FORMAT_R8_UNORM});
+    fill(image);
+    const View srgb(image, VK_FORMAT_R8_SRGB);
+    const Buffer staging(context, Bytes(image.level_size_bytes(), 188));
+    const Fetch fetch(context);
+    const Descriptor descriptors[] = {storage_buffer(fetch.result), sampled_image(srgb.handle, fetch.sampler)};
+    const auto pushed = make_set_layout(context, {descriptors[0].type, descriptors[1].type},
+                                        VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT);
+    const auto layout = make_pipeline_layout(context, {pushed});
+    const auto pipeline = make_compute_pipeline(context, layout, Fetch::glsl);
+    run(context, [&](VkCommandBuffer commands) {
+        const VkWriteDescriptorSet writes[] = {descriptors[0].write({}, 0), descriptors[1].write({}, 1)};
+        vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
+        TB_PROC(context, vkCmdPushDescriptorSetKHR)(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout, 0, 2, writes);
+        record_upload(commands, image, staging);
+        vkCmdDispatch(commands, 1, 1, 1);
+    });
+    EXPECT_NEAR(*fetch.result.as<float>(), 0.503, 0.004);
+}
+
 TEST(Reinterpreting, ClearsBlitsAndCopiesReachTheView)
 {
     Context &context = forced_packed();

@@ -30,6 +30,8 @@ static VkResult write_image(struct tb_device *device, VkResourceDescriptorInfoEX
     VkResult result = tb_view_rewrite(device, "vkWriteResourceDescriptorsEXT", &arena, &view);
 
     VkImageDescriptorInfoEXT image = *resource.data.pImage;
+    if (resource.type != VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
+        image.layout = tb_view_descriptor_layout(device, image.pView->image, &view, image.layout);
     image.pView = &view;
     resource.data.pImage = &image;
     if (result == VK_SUCCESS)

@@ -24,6 +24,11 @@ static const struct emulated_feature emulated_features[] = {
     {VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_BC7_SRGB_BLOCK, CORE_FEATURE(textureCompressionBC)},
     {VK_FORMAT_ETC2_R8G8B8_UNORM_BLOCK, VK_FORMAT_EAC_R11G11_SNORM_BLOCK, CORE_FEATURE(textureCompressionETC2)},
     {VK_FORMAT_ASTC_4x4_UNORM_BLOCK, VK_FORMAT_ASTC_12x12_SRGB_BLOCK, CORE_FEATURE(textureCompressionASTC_LDR)},
+    {VK_FORMAT_ASTC_4x4_UNORM_BLOCK,
+     VK_FORMAT_ASTC_12x12_SRGB_BLOCK,
+     VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ASTC_DECODE_FEATURES_EXT,
+     offsetof(VkPhysicalDeviceASTCDecodeFeaturesEXT, decodeModeSharedExponent),
+     {VK_EXT_ASTC_DECODE_MODE_EXTENSION_NAME, VK_EXT_ASTC_DECODE_MODE_SPEC_VERSION}},
     {VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK, VK_FORMAT_ASTC_12x12_SFLOAT_BLOCK,
      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
      offsetof(VkPhysicalDeviceVulkan13Features, textureCompressionASTC_HDR)},
@@ -118,11 +123,8 @@ VkResult tb_queries_EnumerateDeviceExtensionProperties(struct tb_physical_device
 
     tb_tell_of_hidden_extensions(physical_device);
 
-    // An emulated image is decoded before its views can ask for a mode.
-    const bool hides_decode_mode = tb_plan_of(physical_device)->emulated_families & TB_FAMILY_ASTC;
     for (uint32_t i = 0; i < native->count; i++)
-        if (!tb_hides_extension(physical_device, native->items[i].extensionName) &&
-            (!hides_decode_mode || strcmp(native->items[i].extensionName, VK_EXT_ASTC_DECODE_MODE_EXTENSION_NAME) != 0))
+        if (!tb_hides_extension(physical_device, native->items[i].extensionName))
             all.items[all.count++] = native->items[i];
     for (const struct emulated_feature *feature = emulated_features;
          feature < emulated_features + TB_COUNT_OF(emulated_features); feature++)
