@@ -20,6 +20,10 @@ jobs:
           apt-get update && apt-get install -y --no-install-recommends git ca-certificates
           git config --global --add safe.directory '*'
       - uses: actions/checkout@v4
+      # For the test programs that Debian lacks.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       - run: .ci/run
       - uses: actions/upload-artifact@v4
         with:
