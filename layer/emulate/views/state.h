@@ -43,6 +43,7 @@ struct tb_views_device {
     atomic_uint fill_count;
     atomic_bool has_unseen_descriptors; // in buffers, in heaps, or updated after they are bound
     struct tb_mutex images_mutex;
+    uint64_t submission_count;
     struct tb_list stale; // struct tb_views_image
     struct tb_list fills; // that have been submitted
 };

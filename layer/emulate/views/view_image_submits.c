@@ -23,12 +23,53 @@ struct fill {
     struct tb_cmd_buffer cmd_buffer;
 };
 
+// An image's layouts before the submission, in case that fails.
+struct snapshot {
+    struct snapshot *next;
+    VkImage image;
+    const VkImageLayout *layouts;
+};
+
 struct submission {
+    uint64_t serial;
+    struct snapshot *snapshots;
     struct tb_queue *queue;
     struct tb_arena arena;
     struct tb_list fills;
     VkResult result;
 };
+
+static void remember(struct submission *submission, struct tb_views_image *state)
+{
+    if (state->submission_serial == submission->serial)
+        return;
+    state->submission_serial = submission->serial;
+    const struct snapshot taken = {submission->snapshots, state->image->handle,
+                                   tb_arena_copy(&submission->arena, state->layouts,
+                                                 tb_view_images_layout_count(state->image), sizeof state->layouts[0])};
+    struct snapshot *snapshot = tb_arena_copy(&submission->arena, &taken, 1, sizeof taken);
+    if (snapshot && snapshot->layouts)
+        submission->snapshots = snapshot;
+}
+
+// A submission that fails changes nothing (vkQueueSubmit), and the application may try again.
+static void undo(const struct submission *submission)
+{
+    struct tb_device *device = submission->queue->device;
+    tb_mutex_lock(&device->parts.views->images_mutex);
+    for (const struct snapshot *snapshot = submission->snapshots; snapshot; snapshot = snapshot->next) {
+        const struct tb_image *image = tb_followed_image(device, snapshot->image);
+        if (!image)
+            continue;
+        struct tb_views_image *state = image->parts.views;
+        memcpy(state->layouts, snapshot->layouts, tb_view_images_layout_count(image) * sizeof state->layouts[0]);
+        for (struct tb_view_image *item = state->first; item; item = item->next)
+            item->is_initialized = false;
+        if (state->kept_since)
+            tb_view_images_set_stale(state);
+    }
+    tb_mutex_unlock(&device->parts.views->images_mutex);
+}
 
 static uint32_t driver_family(const struct tb_queue *queue)
 {
@@ -92,9 +133,10 @@ static void record_fill(struct tb_cmd_buffer *cmd_buffer, const struct tb_views_
     tb_view_images_fill_all(cmd_buffer, image, state->layouts, 0);
 }
 
-#define for_each_stale(state, views)                                                                                   \
-    tb_list_for_each(link, &(views)->stale)                                                                            \
-        for (struct tb_views_image *state = tb_list_item(link, struct tb_views_image, stale_link); state; state = NULL)
+static struct tb_views_image *stale_at(struct tb_list *link)
+{
+    return tb_list_item(link, struct tb_views_image, stale_link);
+}
 
 // Records the fills of the stale images that are due. NULL if there are none, or if that fails.
 static struct fill *fill_due(struct submission *submission)
@@ -104,7 +146,8 @@ static struct fill *fill_due(struct submission *submission)
     const VkQueueFlags abilities =
         device->physical_device->driver.families[driver_family(submission->queue)].queueFlags;
     bool is_any_due = false;
-    for_each_stale(state, views) is_any_due |= state->is_due;
+    tb_list_for_each(link, &views->stale)
+        is_any_due |= stale_at(link)->is_due;
     if (!is_any_due || submission->result != VK_SUCCESS || !(abilities & VK_QUEUE_COMPUTE_BIT))
         return NULL;
 
@@ -117,30 +160,36 @@ static struct fill *fill_due(struct submission *submission)
     submission->result = begin_fill(submission->queue, fill);
     if (submission->result != VK_SUCCESS)
         return NULL;
-    for_each_stale(state, views) if (state->is_due) record_fill(&fill->cmd_buffer, state);
+    tb_list_for_each(link, &views->stale)
+        if (stale_at(link)->is_due)
+            record_fill(&fill->cmd_buffer, stale_at(link));
     tb_cmd_buffer_fail(&fill->cmd_buffer, device->next.EndCommandBuffer(fill->cmd_buffer.handle));
     submission->result = fill->cmd_buffer.status;
     if (submission->result != VK_SUCCESS)
         return NULL;
 
-    for_each_stale(state, views)
-    {
-        for (struct tb_view_image *item = state->first; state->is_due && item; item = item->next)
+    tb_list_for_each(link, &views->stale) {
+        struct tb_views_image *state = stale_at(link);
+        if (!state->is_due)
+            continue;
+        remember(submission, state);
+        for (struct tb_view_image *item = state->first; item; item = item->next)
             item->is_initialized = item->kept_since != 0;
-        if (state->is_due)
-            tb_list_remove(&state->stale_link);
+        tb_list_remove(&state->stale_link);
     }
     return fill;
 }
 
 static void clear_due(struct tb_views_device *views)
 {
-    for_each_stale(state, views) state->is_due = false;
+    tb_list_for_each(link, &views->stale)
+        stale_at(link)->is_due = false;
 }
 
 // Goes through a command buffer's events. Only with `has_run` do they take effect.
-static void follow(struct tb_queue *queue, const struct tb_views_cmd_buffer *recorded, bool has_run)
+static void follow(struct submission *submission, const struct tb_views_cmd_buffer *recorded, bool has_run)
 {
+    const struct tb_queue *queue = submission->queue;
     for (uint32_t i = 0; i < recorded->event_count; i++) {
         const struct tb_image_event *event = &recorded->events[i];
         const struct tb_image *image = tb_followed_image(queue->device, event->layers.image);
@@ -148,6 +197,7 @@ static void follow(struct tb_queue *queue, const struct tb_views_cmd_buffer *rec
         if (!state)
             continue;
         if (has_run) {
+            remember(submission, state);
             tb_view_images_apply(image, &event->layers, state->layouts);
             state->last_queue = queue;
             if (event->is_write && state->kept_since > recorded->serial)
@@ -169,7 +219,7 @@ static uint32_t add_fills(struct submission *submission, uint32_t count, const V
     for (uint32_t i = 0; i <= count; i++) {
         const struct tb_cmd_buffer *cmd_buffer = i < count ? tb_cmd_buffer_of(given[i]) : NULL;
         if (cmd_buffer && !tb_list_is_empty(&views->stale))
-            follow(submission->queue, cmd_buffer->parts.views, false);
+            follow(submission, cmd_buffer->parts.views, false);
         const struct fill *fill = is_suspended ? NULL : fill_due(submission);
         if (fill) {
             origins[total] = TB_MIN(i, count - 1);
@@ -179,7 +229,7 @@ static uint32_t add_fills(struct submission *submission, uint32_t count, const V
             continue;
         origins[total] = i;
         handles[total++] = given[i];
-        follow(submission->queue, cmd_buffer->parts.views, true);
+        follow(submission, cmd_buffer->parts.views, true);
         is_suspended = cmd_buffer->bound.rendering.is_suspending;
     }
     return total;
@@ -190,7 +240,8 @@ static void fill_unaccounted(struct submission *submission)
 {
     struct tb_queue *queue = submission->queue;
     struct tb_views_device *views = queue->device->parts.views;
-    for_each_stale(state, views) state->is_due = !state->last_queue || state->last_queue == queue;
+    tb_list_for_each(link, &views->stale)
+        stale_at(link)->is_due = !stale_at(link)->last_queue || stale_at(link)->last_queue == queue;
     struct fill *fill = fill_due(submission);
     if (!fill)
         return;
@@ -253,6 +304,8 @@ static void begin_submission(struct submission *submission, struct tb_queue *que
     tb_arena_init(&submission->arena, queue->device->allocator);
     tb_list_init(&submission->fills);
     tb_mutex_lock(&views->images_mutex);
+    submission->serial = ++views->submission_count;
+    submission->snapshots = NULL;
     collect(queue->device, 0);
     if (views->has_unseen_descriptors)
         fill_unaccounted(submission);
@@ -286,6 +339,8 @@ static VkResult end_submission(struct submission *submission)
         device->parts.views->fill_count++;
         tb_mutex_unlock(&device->parts.views->images_mutex);
     }
+    if (submission->result != VK_SUCCESS)
+        undo(submission);
     tb_arena_finish(&submission->arena);
     return submission->result;
 }

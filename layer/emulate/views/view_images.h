@@ -32,7 +32,8 @@ struct tb_views_image {
     struct tb_list stale_link; // in the device's list while its kept view images are behind
     bool is_due;               // the command buffer at hand uses it
     const struct tb_queue *last_queue;
-    VkImageLayout layouts[]; // if it is followed; see tb_view_images_layout_index
+    uint64_t submission_serial; // of the last one that changed these
+    VkImageLayout layouts[];    // if it is followed; see tb_view_images_layout_index
 };
 
 static inline size_t tb_view_images_layout_index(const struct tb_image *image, uint32_t level, uint32_t layer)
