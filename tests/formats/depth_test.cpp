@@ -131,6 +131,38 @@ TEST(DepthBias, ReachesALibraryWithoutAFormatAndNoOtherDraw)
     }
 }
 
+// Shader objects have only dynamic state, so this looks at what the driver is left with.
+TEST(DepthBiasVk14, ShiftsTheViewportsOfShaderObjectsOnlyWhileItIsEnabled)
+{
+    const auto below = std::make_shared<TestLayer>();
+    below->hide_extension(VK_EXT_DEPTH_BIAS_CONTROL_EXTENSION_NAME);
+    std::array<float, 3> arrived{};
+    TB_OVERRIDE(*below, vkCmdSetDepthBias,
+                [&](auto, VkCommandBuffer, float constant, auto...) { arrived[0] = constant; });
+    TB_OVERRIDE(*below, vkCmdSetViewportWithCount, [&](auto, VkCommandBuffer, uint32_t, const VkViewport *viewport) {
+        arrived[1] = viewport->minDepth;
+        arrived[2] = viewport->maxDepth;
+    });
+    Context context(
+        {.settings = {{"force", "depth"}}, .device_extensions = {"VK_EXT_shader_object"}, .test_layer = below});
+    const Canvas emulated(context, VK_FORMAT_D24_UNORM_S8_UINT), floats(context, VK_FORMAT_D32_SFLOAT);
+    const Commands commands(context);
+    const VkShaderStageFlagBits stage = VK_SHADER_STAGE_FRAGMENT_BIT;
+    const VkViewport viewport{0, 0, 4, 4, 0, 1};
+    TB_PROC(context, vkCmdBindShadersEXT)(commands, 1, &stage, nullptr);
+    vkCmdSetViewportWithCount(commands, 1, &viewport);
+    vkCmdSetDepthBias(commands, 64, 0, 0);
+    vkCmdSetDepthBiasEnable(commands, VK_TRUE);
+    emulated.begin(commands, emulated.attachment(VK_ATTACHMENT_LOAD_OP_LOAD));
+    EXPECT_EQ(arrived, (std::array{64.0F, std::ldexp(64.0F, -24), 1.0F}));
+    vkCmdSetDepthBiasEnable(commands, VK_FALSE);
+    EXPECT_EQ(arrived[1], 0);
+    vkCmdSetDepthBiasEnable(commands, VK_TRUE);
+    vkCmdEndRendering(commands);
+    floats.begin(commands, floats.attachment(VK_ATTACHMENT_LOAD_OP_LOAD));
+    EXPECT_EQ(arrived, (std::array{64.0F, 0.0F, 1.0F}));
+}
+
 TEST(DepthBias, IsScaledBetweenFixedPointFormats)
 {
     const std::vector moved =

@@ -3,9 +3,12 @@
 // and every reference 1.5, so LESS_OR_EQUAL gives 1 for D24 and 0 for D32.
 #include <atomic>
 #include <list>
+#include <optional>
 
+#include "../extensions/addresses.h"
 #include "parts.h"
 #include "shader_objects.h"
+#include "support/host_memory.h"
 
 using namespace tb_test;
 
@@ -394,6 +397,143 @@ TEST(ComparisonsVk14, ShareShaderObjectsAndTheirBinariesWithEmulatedVertexFormat
                 });
         }
     }
+}
+
+// The heap, the push data and the embedded sampler are all from before the variant.
+TEST(ComparisonsVk14, ShareHeapsWithEmulatedVertexFormats)
+{
+    ContextOptions device = forced(Driver::conda_lavapipe);
+    device.api_version = VK_API_VERSION_1_4;
+    device.device_extensions = {"VK_EXT_descriptor_heap", "VK_EXT_shader_object", "VK_EXT_vertex_input_dynamic_state"};
+    Context context(device);
+    constexpr VkDeviceSize heap_bytes = 1 << 20, slot_bytes = 1024;
+    const Map map(context, unorm);
+    Fetch fetch(context, emulated());
+    const AddressBuffer heap(context, Bytes(heap_bytes), VK_BUFFER_USAGE_DESCRIPTOR_HEAP_BIT_EXT);
+    VkImageViewCreateInfo view = view_info(map.image);
+    view.subresourceRange.aspectMask = VK_IMAGE_ASPECT_DEPTH_BIT;
+    const VkImageDescriptorInfoEXT viewed{VK_STRUCTURE_TYPE_IMAGE_DESCRIPTOR_INFO_EXT, nullptr, &view,
+                                          map.image.layout};
+    VkResourceDescriptorInfoEXT resource{VK_STRUCTURE_TYPE_RESOURCE_DESCRIPTOR_INFO_EXT, nullptr,
+                                         VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE};
+    resource.data.pImage = &viewed;
+    const VkHostAddressRangeEXT slot{heap.data, slot_bytes};
+    TB_CHECK(TB_PROC(context, vkWriteResourceDescriptorsEXT)(context.device, 1, &resource, &slot));
+
+    for (const bool is_binary_object : {false, true}) {
+        VkSamplerCreateInfo sampler = sampler_info();
+        sampler.compareEnable = VK_TRUE;
+        sampler.compareOp = VK_COMPARE_OP_LESS_OR_EQUAL;
+        VkDescriptorSetAndBindingMappingEXT mappings[3];
+        for (uint32_t i = 0; i < 3; i++)
+            mappings[i] = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_AND_BINDING_MAPPING_EXT,
+                           nullptr,
+                           i > 0,
+                           i / 2,
+                           1,
+                           VK_SPIRV_RESOURCE_TYPE_ALL_EXT,
+                           VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_ADDRESS_EXT};
+        mappings[1].sourceData.pushAddressOffset = sizeof(VkDeviceAddress);
+        mappings[2].source = VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_CONSTANT_OFFSET_EXT;
+        mappings[2].sourceData.constantOffset.pEmbeddedSampler = &sampler;
+        const VkShaderDescriptorSetAndBindingMappingInfoEXT mapped{
+            VK_STRUCTURE_TYPE_SHADER_DESCRIPTOR_SET_AND_BINDING_MAPPING_INFO_EXT, nullptr, 3, mappings};
+        const ShaderSources sources{{comparing_vertex(), comparing_fragment}, VK_NULL_HANDLE, &mapped};
+        std::optional<Shaders> shaders;
+        Owned<VkPipeline> pipeline;
+        if (is_binary_object) {
+            shaders.emplace(context, 0, Shaders(context, 0, {}, sources).binaries(), sources);
+        } else {
+            VkPipelineCreateFlags2CreateInfo flags{VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO, nullptr,
+                                                   VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT};
+            GraphicsOptions options = dynamic_options(fetch);
+            options.layout = VK_NULL_HANDLE;
+            options.vertex_glsl = sources.glsl[0];
+            options.fragment_glsl = sources.glsl[1];
+            options.edit = [&](VkGraphicsPipelineCreateInfo &info) {
+                flags.pNext = std::exchange(info.pNext, &flags);
+                const_cast<const void *&>(info.pStages[0].pNext) = const_cast<const void *&>(info.pStages[1].pNext) =
+                    &mapped;
+            };
+            pipeline = make_graphics_pipeline(context, options);
+        }
+        sampler.compareOp = VK_COMPARE_OP_NEVER;
+
+        const AddressBuffer values(context, Bytes(fetch.output.size), VK_BUFFER_USAGE_STORAGE_BUFFER_BIT);
+        const AddressBuffer results(context, Bytes(8), VK_BUFFER_USAGE_STORAGE_BUFFER_BIT);
+        const AddressBuffer samplers(context, Bytes(heap_bytes), VK_BUFFER_USAGE_DESCRIPTOR_HEAP_BIT_EXT);
+        fetch.run([&](VkCommandBuffer commands) {
+            VkBindHeapInfoEXT bound{VK_STRUCTURE_TYPE_BIND_HEAP_INFO_EXT,
+                                    nullptr,
+                                    {heap.address, heap_bytes},
+                                    slot_bytes,
+                                    heap_bytes - slot_bytes};
+            TB_PROC(context, vkCmdBindResourceHeapEXT)(commands, &bound);
+            bound.heapRange.address = samplers.address;
+            TB_PROC(context, vkCmdBindSamplerHeapEXT)(commands, &bound);
+            const VkDeviceAddress addresses[] = {values.address, results.address};
+            const VkPushDataInfoEXT push{
+                VK_STRUCTURE_TYPE_PUSH_DATA_INFO_EXT, nullptr, 0, {addresses, sizeof addresses}};
+            TB_PROC(context, vkCmdPushDataEXT)(commands, &push);
+            if (shaders)
+                shaders->bind(commands);
+            else
+                vkCmdBindPipeline(commands, graphics, pipeline);
+            fetch.set_vertex_input(commands);
+        });
+        const auto *words = reinterpret_cast<const uint32_t *>(values.data);
+        const auto *compared = reinterpret_cast<const float *>(results.data);
+        EXPECT_TRUE(is_right(fetch, {words, words + fetch.output.size / 4})) << is_binary_object;
+        EXPECT_EQ(Floats(compared, compared + 2), Floats(2, 1)) << is_binary_object;
+    }
+}
+
+TEST(Comparisons, EveryLackOfMemoryIsReturnedAndLeaksNothing)
+{
+    HostMemory memory;
+    ContextOptions options = watched(forced(Driver::lavapipe, "depth"));
+    options.allocator = &memory.callbacks;
+    options.settings["validate"] = "false";
+    options.khronos = Khronos::off;
+    Context context(options);
+    const Map map(context, unorm);
+    Image converted(context, image_info(unorm, {1, 1, 1}));
+    upload(converted, Bytes(4), 0, VK_IMAGE_ASPECT_DEPTH_BIT); // waits for the converter, which another thread compiles
+    const Results results(context, 1);
+    const DescriptorSet set(context, {storage_buffer(results), map.descriptor()});
+    const auto layout = make_pipeline_layout(context, {set.layout});
+    const auto module = make_shader_module(context, compile_glsl(VK_SHADER_STAGE_COMPUTE_BIT, one_map));
+    const VkComputePipelineCreateInfo info{
+        VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+        nullptr,
+        0,
+        {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, nullptr, 0, VK_SHADER_STAGE_COMPUTE_BIT, module, "main"},
+        layout};
+    const auto attempt = [&](int64_t successes) {
+        const Commands commands(context);
+        set.bind(commands, compute, layout);
+        memory.refused_allocation = memory.allocations + successes;
+        VkPipeline handle{};
+        VkResult result = vkCreateComputePipelines(context.device, VK_NULL_HANDLE, 1, &info, nullptr, &handle);
+        if (handle) {
+            vkCmdBindPipeline(commands, compute, handle);
+            vkCmdDispatch(commands, 1, 1, 1);
+            result = vkEndCommandBuffer(commands);
+        }
+        const bool has_failed = memory.allocations > memory.refused_allocation.exchange(-1);
+        EXPECT_EQ(result, has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_SUCCESS) << successes;
+        vkDestroyPipeline(context.device, handle, nullptr);
+        return has_failed;
+    };
+    attempt(1 << 20); // lets the layer's tables grow
+    const int64_t pipeline_count = options.test_layer->live_objects()["Pipeline"];
+    const int64_t live_bytes = memory.live_bytes;
+    int64_t successes = 0;
+    while (attempt(successes))
+        successes++;
+    EXPECT_GT(successes, 10);
+    EXPECT_EQ(options.test_layer->live_objects()["Pipeline"], pipeline_count);
+    EXPECT_EQ(memory.live_bytes, live_bytes);
 }
 
 TEST(Comparisons, TheIdentifierOfAShaderThatComparesIsNotTheDrivers)

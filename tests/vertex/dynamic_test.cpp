@@ -105,7 +105,7 @@ TEST(VertexPipelines, TransformFeedbackStartsWithTheRightVariantAndRefusesAnothe
     expect_refused(commands, "transform feedback");
 }
 
-// No driver here has VK_KHR_device_address_commands, so this looks at what one would be given.
+// What a driver with VK_KHR_device_address_commands is given, and in which order.
 TEST(VertexPipelines, DeviceAddressCommandsSetStridesCaptureAndDraw)
 {
     ContextOptions options = watched(flexible(Driver::lavapipe));
@@ -353,6 +353,59 @@ TEST(VertexShaderObjectsVk14, BinariesDrawAndComeBackUnchanged)
                 shaders.bind(commands);
         });
     }
+}
+
+TEST(VertexShaderObjectsVk14, SwitchWhileTransformFeedbackIsActive)
+{
+    ContextOptions options = forced(Driver::lavapipe, "vertex");
+    options.device_extensions = {"VK_EXT_shader_object", "VK_EXT_transform_feedback"};
+    Context context(options);
+    Fetch fetch(context, emulated());
+    const Buffer captured(context, 1024, VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT);
+    ShaderSources sources;
+    sources.glsl[0].insert(0, "layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out float kept;\n");
+    const Shaders shaders(context, 0, {}, sources);
+    run(context, [&](VkCommandBuffer commands) {
+        const VkDeviceSize start = 0;
+        fetch.begin(commands);
+        shaders.bind(commands);
+        TB_PROC(context, vkCmdBindTransformFeedbackBuffersEXT)
+        (commands, 0, 1, captured.handle.address(), &start, nullptr);
+        TB_PROC(context, vkCmdBeginTransformFeedbackEXT)(commands, 0, 0, nullptr, nullptr);
+        fetch.set_vertex_input(commands);
+        fetch.draw(commands);
+        TB_PROC(context, vkCmdEndTransformFeedbackEXT)(commands, 0, 0, nullptr, nullptr);
+        fetch.end(commands);
+    });
+    EXPECT_TRUE(is_right(fetch, fetch.take_values()));
+}
+
+TEST(VertexPipelinesVk14, GeneratedCommandsGetAVariantUnlessTheyWerePreprocessed)
+{
+    ContextOptions options = watched(flexible(Driver::lavapipe));
+    options.khronos = Khronos::off;
+    options.device_extensions.emplace_back("VK_EXT_device_generated_commands");
+    TB_OVERRIDE(*options.test_layer, vkCmdExecuteGeneratedCommandsEXT, [](auto, VkCommandBuffer commands, auto...) {
+        TB_DRIVER(commands, vkCmdDraw)(commands, emulated().vertex_count, emulated().instance_count, 0, 0);
+    });
+    Context context(options);
+    Fetch fetch(context, emulated());
+    const auto pipeline = make_graphics_pipeline(context, dynamic_options(fetch));
+    const auto record = [&](VkCommandBuffer commands, VkBool32 is_preprocessed) {
+        const VkGeneratedCommandsInfoEXT info{VK_STRUCTURE_TYPE_GENERATED_COMMANDS_INFO_EXT, nullptr,
+                                              VK_SHADER_STAGE_VERTEX_BIT};
+        fetch.begin(commands);
+        vkCmdBindPipeline(commands, graphics, pipeline);
+        fetch.set_vertex_input(commands);
+        TB_PROC(context, vkCmdExecuteGeneratedCommandsEXT)(commands, is_preprocessed, &info);
+        fetch.end(commands);
+    };
+    run(context, [&](VkCommandBuffer commands) { record(commands, VK_FALSE); });
+    EXPECT_TRUE(is_right(fetch, fetch.take_values()));
+    const Commands commands(context);
+    record(commands, VK_TRUE);
+    EXPECT_EQ(vkEndCommandBuffer(commands), VK_ERROR_VALIDATION_FAILED_EXT);
+    EXPECT_EQ(ids(context.messages.take()), Strings{"texelbridge-vertex-format"});
 }
 
 Bytes binary_uuid(const Context &context)

@@ -10,6 +10,7 @@ namespace tb_test
 struct ShaderSources {
     std::string glsl[2] = {vertex_glsl(emulated()), white_fragment_glsl};
     VkDescriptorSetLayout second_set = VK_NULL_HANDLE;
+    const void *heap_mappings = nullptr; // in place of the sets
 };
 
 // Vertex and fragment shader objects, whose set layout is gone when they are used.
@@ -36,6 +37,12 @@ public:
                         "main",
                         sources.second_set ? 2U : 1U,
                         layouts};
+        }
+        for (size_t i = 0; sources.heap_mappings && i < 2; i++) {
+            infos[i].pNext = binaries.empty() ? sources.heap_mappings : nullptr;
+            infos[i].flags |= VK_SHADER_CREATE_DESCRIPTOR_HEAP_BIT_EXT;
+            infos[i].setLayoutCount = 0;
+            infos[i].pSetLayouts = nullptr;
         }
         for (size_t i = 0; i < binaries.size(); i++) {
             infos[i].codeType = VK_SHADER_CODE_TYPE_BINARY_EXT;
