@@ -92,13 +92,24 @@ public:
             view(views, image, formats_.back(), VK_IMAGE_USAGE_SAMPLED_BIT);
         if (random_.one_in(3))
             transition(image, general);
-        Bytes all = random_.bytes(image.level_size_bytes(level_));
+        Bytes all = random_bytes(image.level_size_bytes(level_));
         upload(image, all, level_);
         for (int step = 0; step < 4 && !testing::Test::HasFailure(); step++)
             write_and_read(views, image, all);
     }
 
 private:
+    // A driver may change the bits of a NaN beside what it draws, so a bit of each float's exponent is cleared.
+    Bytes random_bytes(size_t count)
+    {
+        Bytes bytes = random_.bytes(count);
+        for (const VkFormat format : formats_)
+            if (format_name(format).find("FLOAT") != std::string::npos)
+                for (uint8_t &byte : bytes)
+                    byte &= ~0x44;
+        return bytes;
+    }
+
     // Makes it late, so that the image has contents and commands are recorded before.
     const View &view(std::deque<View> &views, Image &image, VkFormat format, VkImageUsageFlags use)
     {
@@ -118,7 +129,7 @@ private:
         const auto own = all.begin() + ptrdiff_t(size * layer_);
         const uint32_t width = image.extent(level_).width;
         const VkFormat written = random_.pick(formats_);
-        const Buffer staging(context_, random_.bytes(size));
+        const Buffer staging(context_, random_bytes(size));
         std::optional<Drawing> drawing;
         std::optional<Storing> storing;
         std::function<void(VkCommandBuffer)> write;

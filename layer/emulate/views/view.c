@@ -164,17 +164,16 @@ static VkResult rewrite(const struct tb_device *device, const char *command, str
     const VkImageViewCreateInfo given = *info;
     const struct tb_format_info *own = tb_format_info(image->format);
     const struct tb_format_info *format = tb_format_info(info->format);
-    VkResult result = VK_SUCCESS;
-    if (!format || info->subresourceRange.baseMipLevel >= image->level_count)
-        result = VK_ERROR_FORMAT_NOT_SUPPORTED;
-    else if (tb_view_is_of_blocks(device->plan, image, info))
+    const bool is_sound = format && info->subresourceRange.baseMipLevel < image->level_count;
+    VkResult result = VK_ERROR_FORMAT_NOT_SUPPORTED;
+    if (is_sound && tb_view_is_of_blocks(device->plan, image, info)) {
         rewrite_to_blocks(device, arena, image, info);
-    else if (own->is_compressed)
+        result = VK_SUCCESS;
+    } else if (is_sound && own->is_compressed) {
         result = rewrite_compressed(device, arena, image, info);
-    else if ((format->block_bytes == own->block_bytes && !format->is_compressed) || own->plane_count)
+    } else if (is_sound && !format->is_compressed && (format->block_bytes == own->block_bytes || own->plane_count)) {
         result = rewrite_uncompressed(device, arena, image, info, is_attached);
-    else
-        result = VK_ERROR_FORMAT_NOT_SUPPORTED;
+    }
 
     if (result == VK_ERROR_FORMAT_NOT_SUPPORTED)
         tb_message(

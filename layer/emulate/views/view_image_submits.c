@@ -274,6 +274,7 @@ static bool collect(struct tb_device *device, uint64_t wait_nanoseconds)
     return is_left;
 }
 
+// Waits for the fills that no command buffer of the application's accounts for.
 void tb_view_images_wait(struct tb_device *device)
 {
     struct tb_views_device *views = device->parts.views;

@@ -104,7 +104,8 @@ static VkResult add(struct tb_device *device, const struct tb_image *image, VkFo
         tb_report_emulated_image(&device->instance->reporter, substitute ? format : image->format, info.format,
                                  view_image->range->size_bytes);
     view_image->next = image->parts.views->first;
-    *added = image->parts.views->first = view_image;
+    image->parts.views->first = view_image;
+    *added = view_image;
     return VK_SUCCESS;
 }
 
@@ -132,8 +133,10 @@ VkResult tb_view_image_get(const struct tb_image *image, VkFormat format, const 
     const VkResult result = found ? VK_SUCCESS : add(device, image, format, substitute, &found);
     if (result == VK_SUCCESS && is_kept && image->plan.is_followed && !found->kept_since) {
         // In this order, for the threads that are recording.
-        state->kept_since = found->kept_since = views->serial + 1;
-        views->serial++;
+        const uint32_t serial = views->serial + 1;
+        found->kept_since = serial;
+        state->kept_since = serial;
+        views->serial = serial;
         tb_view_images_set_stale(state);
     }
     tb_mutex_unlock(&views->images_mutex);

@@ -129,7 +129,4 @@ VkImage tb_view_images_attached(const struct tb_cmd_buffer *cmd_buffer, VkImage 
 
 // --- view_image_submits.c ---
 
-// Waits for the fills that no command buffer of the application's accounts for.
-void tb_view_images_wait(struct tb_device *device);
-
 void tb_view_images_finish_submissions(struct tb_device *device);
