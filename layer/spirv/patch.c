@@ -25,7 +25,10 @@ static void choose_replaced_inputs(struct tb_interface *found, uint64_t location
     for (uint64_t before = 0; before != locations;) {
         before = locations;
         for (uint32_t i = 0; i < found->input_count; i++)
-            if (found->inputs[i].locations & locations)
+            tb_interface_facts(found, found->inputs[i].variable)->is_private |=
+                (found->inputs[i].locations & locations) != 0;
+        for (uint32_t i = 0; i < found->input_count; i++)
+            if (tb_interface_facts(found, found->inputs[i].variable)->is_private)
                 locations |= found->inputs[i].locations;
     }
 
@@ -36,8 +39,7 @@ static void choose_replaced_inputs(struct tb_interface *found, uint64_t location
         struct tb_id_facts *facts = tb_interface_facts(found, found->inputs[i].variable);
         struct tb_input_type type;
         tb_interface_type(found, found->inputs[i].type_id, &type);
-        facts->is_private = found->inputs[i].locations & locations;
-        facts->is_widened = type.bits == 16 && !(type.kind == TB_SCALAR_FLOAT ? has_float16 : has_int16);
+        facts->is_widened |= type.bits == 16 && !(type.kind == TB_SCALAR_FLOAT ? has_float16 : has_int16);
     }
 }
 

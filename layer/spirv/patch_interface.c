@@ -27,6 +27,8 @@ static void read_decoration(struct tb_interface *found, struct tb_spirv_instruct
             target->component = (uint8_t)TB_MIN(tb_spirv_word(instruction, 3), UINT8_MAX);
         }
     }
+    if (instruction.opcode == SpvOpMemberDecorate && tb_spirv_word(instruction, 3) == SpvDecorationLocation)
+        target->has_location = true;
     for (uint32_t i = 2; instruction.opcode == SpvOpGroupDecorate && i < instruction.word_count; i++) {
         struct tb_id_facts *member = tb_interface_facts(found, instruction.words[i]);
         member->component |= target->component;
@@ -72,29 +74,73 @@ bool tb_interface_type(const struct tb_interface *found, uint32_t type_id, struc
            (type->bits == 16 || type->bits == 32 || type->bits == 64);
 }
 
-// Returns why the variable cannot be handled, or NULL.
+static void read_member_decorations(const struct tb_interface *found, uint32_t type_id, uint32_t member,
+                                    struct tb_input *input)
+{
+    tb_spirv_for_each(instruction, &found->module) {
+        if (instruction.opcode == SpvOpFunction)
+            break;
+        if (instruction.opcode != SpvOpMemberDecorate || tb_spirv_word(instruction, 1) != type_id ||
+            tb_spirv_word(instruction, 2) != member)
+            continue;
+        if (tb_spirv_word(instruction, 3) == SpvDecorationLocation)
+            input->location = tb_spirv_word(instruction, 4);
+        else if (tb_spirv_word(instruction, 3) == SpvDecorationComponent)
+            input->component = TB_MIN(tb_spirv_word(instruction, 4), UINT8_MAX);
+    }
+}
+
+// Adds the input, or its members if it holds a struct, and moves its location past them. Returns why it cannot be
+// handled, or NULL. Each call adds an input or fails, which bounds the walk.
+// NOLINTNEXTLINE(misc-no-recursion): no deeper than a path is long
+static const char *add_members(struct tb_interface *found, struct tb_input *input)
+{
+    struct tb_input_type type;
+    if (tb_interface_type(found, input->type_id, &type)) {
+        if (input->component + type.component_count > 4 || found->input_count == TB_COUNT_OF(found->inputs))
+            return "the vertex shader's inputs do not fit their locations";
+        const uint32_t count = type.vector_count * (type.bits == 64 && type.component_count > 2 ? 2 : 1);
+        if ((uint64_t)input->location + count > TB_PATCH_MAX_LOCATIONS)
+            return "the vertex shader has an input past location 63";
+        input->locations = UINT64_MAX >> (TB_PATCH_MAX_LOCATIONS - count) << input->location;
+        found->inputs[found->input_count++] = *input;
+        input->location += count;
+        return NULL;
+    }
+
+    const struct tb_spirv_instruction outer = tb_spirv_definition(&found->module, input->type_id);
+    const bool is_struct = outer.opcode == SpvOpTypeStruct;
+    const uint32_t count = is_struct                        ? outer.word_count - 2
+                           : outer.opcode == SpvOpTypeArray ? array_length(found, tb_spirv_word(outer, 3))
+                                                            : 0;
+    if (!count || input->path_length == TB_INPUT_MAX_LEVELS)
+        return "the vertex shader has an input of a type that cannot be patched";
+    const char *reason = NULL;
+    for (uint32_t i = 0; !reason && i < count; i++) {
+        struct tb_input member = *input;
+        member.type_id = tb_spirv_word(outer, is_struct ? 2 + i : 2);
+        member.path[member.path_length++] = (uint16_t)i;
+        if (is_struct)
+            read_member_decorations(found, input->type_id, i, &member);
+        reason = add_members(found, &member);
+        input->location = member.location;
+    }
+    return reason;
+}
+
 static const char *add_input(struct tb_interface *found, uint32_t id)
 {
     const struct tb_spirv_instruction variable = tb_spirv_definition(&found->module, id);
+    const uint32_t type_id = tb_spirv_word(tb_spirv_operand(&found->module, variable, 1), 3);
     struct tb_id_facts *facts = tb_interface_facts(found, id);
     if (variable.opcode != SpvOpVariable || tb_spirv_word(variable, 3) != SpvStorageClassInput ||
-        !facts->has_location || facts->is_listed || variable.offset >= found->module.functions_offset)
+        !(facts->has_location || tb_interface_facts(found, type_id)->has_location) || facts->is_listed ||
+        variable.offset >= found->module.functions_offset)
         return NULL;
-
-    const uint32_t type_id = tb_spirv_word(tb_spirv_operand(&found->module, variable, 1), 3);
-    struct tb_input_type type;
-    if (!tb_interface_type(found, type_id, &type))
-        return "the vertex shader has an input of a type that cannot be patched, such as a struct";
-    if (facts->component + type.component_count > 4 || found->input_count == TB_COUNT_OF(found->inputs))
-        return "the vertex shader's inputs do not fit their locations";
-    const uint32_t count = type.vector_count * (type.bits == 64 && type.component_count > 2 ? 2 : 1);
-    if ((uint64_t)facts->location + count > TB_PATCH_MAX_LOCATIONS)
-        return "the vertex shader has an input past location 63";
-
     facts->is_listed = true;
-    const uint64_t locations = UINT64_MAX >> (TB_PATCH_MAX_LOCATIONS - count) << facts->location;
-    found->inputs[found->input_count++] = (struct tb_input){id, type_id, facts->location, facts->component, locations};
-    return NULL;
+    return add_members(
+        found, &(struct tb_input){
+                   .variable = id, .type_id = type_id, .location = facts->location, .component = facts->component});
 }
 
 static const char *find_inputs(struct tb_interface *found, const char *entry_name)

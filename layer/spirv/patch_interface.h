@@ -20,12 +20,15 @@ struct tb_input_type {
     } levels[TB_INPUT_MAX_LEVELS]; // the outermost first
 };
 
+// A variable, or one member of a struct in it.
 struct tb_input {
     uint32_t variable;
     uint32_t type_id;
     uint32_t location;
     uint32_t component;
     uint64_t locations;
+    uint32_t path_length;
+    uint16_t path[TB_INPUT_MAX_LEVELS]; // the indices that lead to a member
 };
 
 struct tb_interface {
@@ -36,10 +39,10 @@ struct tb_interface {
     struct tb_id_facts {
         uint32_t location;
         uint8_t component;
-        bool has_location;
-        bool is_listed;  // among `inputs`
-        bool is_private; // for the patch: a replaced input, or a pointer into one
-        bool is_widened; // ... which holds 32-bit values in place of 16-bit ones
+        bool has_location; // itself, or on its members if it is a struct
+        bool is_listed;    // among `inputs`
+        bool is_private;   // for the patch: a replaced input, or a pointer into one
+        bool is_widened;   // ... which holds 32-bit values in place of 16-bit ones
     } * ids;
     uint32_t input_count;
     struct tb_input inputs[TB_PATCH_MAX_LOCATIONS * 4];

@@ -123,18 +123,22 @@ static struct scalar attribute_component(struct prologue *prologue, uint32_t loc
 }
 
 // A pointer to the vector of the variable that the `vector`th of its locations fills.
-static uint32_t point_at_vector(struct tb_builder *builder, uint32_t variable, const struct tb_input_type *type,
-                                uint32_t vector, uint32_t vector_type)
+static uint32_t point_at_vector(struct tb_builder *builder, const struct tb_input *input,
+                                const struct tb_input_type *type, uint32_t vector, uint32_t vector_type)
 {
-    if (!type->level_count)
-        return variable;
-    uint32_t operands[1 + TB_INPUT_MAX_LEVELS] = {variable};
+    const uint32_t index_count = input->path_length + type->level_count;
+    if (!index_count)
+        return input->variable;
+    uint32_t operands[1 + 2 * TB_INPUT_MAX_LEVELS] = {input->variable};
+    for (uint32_t i = 0; i < input->path_length; i++)
+        operands[1 + i] = tb_builder_constant(builder, TB_SCALAR_UINT, input->path[i]);
     for (uint32_t level = type->level_count; level > 0; level--) {
-        operands[level] = tb_builder_constant(builder, TB_SCALAR_UINT, vector % type->levels[level - 1].length);
+        operands[input->path_length + level] =
+            tb_builder_constant(builder, TB_SCALAR_UINT, vector % type->levels[level - 1].length);
         vector /= type->levels[level - 1].length;
     }
     const uint32_t pointer = tb_builder_pointer_type(builder, SpvStorageClassPrivate, vector_type);
-    return tb_builder_value(builder, TB_SECTION_PROLOGUE, SpvOpAccessChain, pointer, operands, 1 + type->level_count);
+    return tb_builder_value(builder, TB_SECTION_PROLOGUE, SpvOpAccessChain, pointer, operands, 1 + index_count);
 }
 
 static void fill_input(struct prologue *prologue, const struct tb_input *input, const struct tb_input_type *type)
@@ -157,7 +161,7 @@ static void fill_input(struct prologue *prologue, const struct tb_input *input, 
         if (type->bits != 32)
             value =
                 tb_builder_value(builder, TB_SECTION_PROLOGUE, tb_resize_opcode(type->kind), stored_type, &value, 1);
-        const uint32_t pointer = point_at_vector(builder, input->variable, type, vector, stored_type);
+        const uint32_t pointer = point_at_vector(builder, input, type, vector, stored_type);
         tb_builder_emit(builder, TB_SECTION_PROLOGUE, SpvOpStore, TB_WORDS(pointer, value));
     }
 }
@@ -182,10 +186,19 @@ static void replace_input(struct prologue *prologue, const struct tb_interface *
 {
     struct tb_builder *builder = prologue->builder;
     const bool is_widened = tb_interface_facts(found, input->variable)->is_widened;
-    const uint32_t type_id = is_widened ? tb_widened_type(builder, found, input->type_id) : input->type_id;
-    const uint32_t pointer = tb_builder_pointer_type(builder, SpvStorageClassPrivate, type_id);
-    tb_builder_emit(builder, TB_SECTION_NEW_GLOBALS, SpvOpVariable,
-                    TB_WORDS(pointer, input->variable, SpvStorageClassPrivate));
+    if (is_widened && input->path_length) {
+        builder->refusal = "the vertex shader has a struct with 16-bit members, but no capability for their arithmetic";
+        return;
+    }
+    // A variable's members follow each other.
+    if (input == found->inputs || input[-1].variable != input->variable) {
+        const struct tb_spirv_instruction variable = tb_spirv_definition(&found->module, input->variable);
+        const uint32_t own_type = tb_spirv_word(tb_spirv_operand(&found->module, variable, 1), 3);
+        const uint32_t type_id = is_widened ? tb_widened_type(builder, found, own_type) : own_type;
+        const uint32_t pointer = tb_builder_pointer_type(builder, SpvStorageClassPrivate, type_id);
+        tb_builder_emit(builder, TB_SECTION_NEW_GLOBALS, SpvOpVariable,
+                        TB_WORDS(pointer, input->variable, SpvStorageClassPrivate));
+    }
 
     struct tb_input_type type;
     tb_interface_type(found, input->type_id, &type);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 // SPIR-V that a GLSL compiler does not write, and SPIR-V that nobody should.
+#include <algorithm>
 #include <set>
 #include <spirv-tools/libspirv.hpp>
 
@@ -194,10 +195,42 @@ TEST(VertexPatch, OneModuleIsBothStagesOfAPipeline)
     }
 }
 
+// The array becomes a struct. Its location is its variable's, or each member has its own, here in reverse.
+TEST(VertexPatch, AnInputMayBeAStructOrABlock)
+{
+    const Scene scene{
+        "struct", {{"vec4", 0, 0, 2}}, {{VK_FORMAT_B8G8R8_SSCALED, 0, 0}, {VK_FORMAT_R8G8_SNORM, 1, 1}}, {{3}, {2}}, 5,
+        1};
+    const std::string as_struct =
+        replaced(replaced(several_entry_points, "OpTypeArray %vec4 %length", "OpTypeStruct %vec4 %vec4"),
+                 "OpDecorate %array RelaxedPrecision", "");
+    const std::string as_block = replaced(as_struct, "OpGroupDecorate %group %array %color",
+                                          "OpGroupDecorate %group %color\nOpDecorate %Array Block\nOpMemberDecorate "
+                                          "%Array 0 Location 1\nOpMemberDecorate %Array 1 Location 0");
+    ContextOptions device = forced(Driver::lavapipe);
+    device.device_extensions = {"VK_GOOGLE_decorate_string", "VK_GOOGLE_hlsl_functionality1"};
+    Fetch fetch(shared_context(device), scene);
+    for (const std::string &text : {as_struct, as_block}) {
+        const Spirv code = assemble(text);
+        ASSERT_EQ(spirv_val(code, SPV_ENV_VULKAN_1_0), "");
+        EXPECT_EQ(spirv_val(patch(code, "second").code, SPV_ENV_VULKAN_1_0), "");
+        const auto module = make_shader_module(fetch.context, code);
+        GraphicsOptions options = fetch.options();
+        options.edit = [&](VkGraphicsPipelineCreateInfo &info) {
+            auto &stage = const_cast<VkPipelineShaderStageCreateInfo &>(*info.pStages);
+            stage = {stage.sType, nullptr, 0, stage.stage, module, "second"};
+        };
+        Words values = fetch.run(make_graphics_pipeline(fetch.context, options));
+        for (auto at = values.begin(); text == as_block && at != values.end(); at += 8)
+            std::rotate(at, at + 4, at + 8);
+        EXPECT_TRUE(same_values(scene, values, specified_values(scene), 1));
+    }
+}
+
 TEST(VertexPatch, WhatCannotBePatchedIsRefusedWithItsReason)
 {
     const char *const edits[][3] = {
-        {"OpTypeArray %vec4 %length", "OpTypeStruct %vec4 %vec4", "struct"},
+        {"OpTypeArray %vec4 %length", "OpTypeStruct %function", "a type that cannot be patched"},
         {"Location 0", "Location 63", "past location 63"},
         {"OpDecorate %array RelaxedPrecision", "OpDecorate %array Component 1", "do not fit"},
         {"OpTypeFloat 32", "OpTypeFloat 64", "64-bit"},

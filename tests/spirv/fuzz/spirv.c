@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "spirv/compare.h"
 #include "spirv/patch.h"
 #include "spirv/uses.h"
 
@@ -52,6 +53,21 @@ static void patch_vertex_shader(const uint32_t *code, size_t size_bytes)
     tb_free(patched);
 }
 
+static void clamp_references(const uint32_t *code, size_t size_bytes)
+{
+    struct tb_descriptor_ranges compared = {NULL, 0, 0};
+    uint32_t *patched = NULL;
+    if (tb_spirv_find_compared(code, size_bytes, NULL, &compared) && compared.count &&
+        tb_spirv_clamp_references(code, size_bytes, &compared, NULL, &patched, &size_bytes) == VK_SUCCESS) {
+        struct tb_spirv module;
+        if (tb_spirv_init(&module, NULL, patched, size_bytes) == TB_SPIRV_MALFORMED)
+            abort();
+        tb_spirv_finish(&module);
+    }
+    tb_free(patched);
+    tb_free(compared.items);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size_bytes)
 {
     // An aligned copy of the exact size, so that the sanitizer sees a read past its end.
@@ -69,6 +85,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size_bytes)
         tb_spirv_finish(&module);
     }
     patch_vertex_shader(code, size_bytes);
+    clamp_references(code, size_bytes);
     free(code);
     return 0;
 }
