@@ -20,7 +20,7 @@ static bool has_capability(const struct tb_spirv *module, SpvCapability capabili
 }
 
 // A replaced variable's other locations get new inputs as well, which in turn displace whatever shares them.
-static void choose_replaced_inputs(struct tb_interface *found, uint64_t locations)
+static void choose_replaced_inputs(struct tb_builder *builder, struct tb_interface *found, uint64_t locations)
 {
     for (uint64_t before = 0; before != locations;) {
         before = locations;
@@ -40,6 +40,8 @@ static void choose_replaced_inputs(struct tb_interface *found, uint64_t location
         struct tb_input_type type;
         tb_interface_type(found, found->inputs[i].type_id, &type);
         facts->is_widened |= type.bits == 16 && !(type.kind == TB_SCALAR_FLOAT ? has_float16 : has_int16);
+        if (facts->is_private && found->inputs[i].reaches_past_patch)
+            builder->refusal = "the vertex shader reads it through an input that reaches past location 63";
     }
 }
 
@@ -136,12 +138,63 @@ static void rewrite_derived_pointer(struct tb_builder *builder, struct tb_interf
                     tb_builder_pointer_type(builder, SpvStorageClassPrivate, pointee));
 }
 
+// Without Float16, a 16-bit matrix cannot be put together; it can only be loaded, copied and stored. So it stays wide
+// until it is stored.
+static void keep_matrix_wide(struct tb_builder *builder, const struct tb_interface *found,
+                             struct tb_spirv_instruction instruction)
+{
+    tb_interface_facts(found, instruction.words[2])->is_wide_matrix = true;
+    copy_retargeted(builder, TB_SECTION_FUNCTIONS, instruction, tb_widened_type(builder, found, instruction.words[1]));
+}
+
+static bool is_wide_matrix(const struct tb_interface *found, struct tb_spirv_instruction instruction, uint32_t index)
+{
+    return index < instruction.word_count && tb_interface_facts(found, instruction.words[index])->is_wide_matrix;
+}
+
+static void store_columns(struct tb_builder *builder, const struct tb_interface *found,
+                          struct tb_spirv_instruction store)
+{
+    const struct tb_spirv *module = &found->module;
+    const struct tb_spirv_instruction pointer = tb_spirv_operand(module, tb_spirv_operand(module, store, 1), 1);
+    struct tb_input_type type;
+    if (pointer.opcode != SpvOpTypePointer || !tb_interface_type(found, tb_spirv_word(pointer, 3), &type) ||
+        type.vector_count > 4) {
+        builder->refusal = "the vertex shader stores a 16-bit matrix through a pointer that is not of its type";
+        return;
+    }
+    const uint32_t wide_type = tb_builder_vector_type(builder, type.kind, 32, type.component_count);
+    const uint32_t column_type = tb_builder_vector_type(builder, type.kind, 16, type.component_count);
+    const uint32_t column_pointer = tb_builder_pointer_type(builder, (SpvStorageClass)pointer.words[2], column_type);
+    for (uint32_t i = 0; i < type.vector_count; i++) {
+        const uint32_t index = tb_builder_constant(builder, TB_SCALAR_UINT, i);
+        const uint32_t wide = tb_builder_value(builder, TB_SECTION_FUNCTIONS, SpvOpCompositeExtract, wide_type,
+                                               TB_WORDS(store.words[2], i));
+        const uint32_t column = tb_builder_value(builder, TB_SECTION_FUNCTIONS, SpvOpFConvert, column_type, &wide, 1);
+        const uint32_t target = tb_builder_value(builder, TB_SECTION_FUNCTIONS, SpvOpAccessChain, column_pointer,
+                                                 TB_WORDS(store.words[1], index));
+        const uint32_t start = tb_builder_begin(builder, TB_SECTION_FUNCTIONS, SpvOpStore);
+        tb_builder_append(builder, TB_SECTION_FUNCTIONS, TB_WORDS(target, column));
+        for (uint32_t word = 3; word < store.word_count; word++) {
+            // A column is only sure to be aligned as its scalars are.
+            const bool is_alignment = word == 4 && (store.words[3] & SpvMemoryAccessAlignedMask);
+            tb_builder_append(builder, TB_SECTION_FUNCTIONS,
+                              TB_WORDS(is_alignment ? (uint32_t)sizeof(uint16_t) : store.words[word]));
+        }
+        tb_builder_end(builder, TB_SECTION_FUNCTIONS, start);
+    }
+}
+
 static void rewrite_widened_load(struct tb_builder *builder, const struct tb_interface *found,
                                  struct tb_spirv_instruction load)
 {
     struct tb_input_type type;
-    if (!tb_interface_type(found, load.words[1], &type) || type.level_count) {
-        builder->refusal = "the vertex shader loads a whole 16-bit matrix without the Float16 capability";
+    if (!tb_interface_type(found, load.words[1], &type) || type.levels[0].length_id) {
+        builder->refusal = "the vertex shader loads a whole 16-bit array, which needs the Float16 or Int16 capability";
+        return;
+    }
+    if (type.level_count) {
+        keep_matrix_wide(builder, found, load);
         return;
     }
     const uint32_t wide_type = tb_builder_vector_type(builder, type.kind, 32, type.component_count);
@@ -155,7 +208,8 @@ static bool is_widened(const struct tb_interface *found, struct tb_spirv_instruc
     return is_private(found, instruction, index) && found->ids[instruction.words[index]].is_widened;
 }
 
-// Whether a replaced input goes where its old type is expected.
+// Whether a replaced input goes where its old type is expected. No valid module does this: a call takes no pointer into
+// Input (SPIR-V, "Universal Validation Rules"), and 16-bit storage alone allows no OpCopyMemory.
 static bool escapes(const struct tb_interface *found, struct tb_spirv_instruction instruction)
 {
     for (uint32_t i = 4; instruction.opcode == SpvOpFunctionCall && i < instruction.word_count; i++)
@@ -175,6 +229,10 @@ static void rewrite_functions(struct tb_builder *builder, struct tb_interface *f
             rewrite_derived_pointer(builder, found, instruction);
         else if (opcode == SpvOpLoad && is_widened(found, instruction, 3))
             rewrite_widened_load(builder, found, instruction);
+        else if (opcode == SpvOpCopyObject && is_wide_matrix(found, instruction, 3))
+            keep_matrix_wide(builder, found, instruction);
+        else if (opcode == SpvOpStore && is_wide_matrix(found, instruction, 2))
+            store_columns(builder, found, instruction);
         else if (escapes(found, instruction))
             builder->refusal = "the vertex shader passes on a pointer to an input. Load the input first";
         else
@@ -191,9 +249,11 @@ VkResult tb_vertex_shader_patch(const struct tb_vertex_shader *shader, const str
     if (result == VK_SUCCESS) {
         struct tb_builder builder;
         tb_builder_init(&builder, &found.module, allocator);
-        choose_replaced_inputs(&found, patch->converted);
-        rewrite_globals(&builder, &found, tb_prologue_build(&builder, &found, patch));
+        choose_replaced_inputs(&builder, &found, patch->converted);
+        if (!builder.refusal) {
+ rewrite_globals(&builder, &found, tb_prologue_build(&builder, &found, patch));
         rewrite_functions(&builder, &found);
+}
         result = tb_builder_assemble(&builder, code, code_bytes, reason);
         tb_builder_finish(&builder);
     }

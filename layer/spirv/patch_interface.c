@@ -100,9 +100,9 @@ static const char *add_members(struct tb_interface *found, struct tb_input *inpu
         if (input->component + type.component_count > 4 || found->input_count == TB_COUNT_OF(found->inputs))
             return "the vertex shader's inputs do not fit their locations";
         const uint32_t count = type.vector_count * (type.bits == 64 && type.component_count > 2 ? 2 : 1);
-        if ((uint64_t)input->location + count > TB_PATCH_MAX_LOCATIONS)
-            return "the vertex shader has an input past location 63";
-        input->locations = UINT64_MAX >> (TB_PATCH_MAX_LOCATIONS - count) << input->location;
+        input->reaches_past_patch = (uint64_t)input->location + count > TB_PATCH_MAX_LOCATIONS;
+        const uint64_t run = UINT64_MAX >> (TB_PATCH_MAX_LOCATIONS - TB_MIN(count, TB_PATCH_MAX_LOCATIONS));
+        input->locations = input->location < TB_PATCH_MAX_LOCATIONS ? run << input->location : 0;
         found->inputs[found->input_count++] = *input;
         input->location += count;
         return NULL;

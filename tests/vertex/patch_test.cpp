@@ -231,7 +231,7 @@ TEST(VertexPatch, WhatCannotBePatchedIsRefusedWithItsReason)
 {
     const char *const edits[][3] = {
         {"OpTypeArray %vec4 %length", "OpTypeStruct %function", "a type that cannot be patched"},
-        {"Location 0", "Location 63", "past location 63"},
+        {"OpSpecConstantOp %int IMul %given %1", "OpConstant %int 65", "past location 63"},
         {"OpDecorate %array RelaxedPrecision", "OpDecorate %array Component 1", "do not fit"},
         {"OpTypeFloat 32", "OpTypeFloat 64", "64-bit"},
         {"OpCopyMemory %to_odd %from_1", "%call = OpFunctionCall %void %first %from_1", "passes on a pointer"},
