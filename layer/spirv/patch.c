@@ -251,9 +251,9 @@ VkResult tb_vertex_shader_patch(const struct tb_vertex_shader *shader, const str
         tb_builder_init(&builder, &found.module, allocator);
         choose_replaced_inputs(&builder, &found, patch->converted);
         if (!builder.refusal) {
- rewrite_globals(&builder, &found, tb_prologue_build(&builder, &found, patch));
-        rewrite_functions(&builder, &found);
-}
+            rewrite_globals(&builder, &found, tb_prologue_build(&builder, &found, patch));
+            rewrite_functions(&builder, &found);
+        }
         result = tb_builder_assemble(&builder, code, code_bytes, reason);
         tb_builder_finish(&builder);
     }

@@ -26,7 +26,7 @@ struct tb_input {
     uint32_t type_id;
     uint32_t location;
     uint32_t component;
-    uint64_t locations; // those below TB_PATCH_MAX_LOCATIONS
+    uint64_t locations;      // those below TB_PATCH_MAX_LOCATIONS
     bool reaches_past_patch; // so it cannot be replaced
     uint32_t path_length;
     uint16_t path[TB_INPUT_MAX_LEVELS]; // the indices that lead to a member
@@ -40,10 +40,10 @@ struct tb_interface {
     struct tb_id_facts {
         uint32_t location;
         uint8_t component;
-        bool has_location; // itself, or on its members if it is a struct
-        bool is_listed;    // among `inputs`
-        bool is_private;   // for the patch: a replaced input, or a pointer into one
-        bool is_widened;   // ... which holds 32-bit values in place of 16-bit ones
+        bool has_location;   // itself, or on its members if it is a struct
+        bool is_listed;      // among `inputs`
+        bool is_private;     // for the patch: a replaced input, or a pointer into one
+        bool is_widened;     // ... which holds 32-bit values in place of 16-bit ones
         bool is_wide_matrix; // a value that was loaded whole from a widened input
     } * ids;
     uint32_t input_count;

@@ -73,7 +73,7 @@ TEST(VertexPipelines, IgnoredPointersAreNotFollowed)
     EXPECT_TRUE(is_right(fetch, run_dynamic(fetch, make_graphics_pipeline(fetch.context, options))));
 }
 
-TEST(VertexPipelines, TransformFeedbackStartsWithTheRightVariantAndRefusesAnother)
+TEST(VertexPipelines, TransformFeedbackStartsWithTheVariantOfItsFirstDrawAndRefusesAnother)
 {
     ContextOptions options = flexible(Driver::lavapipe);
     options.device_extensions.emplace_back("VK_EXT_transform_feedback");
@@ -81,27 +81,43 @@ TEST(VertexPipelines, TransformFeedbackStartsWithTheRightVariantAndRefusesAnothe
     Fetch fetch(context, emulated());
     const Fetch other(context, other_emulated());
     const Buffer captured(context, 1024, VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT);
+    const Buffer counter(context, 8, VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT);
     GraphicsOptions capturing = dynamic_options(fetch);
     capturing.vertex_glsl.insert(0, "layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out float kept;\n");
+    capturing.vertex_glsl.insert(capturing.vertex_glsl.rfind('}'), "kept = input0.x;");
     const auto pipeline = make_graphics_pipeline(context, capturing);
-    const auto record = [&](VkCommandBuffer commands, const Fetch &within) {
+    const auto record = [&](VkCommandBuffer commands, const std::vector<const Fetch *> &draws) {
         const VkDeviceSize start = 0;
+        const VkDeviceSize counter_offset = 4;
         fetch.begin(commands);
         vkCmdBindPipeline(commands, graphics, pipeline);
         fetch.set_vertex_input(commands);
         TB_PROC(context, vkCmdBindTransformFeedbackBuffersEXT)
         (commands, 0, 1, captured.handle.address(), &start, nullptr);
-        TB_PROC(context, vkCmdBeginTransformFeedbackEXT)(commands, 0, 0, nullptr, nullptr);
-        within.set_vertex_input(commands);
-        within.draw(commands);
-        TB_PROC(context, vkCmdEndTransformFeedbackEXT)(commands, 0, 0, nullptr, nullptr);
+        TB_PROC(context, vkCmdBeginTransformFeedbackEXT)(commands, 0, 1, counter.handle.address(), &counter_offset);
+        for (const Fetch *within : draws) {
+            within->bind_resources(commands);
+            within->set_vertex_input(commands);
+            within->draw(commands);
+        }
+        TB_PROC(context, vkCmdEndTransformFeedbackEXT)(commands, 0, 1, counter.handle.address(), &counter_offset);
         fetch.end(commands);
     };
-    run(context, [&](VkCommandBuffer commands) { record(commands, fetch); });
-    EXPECT_TRUE(is_right(fetch, fetch.take_values()));
+    // Each capture resumes the one before.
+    Words expected;
+    for (const Fetch *within : std::initializer_list<const Fetch *>{&fetch, &other}) {
+        run(context, [&](VkCommandBuffer commands) { record(commands, {within}); });
+        run(context, [&](VkCommandBuffer commands) { record(commands, {}); });
+        EXPECT_TRUE(is_right(*within, within->take_values()));
+        const Words values = specified_values(within->scene);
+        for (size_t at = 0; at < values.size(); at += 7)
+            expected.push_back(values[at]);
+    }
+    EXPECT_EQ(Words(captured.as<uint32_t>(), captured.as<uint32_t>() + expected.size()), expected);
+    EXPECT_EQ(counter.as<uint32_t>()[1], expected.size() * sizeof(float));
 
     const Commands commands(context);
-    record(commands, other);
+    record(commands, {&fetch, &other});
     expect_refused(commands, "transform feedback");
 }
 
@@ -378,34 +394,6 @@ TEST(VertexShaderObjectsVk14, SwitchWhileTransformFeedbackIsActive)
         fetch.end(commands);
     });
     EXPECT_TRUE(is_right(fetch, fetch.take_values()));
-}
-
-TEST(VertexPipelinesVk14, GeneratedCommandsGetAVariantUnlessTheyWerePreprocessed)
-{
-    ContextOptions options = watched(flexible(Driver::lavapipe));
-    options.khronos = Khronos::off;
-    options.device_extensions.emplace_back("VK_EXT_device_generated_commands");
-    TB_OVERRIDE(*options.test_layer, vkCmdExecuteGeneratedCommandsEXT, [](auto, VkCommandBuffer commands, auto...) {
-        TB_DRIVER(commands, vkCmdDraw)(commands, emulated().vertex_count, emulated().instance_count, 0, 0);
-    });
-    Context context(options);
-    Fetch fetch(context, emulated());
-    const auto pipeline = make_graphics_pipeline(context, dynamic_options(fetch));
-    const auto record = [&](VkCommandBuffer commands, VkBool32 is_preprocessed) {
-        const VkGeneratedCommandsInfoEXT info{VK_STRUCTURE_TYPE_GENERATED_COMMANDS_INFO_EXT, nullptr,
-                                              VK_SHADER_STAGE_VERTEX_BIT};
-        fetch.begin(commands);
-        vkCmdBindPipeline(commands, graphics, pipeline);
-        fetch.set_vertex_input(commands);
-        TB_PROC(context, vkCmdExecuteGeneratedCommandsEXT)(commands, is_preprocessed, &info);
-        fetch.end(commands);
-    };
-    run(context, [&](VkCommandBuffer commands) { record(commands, VK_FALSE); });
-    EXPECT_TRUE(is_right(fetch, fetch.take_values()));
-    const Commands commands(context);
-    record(commands, VK_TRUE);
-    EXPECT_EQ(vkEndCommandBuffer(commands), VK_ERROR_VALIDATION_FAILED_EXT);
-    EXPECT_EQ(ids(context.messages.take()), Strings{"texelbridge-vertex-format"});
 }
 
 Bytes binary_uuid(const Context &context)

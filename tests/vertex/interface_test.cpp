@@ -193,4 +193,38 @@ TEST(VertexInterface, AnInputWithoutAnEmulatedAttributeIsLeftAloneAndKeepsItsLoc
     }
 }
 
+// No driver here has so many locations, so this looks at what one would be given.
+TEST(VertexInterface, ANativeAttributePastLocation63ReachesTheDriver)
+{
+    ContextOptions device = watched(forced(Driver::lavapipe, "vertex"));
+    device.khronos = Khronos::off;
+    device.test_layer->edit_properties([](auto &properties) { properties.limits.maxVertexInputAttributes = 128; });
+    device.test_layer->swallow("vkCreateGraphicsPipelines");
+    Words locations;
+    TB_OVERRIDE(*device.test_layer, vkCreateGraphicsPipelines,
+                [&](auto next, VkDevice handle, VkPipelineCache cache, uint32_t count, auto *info, auto... rest) {
+                    for (uint32_t i = 0; i < info->pVertexInputState->vertexAttributeDescriptionCount; i++)
+                        locations.push_back(info->pVertexInputState->pVertexAttributeDescriptions[i].location);
+                    return next(handle, cache, count, info, rest...);
+                });
+    Context context(device);
+    const Fetch fetch(
+        context,
+        {"high", {{"vec4", 100}, {"vec4", 0}}, {{VK_FORMAT_R32_SFLOAT, 100}, {VK_FORMAT_R8_USCALED, 0, 0, 4}}, {{8}}});
+    make_graphics_pipeline(context, fetch.options());
+    EXPECT_EQ(locations, (Words{0, 100}));
+}
+
+TEST(VertexInterface, TheFamilyAloneHidesExtensionsWhoseStructsCannotBeKept)
+{
+    ContextOptions device = watched(forced(Driver::lavapipe, "vertex"));
+    device.settings["emulate"] = "vertex";
+    device.khronos = Khronos::off;
+    device.create_device = false;
+    device.test_layer->pretend_extension("VK_EXT_of_the_future");
+    Context context(device);
+    EXPECT_FALSE(context.has_device_extension("VK_EXT_of_the_future"));
+    EXPECT_EQ(ids(context.messages.take()), Strings{"texelbridge-hidden-extensions"});
+}
+
 } // namespace

@@ -55,6 +55,8 @@ public:
             owned_[i] = {context.device, handles[i], TB_PROC(context, vkDestroyShaderEXT)};
     }
 
+    VkShaderEXT handle(size_t index) const { return owned_[index]; }
+
     std::vector<Bytes> binaries() const
     {
         const auto get = TB_PROC(context_, vkGetShaderBinaryDataEXT);

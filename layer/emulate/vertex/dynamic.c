@@ -1,26 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 // Vertex input that is set while recording. State with an emulated format is held back until a draw, which binds the
 // variant of the application's pipeline or shaders that suits it.
+#include "emulate/vertex/dynamic.h"
+
 #include "emulate/depth/draws.h"
-#include "emulate/vertex/source.h"
 #include "generated/emulate/steps.h"
-#include "objects/cmd_buffer.h"
-
-struct tb_vertex_dynamic_cmd_buffer {
-    bool is_stale;                    // the next draw has work to do
-    bool is_capturing;                // transform feedback forbids binding (VUID-vkCmdBindPipeline-None-02323)
-    VkFormat emulated;                // the first such format of the input that is held back, if any
-    VkFormat last_emulated;           // the same, but it outlasts native input; for messages
-    bool has_variant;                 // some stage is not the application's own
-    const struct tb_program *variant; // what is bound, if it is still whole
-
-    VkVertexInputBindingDescription2EXT *bindings;
-    uint32_t binding_count;
-    uint32_t binding_capacity;
-    VkVertexInputAttributeDescription *attributes;
-    uint32_t attribute_count;
-    uint32_t attribute_capacity;
-};
 
 VkResult tb_vertex_dynamic_cmd_buffer_init(struct tb_cmd_buffer *cmd_buffer)
 {
@@ -128,8 +112,7 @@ void tb_vertex_dynamic_before_CmdBindVertexBuffers3KHR(struct tb_cmd_buffer *cmd
     }
 }
 
-// NULL unless what is bound takes dynamic vertex input.
-static struct tb_vertex_source *bound_source(const struct tb_cmd_buffer *cmd_buffer)
+struct tb_vertex_source *tb_vertex_bound_source(const struct tb_cmd_buffer *cmd_buffer)
 {
     const struct tb_bind_point_state *point = &cmd_buffer->bound.points[TB_BIND_POINT_GRAPHICS];
     VkPipeline pipeline = point->pipeline;
@@ -162,7 +145,7 @@ static void bind_program(struct tb_cmd_buffer *cmd_buffer, const struct tb_verte
 static void set_planned_input(struct tb_cmd_buffer *cmd_buffer, const struct tb_fetch_plan *plan)
 {
     const struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
-    VkVertexInputAttributeDescription2EXT attributes[TB_PATCH_MAX_LOCATIONS];
+    VkVertexInputAttributeDescription2EXT attributes[TB_FETCH_MAX_ATTRIBUTES];
     for (uint32_t i = 0; i < plan->attribute_count; i++)
         attributes[i] = (VkVertexInputAttributeDescription2EXT){
             .sType = VK_STRUCTURE_TYPE_VERTEX_INPUT_ATTRIBUTE_DESCRIPTION_2_EXT,
@@ -175,31 +158,47 @@ static void set_planned_input(struct tb_cmd_buffer *cmd_buffer, const struct tb_
                                                   plan->attribute_count, attributes);
 }
 
+static struct tb_vertex_inputs inputs_of_all_attributes(const struct tb_vertex_dynamic_cmd_buffer *state)
+{
+    uint64_t all = 0;
+    for (uint32_t i = 0; i < state->attribute_count; i++)
+        if (state->attributes[i].location < TB_PATCH_MAX_LOCATIONS)
+            all |= UINT64_C(1) << state->attributes[i].location;
+    return (struct tb_vertex_inputs){.locations = all, .by_component = {all, all, all, all}};
+}
+
 static VkResult choose_program(const struct tb_vertex_dynamic_cmd_buffer *state, struct tb_vertex_source *source,
-                               struct tb_vertex_job *job, const struct tb_program **program)
+                               struct tb_vertex_job *job, bool is_for_any_shader, const struct tb_program **program)
 {
     struct tb_vertex_inputs inputs;
     VkResult result = tb_vertex_source_inputs(source, job, &inputs);
-    if (result == VK_SUCCESS)
-        result = tb_fetch_plan_init(&job->plan, job->device, &inputs, state->attributes, state->attribute_count,
-                                    &job->reason);
+    if (result != VK_SUCCESS)
+        return result;
+    if (is_for_any_shader) {
+        const uint64_t declared = inputs.locations;
+        inputs = inputs_of_all_attributes(state);
+        inputs.locations |= declared;
+    }
+    job->emulated = state->emulated;
+    result =
+        tb_fetch_plan_init(&job->plan, job->device, &inputs, state->attributes, state->attribute_count, &job->reason);
     return result == VK_SUCCESS ? tb_vertex_source_program(source, job, program) : result;
 }
 
-// Brings the driver's state in line with the application's.
-static VkResult catch_up(struct tb_cmd_buffer *cmd_buffer, struct tb_vertex_job *job)
+VkResult tb_vertex_catch_up(struct tb_cmd_buffer *cmd_buffer, struct tb_vertex_job *job, bool is_for_any_shader)
 {
     struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
-    struct tb_vertex_source *source = bound_source(cmd_buffer);
+    struct tb_vertex_source *source = tb_vertex_bound_source(cmd_buffer);
     if (source) {
         const struct tb_program *program = &source->kept.original;
-        const VkResult result = state->emulated ? choose_program(state, source, job, &program) : VK_SUCCESS;
+        const VkResult result =
+            state->emulated ? choose_program(state, source, job, is_for_any_shader, &program) : VK_SUCCESS;
         if (result != VK_SUCCESS)
             return result;
         if (program != (state->has_variant ? state->variant : &source->kept.original)) {
-            if (state->is_capturing && program->pipeline) {
-                job->reason = "the pipeline cannot be exchanged while transform feedback is active. Set the vertex "
-                              "input before vkCmdBeginTransformFeedbackEXT";
+            if (state->capture.is_active && program->pipeline) {
+                job->reason = "the pipeline cannot be exchanged once transform feedback has captured a draw. End it "
+                              "before the vertex input changes";
                 return VK_ERROR_FORMAT_NOT_SUPPORTED;
             }
             bind_program(cmd_buffer, source, program);
@@ -225,7 +224,7 @@ static void refuse_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, 
 __attribute__((noinline)) static void prepare_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer)
 {
     struct tb_vertex_job job = {.device = cmd_buffer->device};
-    const VkResult result = catch_up(cmd_buffer, &job);
+    const VkResult result = tb_vertex_catch_up(cmd_buffer, &job, false);
     if (result == VK_ERROR_FORMAT_NOT_SUPPORTED && job.reason) {
         refuse_draw(call, cmd_buffer, job.reason);
     } else if (result != VK_SUCCESS) {
@@ -238,42 +237,18 @@ void tb_vertex_dynamic_draw(struct tb_call *call, struct tb_cmd_buffer *cmd_buff
 {
     if (cmd_buffer->parts.vertex_dynamic->is_stale)
         prepare_draw(call, cmd_buffer);
+    tb_vertex_start_capture(cmd_buffer);
 }
 
-static void prepare_generated(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, bool needs_original)
-{
-    if (needs_original && cmd_buffer->parts.vertex_dynamic->emulated && bound_source(cmd_buffer))
-        refuse_draw(call, cmd_buffer,
-                    "generated commands that are preprocessed or choose their shaders cannot take it as dynamic state. "
-                    "Use static vertex input");
-    else
-        tb_vertex_dynamic_draw(call, cmd_buffer);
-}
-
-void tb_vertex_dynamic_CmdExecuteGeneratedCommandsEXT(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer,
-                                                      VkBool32 is_preprocessed, const VkGeneratedCommandsInfoEXT *info)
-{
-    if (info->shaderStages & VK_SHADER_STAGE_VERTEX_BIT)
-        prepare_generated(call, cmd_buffer, is_preprocessed || info->indirectExecutionSet);
-}
-
-// Its info names the pipeline that must be bound.
+// Its info names the pipeline that must be bound, and its preprocessing sees no vertex input.
 void tb_vertex_dynamic_CmdExecuteGeneratedCommandsNV(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer,
                                                      VkBool32 is_preprocessed, const VkGeneratedCommandsInfoNV *info)
 {
-    if (info->pipelineBindPoint == VK_PIPELINE_BIND_POINT_GRAPHICS)
-        prepare_generated(call, cmd_buffer, true);
-}
-
-void tb_vertex_dynamic_begin_capture(struct tb_cmd_buffer *cmd_buffer)
-{
-    struct tb_vertex_dynamic_cmd_buffer *state = cmd_buffer->parts.vertex_dynamic;
-    if (state->is_stale)
-        (void)catch_up(cmd_buffer, &(struct tb_vertex_job){.device = cmd_buffer->device}); // a draw reports any failure
-    state->is_capturing = true;
-}
-
-void tb_vertex_dynamic_end_capture(struct tb_cmd_buffer *cmd_buffer)
-{
-    cmd_buffer->parts.vertex_dynamic->is_capturing = false;
+    if (info->pipelineBindPoint != VK_PIPELINE_BIND_POINT_GRAPHICS)
+        return;
+    if (cmd_buffer->parts.vertex_dynamic->emulated && tb_vertex_bound_source(cmd_buffer))
+        refuse_draw(call, cmd_buffer,
+                    "VK_NV_device_generated_commands cannot take it as dynamic state. Use static vertex input");
+    else
+        tb_vertex_dynamic_draw(call, cmd_buffer);
 }

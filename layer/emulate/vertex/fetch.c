@@ -96,6 +96,22 @@ static bool complete(struct tb_fetch_plan *plan, const struct tb_device *device,
     return !incomplete;
 }
 
+// Returns why that cannot be done, or NULL.
+static const char *pass_on_high_locations(struct tb_fetch_plan *plan, const struct tb_device *device,
+                                          const VkVertexInputAttributeDescription *attributes, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        if (bit_of(attributes[i].location))
+            continue;
+        if (tb_vertex_is_emulated(device, attributes[i].format))
+            return "the layer converts no attribute past location 63. Give it a lower location";
+        if (plan->attribute_count == TB_FETCH_MAX_ATTRIBUTES)
+            return "the layer takes no more than 256 attributes beside it";
+        plan->attributes[plan->attribute_count++] = attributes[i];
+    }
+    return NULL;
+}
+
 VkResult tb_fetch_plan_init(struct tb_fetch_plan *plan, const struct tb_device *device,
                             const struct tb_vertex_inputs *inputs, const VkVertexInputAttributeDescription *attributes,
                             uint32_t count, const char **reason)
@@ -129,8 +145,10 @@ VkResult tb_fetch_plan_init(struct tb_fetch_plan *plan, const struct tb_device *
         else if (!fetch_three_channels(format, inputs, attribute, fetch))
             incomplete |= bit_of(index);
     }
-    if (complete(plan, device, incomplete, formats))
-        return VK_SUCCESS;
+    if (complete(plan, device, incomplete, formats)) {
+        *reason = pass_on_high_locations(plan, device, attributes, count);
+        return *reason ? VK_ERROR_FORMAT_NOT_SUPPORTED : VK_SUCCESS;
+    }
     *reason = "a 3-channel attribute that is alone in its binding needs a spare location, and the shader leaves too "
               "few of maxVertexInputAttributes unused. Give the attribute an offset of at least one channel, or a "
               "4-channel format";

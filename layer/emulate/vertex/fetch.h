@@ -5,10 +5,12 @@
 #include "emulate/vertex/device.h"
 #include "spirv/patch.h"
 
+#define TB_FETCH_MAX_ATTRIBUTES 256 // those past the patch's locations are passed on as they are
+
 struct tb_fetch_plan {
     struct tb_vertex_patch patch;
     uint32_t attribute_count;
-    VkVertexInputAttributeDescription attributes[TB_PATCH_MAX_LOCATIONS];
+    VkVertexInputAttributeDescription attributes[TB_FETCH_MAX_ATTRIBUTES];
 };
 
 // Fails like tb_vertex_inputs_read.

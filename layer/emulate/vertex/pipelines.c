@@ -13,6 +13,8 @@ struct edit {
     VkGraphicsPipelineCreateInfo info;
     VkPipelineVertexInputStateCreateInfo input;
     VkShaderModule module;
+    struct edit *groups; // one for each shader group after the first, in the arena
+    uint32_t group_count;
     struct tb_arena arena;
 };
 
@@ -20,14 +22,27 @@ static void edit_init(struct edit *edit, const struct tb_device *device, const V
 {
     edit->info = *info;
     edit->module = VK_NULL_HANDLE;
+    edit->group_count = 0;
     tb_arena_init(&edit->arena, device->allocator);
 }
 
-static void edit_finish(struct edit *edit, const struct tb_device *device)
+static void finish_one(struct edit *edit, const struct tb_device *device)
 {
     if (edit->module)
         device->next.DestroyShaderModule(device->handle, edit->module, device->allocator);
     tb_arena_finish(&edit->arena);
+}
+
+static void edit_finish(struct edit *edit, const struct tb_device *device)
+{
+    for (uint32_t i = 0; i < edit->group_count; i++)
+        finish_one(&edit->groups[i], device);
+    finish_one(edit, device);
+}
+
+static const VkGraphicsPipelineShaderGroupsCreateInfoNV *shader_groups_of(const VkGraphicsPipelineCreateInfo *info)
+{
+    return tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_SHADER_GROUPS_CREATE_INFO_NV);
 }
 
 static void replace_attributes(struct edit *edit, const VkVertexInputAttributeDescription *attributes, uint32_t count)
@@ -102,6 +117,10 @@ VkResult tb_vertex_pipeline_variant(const struct tb_vertex_source *source, struc
                                     VkPipeline *pipeline)
 {
     const struct tb_device *device = job->device;
+    if (shader_groups_of(&source->kept.graphics)) {
+        job->reason = "a pipeline with shader groups is only patched when it is created. Use static vertex input";
+        return VK_ERROR_FORMAT_NOT_SUPPORTED;
+    }
     struct edit edit;
     edit_init(&edit, device, &source->kept.graphics);
     VkResult result = apply_plan(&edit, job, source);
@@ -135,19 +154,58 @@ static VkResult join_halves(struct edit *edit, struct tb_device *device, VkPipel
     return result;
 }
 
-// Only the pipeline's own shader and vertex input are ever patched, not those of its shader groups.
-static VkFormat emulated_in_shader_groups(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info)
+// A group is the pipeline with other stages and vertex input.
+static VkGraphicsPipelineCreateInfo info_of_group(const VkGraphicsPipelineCreateInfo *info,
+                                                  const VkGraphicsShaderGroupCreateInfoNV *group)
 {
-    const VkGraphicsPipelineShaderGroupsCreateInfoNV *groups =
-        tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_SHADER_GROUPS_CREATE_INFO_NV);
-    VkFormat format = VK_FORMAT_UNDEFINED;
-    for (uint32_t i = 0; groups && !format && i < groups->groupCount; i++) {
-        const VkPipelineVertexInputStateCreateInfo *input = groups->pGroups[i].pVertexInputState;
-        if (input)
-            format = tb_vertex_first_emulated(device, input->pVertexAttributeDescriptions,
-                                              input->vertexAttributeDescriptionCount);
+    VkGraphicsPipelineCreateInfo whole = *info;
+    whole.stageCount = group->stageCount;
+    whole.pStages = group->pStages;
+    whole.pVertexInputState = group->pVertexInputState;
+    return whole;
+}
+
+static bool has_emulated_in_groups(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkGraphicsPipelineShaderGroupsCreateInfoNV *groups = shader_groups_of(info);
+    for (uint32_t i = 0; groups && i < groups->groupCount; i++) {
+        const VkGraphicsPipelineCreateInfo whole = info_of_group(info, &groups->pGroups[i]);
+        if (tb_pipeline_info_own_halves(device, &whole).emulated)
+            return true;
     }
-    return format;
+    return false;
+}
+
+// The first group repeats the pipeline's own state, which is patched by now
+// (VUID-VkGraphicsPipelineShaderGroupsCreateInfoNV-pGroups-02881).
+static VkResult patch_shader_groups(struct edit *edit, struct tb_device *device, VkPipelineCache cache)
+{
+    VkGraphicsPipelineShaderGroupsCreateInfoNV *info =
+        tb_chain_edit(&edit->arena, &edit->info, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_SHADER_GROUPS_CREATE_INFO_NV);
+    if (!info)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkGraphicsShaderGroupCreateInfoNV *groups =
+        tb_arena_copy(&edit->arena, info->pGroups, info->groupCount, sizeof *groups);
+    edit->groups = tb_arena_alloc(&edit->arena, info->groupCount - 1, sizeof *edit->groups);
+    if (edit->arena.has_failed)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    info->pGroups = groups;
+
+    VkResult result = VK_SUCCESS;
+    for (uint32_t i = 0; result == VK_SUCCESS && i < info->groupCount; i++) {
+        struct edit *patched = edit;
+        if (i > 0) {
+            const VkGraphicsPipelineCreateInfo whole = info_of_group(&edit->info, &groups[i]);
+            const struct tb_vertex_halves halves = tb_pipeline_info_own_halves(device, &whole);
+            patched = &edit->groups[edit->group_count++];
+            edit_init(patched, device, &whole);
+            if (halves.emulated && halves.has_shader)
+                result = join_halves(patched, device, cache, &halves);
+        }
+        groups[i].pStages = patched->info.pStages;
+        groups[i].pVertexInputState = patched->info.pVertexInputState;
+    }
+    return result;
 }
 
 // A variant needs every stage's code. Whoever gives an identifier must be ready to be asked for that
@@ -169,13 +227,7 @@ static VkResult create_pipeline(struct edit *edit, struct tb_device *device, VkP
                                 const VkAllocationCallbacks *allocator, VkPipeline *pipeline,
                                 PFN_vkCreateGraphicsPipelines down)
 {
-    const VkFormat in_groups = emulated_in_shader_groups(device, &edit->info);
-    if (in_groups) {
-        tb_vertex_report(device, "vkCreateGraphicsPipelines", "the pipeline is not created", in_groups,
-                         "shader groups cannot be patched. Use separate pipelines");
-        return VK_ERROR_FORMAT_NOT_SUPPORTED;
-    }
-
+    const bool has_groups_to_patch = has_emulated_in_groups(device, &edit->info);
     const struct tb_vertex_halves halves = tb_pipeline_info_halves(device, &edit->info);
     if (tb_pipeline_info_needs_keeping(&edit->info, &halves) && has_identifier(&edit->info))
         return VK_PIPELINE_COMPILE_REQUIRED;
@@ -189,6 +241,8 @@ static VkResult create_pipeline(struct edit *edit, struct tb_device *device, VkP
         result = join_halves(edit, device, cache, &halves);
     else if (halves.emulated && halves.emulated == edit->info.pVertexInputState)
         replace_attributes(edit, NULL, 0); // a placeholder, which a variant replaces in every link with a shader
+    if (result == VK_SUCCESS && has_groups_to_patch)
+        result = patch_shader_groups(edit, device, cache);
 
     if (edit->arena.has_failed)
         result = VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -222,7 +276,7 @@ static void name_base_by_handle(struct edit *edit, const VkPipeline *created, ui
 
 static bool concerns_us(const struct tb_device *device, const VkGraphicsPipelineCreateInfo *info)
 {
-    return tb_pipeline_info_may_be_patched(device, info) || emulated_in_shader_groups(device, info);
+    return tb_pipeline_info_may_be_patched(device, info) || has_emulated_in_groups(device, info);
 }
 
 VkResult tb_vertex_CreateGraphicsPipelines(struct tb_device *device, VkPipelineCache cache, uint32_t count,

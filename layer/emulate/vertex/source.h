@@ -36,6 +36,7 @@ struct tb_vertex_job {
     VkPipelineCache cache;
     bool must_not_compile;
     const char *reason;
+    VkFormat emulated; // for messages, if the input is dynamic
     struct tb_fetch_plan plan;
 };
 

@@ -168,6 +168,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFramebuffer(VkDevice handle, co
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateGraphicsPipelines(VkDevice handle, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImage(VkDevice handle, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateIndirectExecutionSetEXT(VkDevice handle, const VkIndirectExecutionSetCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkIndirectExecutionSetEXT* pIndirectExecutionSet);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineBinariesKHR(VkDevice handle, const VkPipelineBinaryCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineBinaryHandlesInfoKHR* pBinaries);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreatePipelineLayout(VkDevice handle, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateQueryPool(VkDevice handle, const VkQueryPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkQueryPool* pQueryPool);
@@ -197,6 +198,7 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyDescriptorUpdateTemplate(VkDevice 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyFramebuffer(VkDevice handle, VkFramebuffer framebuffer, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyIndirectExecutionSetEXT(VkDevice handle, VkIndirectExecutionSetEXT indirectExecutionSet, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineBinaryKHR(VkDevice handle, VkPipelineBinaryKHR pipelineBinary, const VkAllocationCallbacks* pAllocator);
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipelineLayout(VkDevice handle, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator);
@@ -263,6 +265,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_SetDebugUtilsObjectNameEXT(VkDevice h
 static VKAPI_ATTR VkResult VKAPI_CALL hook_TransitionImageLayout(VkDevice handle, uint32_t transitionCount, const VkHostImageLayoutTransitionInfo* pTransitions);
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSetWithTemplate(VkDevice handle, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData);
 static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies);
+static VKAPI_ATTR void VKAPI_CALL hook_UpdateIndirectExecutionSetPipelineEXT(VkDevice handle, VkIndirectExecutionSetEXT indirectExecutionSet, uint32_t executionSetWriteCount, const VkWriteIndirectExecutionSetPipelineEXT* pExecutionSetWrites);
+static VKAPI_ATTR void VKAPI_CALL hook_UpdateIndirectExecutionSetShaderEXT(VkDevice handle, VkIndirectExecutionSetEXT indirectExecutionSet, uint32_t executionSetWriteCount, const VkWriteIndirectExecutionSetShaderEXT* pExecutionSetWrites);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t resourceCount, const VkResourceDescriptorInfoEXT* pResources, const VkHostAddressRangeEXT* pDescriptors);
 static VKAPI_ATTR VkResult VKAPI_CALL hook_WriteSamplerDescriptorsEXT(VkDevice handle, uint32_t samplerCount, const VkSamplerCreateInfo* pSamplers, const VkHostAddressRangeEXT* pDescriptors);
 
@@ -651,7 +655,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedback2EXT(VkCommandBu
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
-        tb_vertex_dynamic_begin_capture(cmd_buffer);
+        tb_vertex_dynamic_CmdBeginTransformFeedback2EXT(cmd_buffer, firstCounterRange, counterRangeCount, pCounterInfos, cmd_buffer->device->next.CmdBeginTransformFeedback2EXT);
+    else
     cmd_buffer->device->next.CmdBeginTransformFeedback2EXT(handle, firstCounterRange, counterRangeCount, pCounterInfos);
 }
 
@@ -666,7 +671,8 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdBeginTransformFeedbackEXT(VkCommandBuf
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
-        tb_vertex_dynamic_begin_capture(cmd_buffer);
+        tb_vertex_dynamic_CmdBeginTransformFeedbackEXT(cmd_buffer, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets, cmd_buffer->device->next.CmdBeginTransformFeedbackEXT);
+    else
     cmd_buffer->device->next.CmdBeginTransformFeedbackEXT(handle, firstCounterBuffer, counterBufferCount, pCounterBuffers, pCounterBufferOffsets);
 }
 
@@ -1788,14 +1794,15 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdExecuteGeneratedCommandsEXT(VkCommandB
         tb_draw_CmdExecuteGeneratedCommandsEXT(&call, cmd_buffer, isPreprocessed, pGeneratedCommandsInfo);
     if (cmd_buffer->device->needs & (TB_NEED_DEPTH))
         tb_depth_CmdExecuteGeneratedCommandsEXT(&call, cmd_buffer, isPreprocessed, pGeneratedCommandsInfo);
-    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
-        tb_vertex_dynamic_CmdExecuteGeneratedCommandsEXT(&call, cmd_buffer, isPreprocessed, pGeneratedCommandsInfo);
     if (call.is_refused) {
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
     if (cmd_buffer->device->needs & (TB_NEED_EMULATE))
         tb_views_dispatch(cmd_buffer);
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_CmdExecuteGeneratedCommandsEXT(cmd_buffer, isPreprocessed, pGeneratedCommandsInfo, cmd_buffer->device->next.CmdExecuteGeneratedCommandsEXT);
+    else
     cmd_buffer->device->next.CmdExecuteGeneratedCommandsEXT(handle, isPreprocessed, pGeneratedCommandsInfo);
 }
 
@@ -1944,6 +1951,9 @@ static VKAPI_ATTR void VKAPI_CALL hook_CmdPreprocessGeneratedCommandsEXT(VkComma
         tb_cmd_buffer_fail(cmd_buffer, VK_ERROR_VALIDATION_FAILED_EXT);
         return;
     }
+    if (cmd_buffer->device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_CmdPreprocessGeneratedCommandsEXT(cmd_buffer, pGeneratedCommandsInfo, stateCommandBuffer, cmd_buffer->device->next.CmdPreprocessGeneratedCommandsEXT);
+    else
     cmd_buffer->device->next.CmdPreprocessGeneratedCommandsEXT(handle, pGeneratedCommandsInfo, stateCommandBuffer);
 }
 
@@ -2961,6 +2971,25 @@ static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateImageView(VkDevice handle, cons
         return whole_CreateImageView(handle, pCreateInfo, pAllocator, pView);
 }
 
+static VKAPI_ATTR VkResult VKAPI_CALL hook_CreateIndirectExecutionSetEXT(VkDevice handle, const VkIndirectExecutionSetCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkIndirectExecutionSetEXT* pIndirectExecutionSet)
+{
+    struct tb_device *device = tb_device_of(handle);
+    VkResult result;
+    result = device->next.CreateIndirectExecutionSetEXT(handle, pCreateInfo, pAllocator, pIndirectExecutionSet);
+    if (result < VK_SUCCESS)
+        return result;
+
+    VkResult recorded = VK_SUCCESS;
+    if (recorded == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX_DYNAMIC)))
+        recorded = tb_vertex_dynamic_after_CreateIndirectExecutionSetEXT(device, pCreateInfo, pAllocator, pIndirectExecutionSet);
+    if (recorded != VK_SUCCESS) {
+        hook_DestroyIndirectExecutionSetEXT(handle, *pIndirectExecutionSet, pAllocator);
+        *pIndirectExecutionSet = VK_NULL_HANDLE;
+        return recorded;
+    }
+    return result;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL below_0_CreatePipelineBinariesKHR(VkDevice handle, const VkPipelineBinaryCreateInfoKHR* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineBinaryHandlesInfoKHR* pBinaries)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -3494,6 +3523,14 @@ static VKAPI_ATTR void VKAPI_CALL hook_DestroyImageView(VkDevice handle, VkImage
         tb_objects_DestroyImageView(device, imageView, pAllocator);
     else
     device->next.DestroyImageView(handle, imageView, pAllocator);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_DestroyIndirectExecutionSetEXT(VkDevice handle, VkIndirectExecutionSetEXT indirectExecutionSet, const VkAllocationCallbacks* pAllocator)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_before_DestroyIndirectExecutionSetEXT(device, indirectExecutionSet, pAllocator);
+    device->next.DestroyIndirectExecutionSetEXT(handle, indirectExecutionSet, pAllocator);
 }
 
 static VKAPI_ATTR void VKAPI_CALL hook_DestroyPipeline(VkDevice handle, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator)
@@ -4385,6 +4422,22 @@ static VKAPI_ATTR void VKAPI_CALL hook_UpdateDescriptorSets(VkDevice handle, uin
         tb_draw_after_UpdateDescriptorSets(device, descriptorWriteCount, pDescriptorWrites, descriptorCopyCount, pDescriptorCopies);
 }
 
+static VKAPI_ATTR void VKAPI_CALL hook_UpdateIndirectExecutionSetPipelineEXT(VkDevice handle, VkIndirectExecutionSetEXT indirectExecutionSet, uint32_t executionSetWriteCount, const VkWriteIndirectExecutionSetPipelineEXT* pExecutionSetWrites)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_before_UpdateIndirectExecutionSetPipelineEXT(device, indirectExecutionSet, executionSetWriteCount, pExecutionSetWrites);
+    device->next.UpdateIndirectExecutionSetPipelineEXT(handle, indirectExecutionSet, executionSetWriteCount, pExecutionSetWrites);
+}
+
+static VKAPI_ATTR void VKAPI_CALL hook_UpdateIndirectExecutionSetShaderEXT(VkDevice handle, VkIndirectExecutionSetEXT indirectExecutionSet, uint32_t executionSetWriteCount, const VkWriteIndirectExecutionSetShaderEXT* pExecutionSetWrites)
+{
+    struct tb_device *device = tb_device_of(handle);
+    if (device->needs & (TB_NEED_VERTEX_DYNAMIC))
+        tb_vertex_dynamic_before_UpdateIndirectExecutionSetShaderEXT(device, indirectExecutionSet, executionSetWriteCount, pExecutionSetWrites);
+    device->next.UpdateIndirectExecutionSetShaderEXT(handle, indirectExecutionSet, executionSetWriteCount, pExecutionSetWrites);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL whole_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t resourceCount, const VkResourceDescriptorInfoEXT* pResources, const VkHostAddressRangeEXT* pDescriptors)
 {
     struct tb_device *device = tb_device_of(handle);
@@ -4546,7 +4599,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCmdPipelineBarrier", (PFN_vkVoidFunction)hook_CmdPipelineBarrier, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkCmdPipelineBarrier2", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
     {"vkCmdPipelineBarrier2KHR", (PFN_vkVoidFunction)hook_CmdPipelineBarrier2, TB_NEED_EMULATE | TB_NEED_QUEUES | TB_NEED_STENCIL | TB_NEED_ZEROS, true, false},
-    {"vkCmdPreprocessGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdPreprocessGeneratedCommandsEXT, TB_NEED_DEPTH, true, false},
+    {"vkCmdPreprocessGeneratedCommandsEXT", (PFN_vkVoidFunction)hook_CmdPreprocessGeneratedCommandsEXT, TB_NEED_DEPTH | TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCmdPushConstants", (PFN_vkVoidFunction)hook_CmdPushConstants, TB_NEED_HEAPS, true, false},
     {"vkCmdPushConstants2", (PFN_vkVoidFunction)hook_CmdPushConstants2, TB_NEED_HEAPS, true, false},
     {"vkCmdPushConstants2KHR", (PFN_vkVoidFunction)hook_CmdPushConstants2, TB_NEED_HEAPS, true, false},
@@ -4623,6 +4676,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkCreateGraphicsPipelines", (PFN_vkVoidFunction)hook_CreateGraphicsPipelines, TB_NEED_DEPTH | TB_NEED_RENDER | TB_NEED_VALIDATE | TB_NEED_VERTEX | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkCreateImage", (PFN_vkVoidFunction)hook_CreateImage, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_SPARSE | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateImageView", (PFN_vkVoidFunction)hook_CreateImageView, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_USAGE | TB_NEED_VALIDATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkCreateIndirectExecutionSetEXT", (PFN_vkVoidFunction)hook_CreateIndirectExecutionSetEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkCreatePipelineBinariesKHR", (PFN_vkVoidFunction)hook_CreatePipelineBinariesKHR, TB_NEED_RENDER | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkCreatePipelineLayout", (PFN_vkVoidFunction)hook_CreatePipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkCreateQueryPool", (PFN_vkVoidFunction)hook_CreateQueryPool, TB_NEED_QUEUES, true, false},
@@ -4655,6 +4709,7 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkDestroyFramebuffer", (PFN_vkVoidFunction)hook_DestroyFramebuffer, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyImage", (PFN_vkVoidFunction)hook_DestroyImage, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
     {"vkDestroyImageView", (PFN_vkVoidFunction)hook_DestroyImageView, TB_NEED_VALIDATE | TB_NEED_EMULATE, true, false},
+    {"vkDestroyIndirectExecutionSetEXT", (PFN_vkVoidFunction)hook_DestroyIndirectExecutionSetEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkDestroyPipeline", (PFN_vkVoidFunction)hook_DestroyPipeline, TB_NEED_VALIDATE | TB_NEED_RENDER | TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkDestroyPipelineBinaryKHR", (PFN_vkVoidFunction)hook_DestroyPipelineBinaryKHR, TB_NEED_VERTEX | TB_NEED_DEPTH, true, false},
     {"vkDestroyPipelineLayout", (PFN_vkVoidFunction)hook_DestroyPipelineLayout, TB_NEED_EMULATE | TB_NEED_VALIDATE | TB_NEED_EMULATE | TB_NEED_VERTEX, true, false},
@@ -4741,6 +4796,8 @@ const struct tb_hook tb_hooks[TB_HOOK_COUNT] = {
     {"vkUpdateDescriptorSetWithTemplate", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkUpdateDescriptorSetWithTemplateKHR", (PFN_vkVoidFunction)hook_UpdateDescriptorSetWithTemplate, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
     {"vkUpdateDescriptorSets", (PFN_vkVoidFunction)hook_UpdateDescriptorSets, TB_NEED_DEPTH | TB_NEED_EMULATE | TB_NEED_RENDER | TB_NEED_VALIDATE, true, false},
+    {"vkUpdateIndirectExecutionSetPipelineEXT", (PFN_vkVoidFunction)hook_UpdateIndirectExecutionSetPipelineEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
+    {"vkUpdateIndirectExecutionSetShaderEXT", (PFN_vkVoidFunction)hook_UpdateIndirectExecutionSetShaderEXT, TB_NEED_VERTEX_DYNAMIC, true, false},
     {"vkWriteResourceDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteResourceDescriptorsEXT, TB_NEED_EMULATE | TB_NEED_USAGE | TB_NEED_VALIDATE, true, false},
     {"vkWriteSamplerDescriptorsEXT", (PFN_vkVoidFunction)hook_WriteSamplerDescriptorsEXT, TB_NEED_EMULATE | TB_NEED_VALIDATE, true, false},
 };

@@ -13,7 +13,7 @@ struct tb_hook {
     PFN_vkVoidFunction emulating; // NULL, or a leaner `function` for where TB_NEED_EMULATE alone holds
 };
 
-#define TB_HOOK_COUNT 314
+#define TB_HOOK_COUNT 318
 
 // Sorted by strcmp.
 extern const struct tb_hook tb_hooks[TB_HOOK_COUNT];

@@ -65,6 +65,8 @@ VkResult tb_device_parts_init(struct tb_device *device, const VkDeviceCreateInfo
         result = tb_depth_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX)))
         result = tb_vertex_device_init(device, info);
+    if (result == VK_SUCCESS && (device->needs & (TB_NEED_VERTEX_DYNAMIC)))
+        result = tb_vertex_dynamic_device_init(device, info);
     if (result == VK_SUCCESS && (device->needs & (TB_NEED_EMULATE)))
         result = tb_queues_device_init(device, info);
     return result;
@@ -74,6 +76,8 @@ void tb_device_parts_finish(struct tb_device *device)
 {
     if (device->parts.queues)
         tb_queues_device_finish(device);
+    if (device->parts.vertex_dynamic)
+        tb_vertex_dynamic_device_finish(device);
     if (device->parts.vertex)
         tb_vertex_device_finish(device);
     if (device->parts.depth)

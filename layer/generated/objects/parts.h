@@ -75,6 +75,7 @@ struct tb_device_parts {
     struct tb_bias_device *bias;
     struct tb_depth_device *depth;
     struct tb_vertex_device *vertex;
+    struct tb_vertex_dynamic_device *vertex_dynamic;
     struct tb_queues_device *queues;
 };
 

@@ -164,6 +164,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkCreateGraphicsPipelines",
     "vkCreateImage",
     "vkCreateImageView",
+    "vkCreateIndirectExecutionSetEXT",
     "vkCreatePipelineBinariesKHR",
     "vkCreatePipelineCache",
     "vkCreatePipelineLayout",
@@ -196,6 +197,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkDestroyFramebuffer",
     "vkDestroyImage",
     "vkDestroyImageView",
+    "vkDestroyIndirectExecutionSetEXT",
     "vkDestroyInstance",
     "vkDestroyPipeline",
     "vkDestroyPipelineBinaryKHR",
@@ -231,6 +233,7 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkGetDeviceQueue2",
     "vkGetDeviceTensorMemoryRequirementsARM",
     "vkGetFenceStatus",
+    "vkGetGeneratedCommandsMemoryRequirementsEXT",
     "vkGetImageDrmFormatModifierPropertiesEXT",
     "vkGetImageMemoryRequirements",
     "vkGetImageSparseMemoryRequirements",
@@ -276,6 +279,8 @@ const char *const tb_command_names[TB_COMMAND_COUNT] = {
     "vkTransitionImageLayout",
     "vkUpdateDescriptorSetWithTemplate",
     "vkUpdateDescriptorSets",
+    "vkUpdateIndirectExecutionSetPipelineEXT",
+    "vkUpdateIndirectExecutionSetShaderEXT",
     "vkWaitForFences",
     "vkWriteResourceDescriptorsEXT",
     "vkWriteSamplerDescriptorsEXT",
@@ -666,6 +671,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->CreateGraphicsPipelines = (PFN_vkCreateGraphicsPipelines)get(handle, "vkCreateGraphicsPipelines");
     dispatch->CreateImage = (PFN_vkCreateImage)get(handle, "vkCreateImage");
     dispatch->CreateImageView = (PFN_vkCreateImageView)get(handle, "vkCreateImageView");
+    dispatch->CreateIndirectExecutionSetEXT = (PFN_vkCreateIndirectExecutionSetEXT)get(handle, "vkCreateIndirectExecutionSetEXT");
     dispatch->CreatePipelineBinariesKHR = (PFN_vkCreatePipelineBinariesKHR)get(handle, "vkCreatePipelineBinariesKHR");
     dispatch->CreatePipelineCache = (PFN_vkCreatePipelineCache)get(handle, "vkCreatePipelineCache");
     dispatch->CreatePipelineLayout = (PFN_vkCreatePipelineLayout)get(handle, "vkCreatePipelineLayout");
@@ -708,6 +714,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->DestroyFramebuffer = (PFN_vkDestroyFramebuffer)get(handle, "vkDestroyFramebuffer");
     dispatch->DestroyImage = (PFN_vkDestroyImage)get(handle, "vkDestroyImage");
     dispatch->DestroyImageView = (PFN_vkDestroyImageView)get(handle, "vkDestroyImageView");
+    dispatch->DestroyIndirectExecutionSetEXT = (PFN_vkDestroyIndirectExecutionSetEXT)get(handle, "vkDestroyIndirectExecutionSetEXT");
     dispatch->DestroyPipeline = (PFN_vkDestroyPipeline)get(handle, "vkDestroyPipeline");
     dispatch->DestroyPipelineBinaryKHR = (PFN_vkDestroyPipelineBinaryKHR)get(handle, "vkDestroyPipelineBinaryKHR");
     dispatch->DestroyPipelineCache = (PFN_vkDestroyPipelineCache)get(handle, "vkDestroyPipelineCache");
@@ -763,6 +770,7 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     dispatch->GetDeviceQueue2 = (PFN_vkGetDeviceQueue2)get(handle, "vkGetDeviceQueue2");
     dispatch->GetDeviceTensorMemoryRequirementsARM = (PFN_vkGetDeviceTensorMemoryRequirementsARM)get(handle, "vkGetDeviceTensorMemoryRequirementsARM");
     dispatch->GetFenceStatus = (PFN_vkGetFenceStatus)get(handle, "vkGetFenceStatus");
+    dispatch->GetGeneratedCommandsMemoryRequirementsEXT = (PFN_vkGetGeneratedCommandsMemoryRequirementsEXT)get(handle, "vkGetGeneratedCommandsMemoryRequirementsEXT");
     dispatch->GetImageDrmFormatModifierPropertiesEXT = (PFN_vkGetImageDrmFormatModifierPropertiesEXT)get(handle, "vkGetImageDrmFormatModifierPropertiesEXT");
     dispatch->GetImageMemoryRequirements = (PFN_vkGetImageMemoryRequirements)get(handle, "vkGetImageMemoryRequirements");
     dispatch->GetImageSparseMemoryRequirements = (PFN_vkGetImageSparseMemoryRequirements)get(handle, "vkGetImageSparseMemoryRequirements");
@@ -816,6 +824,8 @@ void tb_device_dispatch_init(struct tb_device_dispatch *dispatch, PFN_vkGetDevic
     if (!dispatch->UpdateDescriptorSetWithTemplate)
         dispatch->UpdateDescriptorSetWithTemplate = (PFN_vkUpdateDescriptorSetWithTemplate)get(handle, "vkUpdateDescriptorSetWithTemplate");
     dispatch->UpdateDescriptorSets = (PFN_vkUpdateDescriptorSets)get(handle, "vkUpdateDescriptorSets");
+    dispatch->UpdateIndirectExecutionSetPipelineEXT = (PFN_vkUpdateIndirectExecutionSetPipelineEXT)get(handle, "vkUpdateIndirectExecutionSetPipelineEXT");
+    dispatch->UpdateIndirectExecutionSetShaderEXT = (PFN_vkUpdateIndirectExecutionSetShaderEXT)get(handle, "vkUpdateIndirectExecutionSetShaderEXT");
     dispatch->WaitForFences = (PFN_vkWaitForFences)get(handle, "vkWaitForFences");
     dispatch->WriteResourceDescriptorsEXT = (PFN_vkWriteResourceDescriptorsEXT)get(handle, "vkWriteResourceDescriptorsEXT");
     dispatch->WriteSamplerDescriptorsEXT = (PFN_vkWriteSamplerDescriptorsEXT)get(handle, "vkWriteSamplerDescriptorsEXT");

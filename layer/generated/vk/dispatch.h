@@ -166,6 +166,7 @@ enum tb_command {
     TB_COMMAND_CreateGraphicsPipelines,
     TB_COMMAND_CreateImage,
     TB_COMMAND_CreateImageView,
+    TB_COMMAND_CreateIndirectExecutionSetEXT,
     TB_COMMAND_CreatePipelineBinariesKHR,
     TB_COMMAND_CreatePipelineCache,
     TB_COMMAND_CreatePipelineLayout,
@@ -198,6 +199,7 @@ enum tb_command {
     TB_COMMAND_DestroyFramebuffer,
     TB_COMMAND_DestroyImage,
     TB_COMMAND_DestroyImageView,
+    TB_COMMAND_DestroyIndirectExecutionSetEXT,
     TB_COMMAND_DestroyInstance,
     TB_COMMAND_DestroyPipeline,
     TB_COMMAND_DestroyPipelineBinaryKHR,
@@ -233,6 +235,7 @@ enum tb_command {
     TB_COMMAND_GetDeviceQueue2,
     TB_COMMAND_GetDeviceTensorMemoryRequirementsARM,
     TB_COMMAND_GetFenceStatus,
+    TB_COMMAND_GetGeneratedCommandsMemoryRequirementsEXT,
     TB_COMMAND_GetImageDrmFormatModifierPropertiesEXT,
     TB_COMMAND_GetImageMemoryRequirements,
     TB_COMMAND_GetImageSparseMemoryRequirements,
@@ -278,6 +281,8 @@ enum tb_command {
     TB_COMMAND_TransitionImageLayout,
     TB_COMMAND_UpdateDescriptorSetWithTemplate,
     TB_COMMAND_UpdateDescriptorSets,
+    TB_COMMAND_UpdateIndirectExecutionSetPipelineEXT,
+    TB_COMMAND_UpdateIndirectExecutionSetShaderEXT,
     TB_COMMAND_WaitForFences,
     TB_COMMAND_WriteResourceDescriptorsEXT,
     TB_COMMAND_WriteSamplerDescriptorsEXT,
@@ -481,6 +486,7 @@ struct tb_device_dispatch {
     PFN_vkCreateGraphicsPipelines CreateGraphicsPipelines;
     PFN_vkCreateImage CreateImage;
     PFN_vkCreateImageView CreateImageView;
+    PFN_vkCreateIndirectExecutionSetEXT CreateIndirectExecutionSetEXT;
     PFN_vkCreatePipelineBinariesKHR CreatePipelineBinariesKHR;
     PFN_vkCreatePipelineCache CreatePipelineCache;
     PFN_vkCreatePipelineLayout CreatePipelineLayout;
@@ -511,6 +517,7 @@ struct tb_device_dispatch {
     PFN_vkDestroyFramebuffer DestroyFramebuffer;
     PFN_vkDestroyImage DestroyImage;
     PFN_vkDestroyImageView DestroyImageView;
+    PFN_vkDestroyIndirectExecutionSetEXT DestroyIndirectExecutionSetEXT;
     PFN_vkDestroyPipeline DestroyPipeline;
     PFN_vkDestroyPipelineBinaryKHR DestroyPipelineBinaryKHR;
     PFN_vkDestroyPipelineCache DestroyPipelineCache;
@@ -540,6 +547,7 @@ struct tb_device_dispatch {
     PFN_vkGetDeviceQueue2 GetDeviceQueue2;
     PFN_vkGetDeviceTensorMemoryRequirementsARM GetDeviceTensorMemoryRequirementsARM;
     PFN_vkGetFenceStatus GetFenceStatus;
+    PFN_vkGetGeneratedCommandsMemoryRequirementsEXT GetGeneratedCommandsMemoryRequirementsEXT;
     PFN_vkGetImageDrmFormatModifierPropertiesEXT GetImageDrmFormatModifierPropertiesEXT;
     PFN_vkGetImageMemoryRequirements GetImageMemoryRequirements;
     PFN_vkGetImageSparseMemoryRequirements GetImageSparseMemoryRequirements;
@@ -567,6 +575,8 @@ struct tb_device_dispatch {
     PFN_vkTransitionImageLayout TransitionImageLayout;
     PFN_vkUpdateDescriptorSetWithTemplate UpdateDescriptorSetWithTemplate;
     PFN_vkUpdateDescriptorSets UpdateDescriptorSets;
+    PFN_vkUpdateIndirectExecutionSetPipelineEXT UpdateIndirectExecutionSetPipelineEXT;
+    PFN_vkUpdateIndirectExecutionSetShaderEXT UpdateIndirectExecutionSetShaderEXT;
     PFN_vkWaitForFences WaitForFences;
     PFN_vkWriteResourceDescriptorsEXT WriteResourceDescriptorsEXT;
     PFN_vkWriteSamplerDescriptorsEXT WriteSamplerDescriptorsEXT;
