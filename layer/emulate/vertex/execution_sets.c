@@ -128,22 +128,22 @@ VkResult tb_vertex_dynamic_after_CreateIndirectExecutionSetEXT(struct tb_device 
                                                                const VkAllocationCallbacks *allocator,
                                                                VkIndirectExecutionSetEXT *handle)
 {
-    const VkIndirectExecutionSetShaderInfoEXT *shaders =
-        info->type == VK_INDIRECT_EXECUTION_SET_INFO_TYPE_PIPELINES_EXT ? NULL : info->info.pShaderInfo;
-    const uint32_t count = shaders ? shaders->shaderCount : 1;
+    const bool has_pipelines = info->type == VK_INDIRECT_EXECUTION_SET_INFO_TYPE_PIPELINES_EXT;
+    const VkIndirectExecutionSetShaderInfoEXT *shaders = info->info.pShaderInfo;
+    const uint32_t count = has_pipelines ? 1 : shaders->shaderCount;
     bool is_dynamic = false;
     for (uint32_t i = 0; i < count; i++)
         is_dynamic |= initial_member(device, info, i).source != NULL;
     if (!is_dynamic)
         return VK_SUCCESS;
 
-    const uint32_t range_count = shaders ? shaders->pushConstantRangeCount : 0;
+    const uint32_t range_count = has_pipelines ? 0 : shaders->pushConstantRangeCount;
     struct execution_set *set = tb_alloc(device->allocator, sizeof *set + range_count * sizeof *set->ranges);
     if (!set)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     set->device = device;
-    set->has_pipelines = !shaders;
-    set->max_count = shaders ? shaders->maxShaderCount : info->info.pPipelineInfo->maxPipelineCount;
+    set->has_pipelines = has_pipelines;
+    set->max_count = has_pipelines ? info->info.pPipelineInfo->maxPipelineCount : shaders->maxShaderCount;
     set->initial_count = count;
     set->range_count = range_count;
     tb_mutex_init(&set->mutex);
