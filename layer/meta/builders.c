@@ -7,34 +7,31 @@
 #include "util/os.h"
 #include "util/os_process.h"
 
+// Builders never wait for each other. One may wait for a thread of the application that wants the loader's lock, while
+// vkDestroyDevice holds that lock and joins another.
 static struct {
-    struct tb_mutex turnstile; // held while waiting for `mutex`, so that its owner cannot take it again at once
-    struct tb_mutex mutex;
-    atomic_uintptr_t worker; // the thread of the builder that has `mutex`
+    struct tb_mutex gate; // a builder passes it to start work
+    atomic_uint working_count;
     atomic_bool is_watched;
     atomic_bool is_exiting;
-} builders = {.turnstile = TB_MUTEX_INIT, .mutex = TB_MUTEX_INIT};
+} builders = {.gate = TB_MUTEX_INIT};
 
 // A debug callback that runs on a builder may itself fork or exit.
-static bool is_working_here(void)
-{
-    return builders.worker == tb_os_thread_id();
-}
+static _Thread_local bool is_working_here;
 
 static void pause_builders(void)
 {
-    if (is_working_here())
+    if (is_working_here)
         return;
-    tb_mutex_lock(&builders.turnstile);
-    tb_mutex_lock(&builders.mutex);
+    tb_mutex_lock(&builders.gate);
+    while (builders.working_count)
+        tb_os_sleep(1);
 }
 
 static void resume_builders(void)
 {
-    if (is_working_here())
-        return;
-    tb_mutex_unlock(&builders.mutex);
-    tb_mutex_unlock(&builders.turnstile);
+    if (!is_working_here)
+        tb_mutex_unlock(&builders.gate);
 }
 
 static void stop_builders(void)
@@ -54,14 +51,15 @@ void tb_builders_watch_process(void)
 
 bool tb_builders_enter(void)
 {
-    pause_builders();
-    tb_mutex_unlock(&builders.turnstile);
-    builders.worker = tb_os_thread_id();
+    tb_mutex_lock(&builders.gate);
+    builders.working_count++;
+    tb_mutex_unlock(&builders.gate);
+    is_working_here = true;
     return !builders.is_exiting;
 }
 
 void tb_builders_leave(void)
 {
-    builders.worker = 0;
-    tb_mutex_unlock(&builders.mutex);
+    is_working_here = false;
+    builders.working_count--;
 }

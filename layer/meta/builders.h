@@ -10,6 +10,6 @@
 // Before a builder is started.
 void tb_builders_watch_process(void);
 
-// Around each piece of a builder's work. One builder works at a time. Returns false once the process is exiting.
+// Around each piece of a builder's work. Returns false once the process is exiting.
 bool tb_builders_enter(void);
 void tb_builders_leave(void);

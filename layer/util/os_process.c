@@ -21,11 +21,6 @@ static bool read_version(const char *file_name, const char *stem, const char *se
 
 #include <tlhelp32.h>
 
-uintptr_t tb_os_thread_id(void)
-{
-    return GetCurrentThreadId();
-}
-
 void tb_os_sleep(uint32_t milliseconds)
 {
     Sleep(milliseconds);
@@ -54,11 +49,6 @@ bool tb_os_find_library(const char *stem, uint32_t *version)
 #include <link.h>
 #include <pthread.h>
 #include <time.h>
-
-uintptr_t tb_os_thread_id(void)
-{
-    return (uintptr_t)pthread_self();
-}
 
 void tb_os_sleep(uint32_t milliseconds)
 {

@@ -4,9 +4,6 @@
 
 #include "util/base.h"
 
-// Never 0.
-uintptr_t tb_os_thread_id(void);
-
 void tb_os_sleep(uint32_t milliseconds);
 
 // `before` runs in the thread that forks, and `after` in that thread of both processes.

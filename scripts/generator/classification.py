@@ -7,7 +7,7 @@ from typing import Any
 
 from .errors import TableError
 
-USUAL_STATUSES = ("handled", "harmless", "hidden", "todo")
+USUAL_STATUSES = ("handled", "harmless", "hidden")
 
 # The statuses that each table may use.
 STATUSES = {
@@ -16,8 +16,8 @@ STATUSES = {
     "structs": USUAL_STATUSES,
     "unrelated_structs": ("unrelated",),
     "bits": USUAL_STATUSES,
-    "formats": ("handled", "todo"),
-    "rules": ("excluded", "todo"),
+    "formats": ("handled",),
+    "rules": ("excluded",),
 }
 
 

@@ -51,7 +51,7 @@ class Sources:
         self.valid_usage = read_valid_usage(vulkan_registry / "validusage.json")
         # Generated files are committed, so emitters see only what the tables name.
         names = {name for table in self.coverage.values() for name in table.statuses}
-        names -= {*self.coverage["formats"].names("todo"), *self.coverage["extensions"].names("hidden")}
+        names -= set(self.coverage["extensions"].names("hidden"))
         self.vulkan = Vulkan(narrow(whole, self.inventory, names, tables_version()))
         self._templates = jinja2.Environment(
             loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"), undefined=jinja2.StrictUndefined,

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "../extensions/addresses.h"
 #include "drawing.h"
 
 using namespace tb_test;
@@ -187,6 +188,29 @@ void use_host_transfers(Subject &subject)
     EXPECT_TRUE(bytes_match(returned, subject.bytes));
 }
 
+void use_indirect_copy(Subject &subject)
+{
+    Context &context = subject.context;
+    Image image(context, image_info(subject.format, picture_size, readable_texture_usage));
+    const AddressBuffer source(context, subject.bytes);
+    const VkImageSubresourceLayers layers{subject.aspect, 0, 0, 1};
+    const VkCopyMemoryToImageIndirectCommandKHR command{source.address, 0, 0, layers, {}, picture_size};
+    const AddressBuffer indirect(context, bytes_of(std::vector{command}), VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT);
+    run(context, [&](VkCommandBuffer commands) {
+        transition(commands, image, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+        const VkCopyMemoryToImageIndirectInfoKHR copy{VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INDIRECT_INFO_KHR,
+                                                      nullptr,
+                                                      0,
+                                                      1,
+                                                      {indirect.address, sizeof command, sizeof command},
+                                                      image,
+                                                      image.layout,
+                                                      &layers};
+        TB_PROC(context, vkCmdCopyMemoryToImageIndirectKHR)(commands, &copy);
+    });
+    EXPECT_TRUE(bytes_match(download(image, 0, subject.aspect), subject.bytes));
+}
+
 void use_blit_source(Subject &subject)
 {
     const bool is_color = subject.aspect == VK_IMAGE_ASPECT_COLOR_BIT;
@@ -298,6 +322,7 @@ const std::pair<VkFormatFeatureFlags2, void (*)(Subject &)> uses[] = {
     {VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT, use_comparison},
     {VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT, use_transfers},
     {VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT, use_host_transfers},
+    {VK_FORMAT_FEATURE_2_COPY_IMAGE_INDIRECT_DST_BIT_KHR, use_indirect_copy},
     {VK_FORMAT_FEATURE_2_BLIT_SRC_BIT, use_blit_source},
     {VK_FORMAT_FEATURE_2_BLIT_DST_BIT, use_blit_destination},
     {VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT, use_color_attachment},
@@ -329,7 +354,9 @@ void walk(Context &context, const std::vector<VkFormat> &formats)
 
 TEST(EveryFeatureVk14, OfUncompressedFormatsNoSanitize)
 {
-    walk(forced_vk14(), uncompressed_formats());
+    ContextOptions options = forced_vk14().options;
+    options.device_extensions.push_back(VK_KHR_COPY_MEMORY_INDIRECT_EXTENSION_NAME);
+    walk(shared_context(options), uncompressed_formats());
 }
 
 TEST(EveryFeatureVk14, OfCompressedFormatsNoSanitize)
@@ -337,7 +364,7 @@ TEST(EveryFeatureVk14, OfCompressedFormatsNoSanitize)
     // Khronos validation is slow over so many decoders, and their own tests have it.
     ContextOptions options = forced_vk14().options;
     options.khronos = Khronos::off;
-    options.device_extensions = {VK_IMG_FORMAT_PVRTC_EXTENSION_NAME};
+    options.device_extensions = {VK_IMG_FORMAT_PVRTC_EXTENSION_NAME, VK_KHR_COPY_MEMORY_INDIRECT_EXTENSION_NAME};
     walk(shared_context(options), compressed_formats());
 }
 

@@ -113,8 +113,9 @@ protected:
         return run_vulkan_process({build_path("bin/texture_to_png"), texture, picture}, {variables});
     }
 
-    void expect_waffles(const std::string &texture, const Variables &variables)
+    void expect_waffles(const std::string &texture, Variables variables)
     {
+        variables.insert(variables.end(), {"TEXELBRIDGE_MUTE", "texelbridge-hidden-extensions"});
         const ProcessResult result = convert(texture, variables);
         ASSERT_EQ(result.status, 0) << result;
         EXPECT_EQ(result.err, "");

@@ -274,7 +274,7 @@ TEST(LogFile, IsAppendedToInPlaceOfStderr)
     const TemporaryFolder folder;
     const std::string path = folder.path("new folder/log.txt");
     for (int run = 0; run < 2; run++) {
-        Context context(with({{"log_file", path}}));
+        Context context(with({{"log_file", path}, {"mute", "texelbridge-hidden-extensions"}}));
         Blit(context, "gbuffer ids").record();
         EXPECT_EQ(context.messages.take().size(), 1U);
     }

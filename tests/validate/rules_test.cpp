@@ -324,11 +324,11 @@ TEST(Rules, OnQueuesGoByTheFamilyThatTheApplicationNamed)
     ContextOptions options = pretended_device(Device::plain, Khronos::off);
     options.settings = {{"force", "etc2"}};
     pretend_recent_extensions(options);
-    options.test_layer->set_queue_families({{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT, 1, 64, {1, 1, 1}},
+    options.test_layer->set_queue_families({{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT, 4, 64, {1, 1, 1}},
                                             {VK_QUEUE_TRANSFER_BIT, 1, 64, {1, 1, 1}},
-                                            {VK_QUEUE_COMPUTE_BIT, 4, 64, {1, 1, 1}}});
+                                            {VK_QUEUE_COMPUTE_BIT, 1, 64, {1, 1, 1}}});
     Context context(options);
-    ASSERT_EQ(context.queue_families.at(2).queueCount, 3U);
+    ASSERT_EQ(context.queue_families.at(0).queueCount, 3U);
     context.messages.take();
     Cases cases;
     add_queue_cases(cases);

@@ -27,10 +27,7 @@ def _check_hooks(sources: Sources) -> Iterator[str]:
     by_hand = {name for path in (ROOT / "layer").rglob("*.c")
                if "generated" not in path.relative_to(ROOT).parts
                for name in re.findall(r'"(vk\w+)", \(PFN_vkVoidFunction\)', path.read_text("utf-8"))}
-    pending = {name for path in (ROOT / "registry/coverage").glob("*.pending") for name in path.read_text().split()}
     for name, status in table.statuses.items():
-        if name in pending:
-            continue
         if status == "handled" and name not in hooked:
             yield f"{table.path}: {name} is called handled, but registry/commands does not hook it"
         if status in ("harmless", "hidden") and name in hooked:
@@ -77,6 +74,6 @@ def emit(sources: Sources) -> Iterator[Output]:
 
     yield from sources.render_c(
         "vk/coverage", feature_structs=_feature_structs(sources),
-        extensions=[name for name in tables["extensions"].names("handled", "harmless", "todo")
+        extensions=[name for name in tables["extensions"].names("handled", "harmless")
                     if name in inventory.device_extensions],
         features=sum(sources.vulkan.enumerants("VkFormatFeatureFlagBits2").values()))
