@@ -115,7 +115,7 @@ protected:
 
     void expect_waffles(const std::string &texture, Variables variables)
     {
-        variables.insert(variables.end(), {"TEXELBRIDGE_MUTE", "texelbridge-hidden-extensions"});
+        variables["VK_TEXELBRIDGE_MUTE"] = "texelbridge-hidden-extensions";
         const ProcessResult result = convert(texture, variables);
         ASSERT_EQ(result.status, 0) << result;
         EXPECT_EQ(result.err, "");
