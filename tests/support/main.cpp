@@ -36,11 +36,12 @@ double cpu_seconds(int who)
 } // namespace
 
 // Khronos validation leaks on its own. It is below the layer, so it is not in the stack of anything that the layer
-// does. A dynamic linker that is run as a program, as by in-debian14, is not known for one, and seems to leak. The
-// sanitizers look these functions up by name.
+// does. A dynamic linker that is run as a program, as by in-debian14, is not known for one, and seems to leak. Two
+// functions of conda-forge's lavapipe leak too. The sanitizers look these functions up by name.
 extern "C" const char *__lsan_default_suppressions()
 {
-    return "leak:libVkLayer_khronos_validation.so\nleak:ld-linux\n";
+    return "leak:libVkLayer_khronos_validation.so\nleak:ld-linux\n"
+           "leak:createIntelJITEventListener\nleak:vk_nir_lower_descriptor_heaps\n";
 }
 
 extern "C" const char *__tsan_default_suppressions()
