@@ -161,7 +161,7 @@ class GeneratorTest(unittest.TestCase):
         self.assertEqual([name for name in names if name in generated.read_text()], [])
 
     def test_false_claims_are_errors(self) -> None:
-        self.classify("commands", "handled", "vkCmdSetViewport")
+        self.classify("commands", "handled", "vkCmdSetBlendConstants")
         self.classify("commands", "harmless", "vkCmdCopyImage")
         self.classify("commands", "entry_point", "vkCmdSetScissor")
         self.classify("commands", "hidden", "vkCmdSetLineWidth")
@@ -171,7 +171,7 @@ class GeneratorTest(unittest.TestCase):
         self.classify("rules", "excluded", "VUID-vkCmdClearColorImage-image-01993")
         self.classify("rules", "excluded", "VUID-vkCmdClearColorImage-image-00002")
         self.edit("validusage.json", "format that supports", "format with", count=0)
-        self.expect(1, "vkCmdSetViewport is called handled, but", "vkCmdCopyImage is called harmless, but",
+        self.expect(1, "vkCmdSetBlendConstants is called handled, but", "vkCmdCopyImage is called harmless, but",
                     "vkCmdSetScissor is called an entry point, but", "vkCmdSetLineWidth is called hidden, but",
                     "vkCmdSetNothing is no command", "vkTrimCommandPoolKHR is an alias of vkTrimCommandPool",
                     "VkImageFormatListCreateInfo is no pNext struct that the README's rule leaves out",
