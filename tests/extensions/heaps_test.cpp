@@ -14,14 +14,25 @@ constexpr VkDeviceSize slot_bytes = 1024;
 // A void-extent block of (1, 0, 0, 1).
 const Bytes red_block = {0xfc, 0xfd, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0, 0xff, 0xff};
 
+constexpr uint8_t grey = 188; // 0.503 in sRGB
+
+VkImageCreateInfo texture_info(VkFormat format, bool is_mutable)
+{
+    VkImageCreateInfo info = image_info(format, {4, 4, 1});
+    info.flags = is_mutable ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT : 0;
+    return info;
+}
+
 // A shader that writes a texel from the heaps, and then its push data, to an address in the push data.
 class Scene
 {
 public:
-    explicit Scene(VkFormat format = astc) : image(context, image_info(format, {4, 4, 1}))
+    explicit Scene(VkFormat format = astc, VkFormat view_format = VK_FORMAT_UNDEFINED)
+        : image(context, texture_info(format, view_format != VK_FORMAT_UNDEFINED))
     {
-        upload(image, format == astc ? red_block : Bytes(image.level_size_bytes()));
-        const VkImageViewCreateInfo view = view_info(image);
+        upload(image, format == astc ? red_block : Bytes(image.level_size_bytes(), grey));
+        VkImageViewCreateInfo view = view_info(image);
+        view.format = view_format ? view_format : format;
         const VkImageDescriptorInfoEXT viewed{VK_STRUCTURE_TYPE_IMAGE_DESCRIPTOR_INFO_EXT, nullptr, &view,
                                               image.layout};
         VkResourceDescriptorInfoEXT resource{VK_STRUCTURE_TYPE_RESOURCE_DESCRIPTOR_INFO_EXT, nullptr,
@@ -136,6 +147,17 @@ TEST(HeapsVk14, AnEmulatedTextureIsSampled)
         vkCmdDispatch(commands, 1, 1, 1);
     });
     EXPECT_EQ(scene.output(), (std::vector<float>{1, 0, 0, 1, 0.5F}));
+}
+
+TEST(HeapsVk14, ANativeImageIsSampledInAnEmulatedFormat)
+{
+    Scene scene(VK_FORMAT_R8_UNORM, VK_FORMAT_R8_SRGB);
+    run(scene.context, [&](VkCommandBuffer commands) {
+        scene.bind_heaps(commands);
+        scene.bind_program(commands, 0.5F);
+        vkCmdDispatch(commands, 1, 1, 1);
+    });
+    EXPECT_NEAR(scene.output()[0], 0.503, 0.004);
 }
 
 TEST(HeapsVk14, ACustomBorderColourKeepsItsChannels)

@@ -113,8 +113,7 @@ static void serve(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, enum t
     else if (!needs_original)
         result = tb_depth_source_program(source, &state->clamped, &program);
     else if (state->clamped.count)
-        warn(call, cmd_buffer,
-             "generated commands that are preprocessed or choose their shaders must keep the application's");
+        warn(call, cmd_buffer, "generated commands must keep the application's shaders");
 
     if (result == VK_ERROR_FORMAT_NOT_SUPPORTED)
         warn(call, cmd_buffer, "the layer cannot compile this shader again");
@@ -166,29 +165,28 @@ void tb_depth_end_capture(struct tb_cmd_buffer *cmd_buffer)
     cmd_buffer->parts.depth->points[TB_BIND_POINT_GRAPHICS].is_stale = true;
 }
 
-static void prepare_generated(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, VkShaderStageFlags stages,
-                              bool needs_original)
+// Their info names the pipeline, the shaders or the execution set, and what is bound must match it.
+static void prepare_generated(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer, VkShaderStageFlags stages)
 {
     for (enum tb_bind_point index = 0; cmd_buffer && index <= TB_BIND_POINT_COMPUTE; index++)
         if ((stages & tb_bind_points[index].stages) && cmd_buffer->device->parts.depth->has_had_emulated)
-            catch_up(call, cmd_buffer, index, needs_original);
+            catch_up(call, cmd_buffer, index, true);
 }
 
 void tb_depth_CmdExecuteGeneratedCommandsEXT(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer,
                                              VkBool32 is_preprocessed, const VkGeneratedCommandsInfoEXT *info)
 {
-    prepare_generated(call, cmd_buffer, info->shaderStages, is_preprocessed || info->indirectExecutionSet);
+    prepare_generated(call, cmd_buffer, info->shaderStages);
 }
 
 void tb_depth_CmdPreprocessGeneratedCommandsEXT(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer,
                                                 const VkGeneratedCommandsInfoEXT *info, VkCommandBuffer state)
 {
-    prepare_generated(call, tb_cmd_buffer_of(state), info->shaderStages, true);
+    prepare_generated(call, tb_cmd_buffer_of(state), info->shaderStages);
 }
 
-// Its info names the pipeline that must be bound.
 void tb_depth_CmdExecuteGeneratedCommandsNV(struct tb_call *call, struct tb_cmd_buffer *cmd_buffer,
                                             VkBool32 is_preprocessed, const VkGeneratedCommandsInfoNV *info)
 {
-    prepare_generated(call, cmd_buffer, tb_bind_point_stages(info->pipelineBindPoint), true);
+    prepare_generated(call, cmd_buffer, tb_bind_point_stages(info->pipelineBindPoint));
 }
