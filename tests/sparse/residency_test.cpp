@@ -361,4 +361,20 @@ TEST(SparseVk14, ABlitReadsAnUnboundBlockAsZerosOfItsOwnFormat)
     EXPECT_TRUE(texels_match(sample(target), Texels(4, 4, {0, 0, 0, 1}), 0, Blank::allowed));
 }
 
+TEST(SparseVk14, AnImageWithoutResidencyHasNoSparseRequirements)
+{
+    Context &context = forcing();
+    VkImageCreateInfo info = image_info(VK_FORMAT_R8_SRGB, {256, 256, 1});
+    info.flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT;
+    const Image image(context, info, Image::Unbound{});
+    uint32_t count = 1;
+    vkGetImageSparseMemoryRequirements(context.device, image, &count, nullptr);
+    EXPECT_EQ(count, 0U);
+    count = 1;
+    const VkImageSparseMemoryRequirementsInfo2 of_image{VK_STRUCTURE_TYPE_IMAGE_SPARSE_MEMORY_REQUIREMENTS_INFO_2,
+                                                        nullptr, image};
+    vkGetImageSparseMemoryRequirements2(context.device, &of_image, &count, nullptr);
+    EXPECT_EQ(count, 0U);
+}
+
 } // namespace

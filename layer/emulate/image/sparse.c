@@ -81,23 +81,32 @@ void tb_sparse_GetDeviceImageSparseMemoryRequirements(struct tb_device *device,
                                &requirements[i].memoryRequirements.formatProperties);
 }
 
-static void report_shape(const struct tb_image *image, VkSparseImageMemoryRequirements *requirements)
+// Only an image with residency has any ("Sparse Resource Memory Requirements"). Some drivers give others one too, which
+// would be the substitute's.
+static const struct tb_image *find_substituted(struct tb_device *device, VkImage handle, uint32_t *count)
 {
-    if (image && image->plan.substitute && image->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)
-        tb_sparse_report_shape(image->format, image->type, image->samples, &requirements->formatProperties);
+    const struct tb_image *image = tb_image_of(device, handle);
+    if (!image || !image->plan.substitute)
+        return NULL;
+    if (!(image->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT))
+        *count = 0;
+    return image;
 }
 
-void tb_sparse_after_GetImageSparseMemoryRequirements(struct tb_device *device, VkImage image, uint32_t *count,
+void tb_sparse_after_GetImageSparseMemoryRequirements(struct tb_device *device, VkImage handle, uint32_t *count,
                                                       VkSparseImageMemoryRequirements *requirements)
 {
-    for (uint32_t i = 0; requirements && i < *count; i++)
-        report_shape(tb_image_of(device, image), &requirements[i]);
+    const struct tb_image *image = find_substituted(device, handle, count);
+    for (uint32_t i = 0; image && requirements && i < *count; i++)
+        tb_sparse_report_shape(image->format, image->type, image->samples, &requirements[i].formatProperties);
 }
 
 void tb_sparse_after_GetImageSparseMemoryRequirements2(struct tb_device *device,
                                                        const VkImageSparseMemoryRequirementsInfo2 *info,
                                                        uint32_t *count, VkSparseImageMemoryRequirements2 *requirements)
 {
-    for (uint32_t i = 0; requirements && i < *count; i++)
-        report_shape(tb_image_of(device, info->image), &requirements[i].memoryRequirements);
+    const struct tb_image *image = find_substituted(device, info->image, count);
+    for (uint32_t i = 0; image && requirements && i < *count; i++)
+        tb_sparse_report_shape(image->format, image->type, image->samples,
+                               &requirements[i].memoryRequirements.formatProperties);
 }
