@@ -68,3 +68,11 @@ static inline bool tb_plan_emulates(const struct tb_plan *plan, VkFormat format)
 }
 
 bool tb_plan_emulates_vertex_format(const struct tb_plan *plan, const struct tb_settings *settings, VkFormat format);
+
+// Takes NULL, for a format that the layer does not know.
+static inline bool tb_format_is_sampled_natively(const struct tb_format_plan *entry)
+{
+    return !entry || entry->emulation == TB_EMULATION_NONE ||
+           (entry->emulation == TB_EMULATION_AS_NEEDED &&
+            entry->native.optimal & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT);
+}

@@ -27,13 +27,6 @@ static bool keeps_border_colors(const struct tb_image_request *request, const st
     return !substitute->moves_channels || (keeps_alpha && !request->enabled.custom_border_colors);
 }
 
-static bool is_sampled_natively(const struct tb_format_plan *entry)
-{
-    return !entry || entry->emulation == TB_EMULATION_NONE ||
-           (entry->emulation == TB_EMULATION_AS_NEEDED &&
-            entry->native.optimal & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT);
-}
-
 static struct tb_view_route ideal_route(const struct tb_plan *plan, const struct tb_image_request *request,
                                         const struct tb_substitute *stored, VkFormat view_format, VkImageUsageFlags use)
 {
@@ -57,13 +50,14 @@ static struct tb_view_route ideal_route(const struct tb_plan *plan, const struct
     if (view_format == request->format)
         return (struct tb_view_route){TB_VIEW_OF_IMAGE, stored};
     const struct tb_format_plan *entry = tb_plan_format(plan, view_format);
-    if (!conversion && is_sampled_natively(entry))
+    if (!conversion && tb_format_is_sampled_natively(entry))
         return native;
     // Samples are only fetched, so they meet no border.
     const struct tb_substitute *alike = with_conversion(plan, view_format, conversion);
     if (alike && (request->is_multisampled || keeps_border_colors(request, alike)))
         return (struct tb_view_route){TB_VIEW_OF_IMAGE, alike};
-    return is_sampled_natively(entry) ? native : (struct tb_view_route){TB_VIEW_OF_CONVERTED, entry->substitute};
+    return tb_format_is_sampled_natively(entry) ? native
+                                                : (struct tb_view_route){TB_VIEW_OF_CONVERTED, entry->substitute};
 }
 
 static VkImageUsageFlags reported_usage(const struct tb_plan *plan, VkFormat format)

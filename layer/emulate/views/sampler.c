@@ -8,10 +8,7 @@
 static const struct tb_substitute *substitute_of(const struct tb_device *device, VkFormat format)
 {
     const struct tb_format_plan *entry = tb_plan_format(device->plan, format);
-    const bool is_native =
-        !entry || entry->emulation == TB_EMULATION_NONE ||
-        (entry->emulation == TB_EMULATION_AS_NEEDED && entry->native.optimal & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT);
-    return is_native ? NULL : entry->substitute;
+    return tb_format_is_sampled_natively(entry) ? NULL : entry->substitute;
 }
 
 static void substitute_border(VkSamplerCustomBorderColorCreateInfoEXT *border, const struct tb_substitute *substitute)
