@@ -28,10 +28,15 @@ static bool lists_emulated_format(const struct tb_plan *plan, uint32_t count, co
 static void adjust_image(const struct tb_device *device, struct tb_arena *arena, VkImageCreateInfo *info)
 {
     tb_fold_extended_flags(arena, info, &info->usage, &info->flags);
+    const bool is_read = is_read_by_indirect_copies(device, info->usage);
+    const bool is_zeroed = info->initialLayout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT;
+    if (!is_read && !is_zeroed)
+        return;
+
     const struct tb_image_plan plan = tb_image_plan_of(device, info);
     const VkImageFormatListCreateInfo *list =
         tb_chain_find(info->pNext, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
-    if (is_read_by_indirect_copies(device, info->usage) &&
+    if (is_read &&
         (plan.substitute || (list && lists_emulated_format(device->plan, list->viewFormatCount, list->pViewFormats)))) {
         info->usage |= VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
         VkImageStencilUsageCreateInfo *stencil =
@@ -39,8 +44,7 @@ static void adjust_image(const struct tb_device *device, struct tb_arena *arena,
         if (stencil)
             stencil->stencilUsage |= VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
     }
-    if (info->initialLayout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT && plan.substitute && !plan.has_block_images &&
-        tb_format_info(info->format)->is_compressed)
+    if (is_zeroed && plan.substitute && !plan.has_block_images && tb_format_info(info->format)->is_compressed)
         info->usage |= VK_IMAGE_USAGE_TRANSFER_DST_BIT;
 }
 
