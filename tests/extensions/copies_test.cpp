@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 // Copies by device address, indirect copies, images that start as zeros, and copies of samples.
 #include "addresses.h"
+#include "support/test_layer.h"
 
 using namespace tb_test;
 
@@ -107,6 +108,34 @@ Image zeroed_image(Context &context, VkFormat format, VkImageUsageFlags usage)
     TB_CHECK(vkBindImageMemory(context.device, image, image.memory, 0));
     image.layout = info.initialLayout;
     return image;
+}
+
+// No driver here has the extension. A converted image needs none of its commands below the layer.
+TEST(IndirectCopiesVk14, WorkInNvidiasForm)
+{
+    ContextOptions options = with_extensions({"VK_NV_copy_memory_indirect"});
+    options.khronos = Khronos::off;
+    options.test_layer = std::make_shared<TestLayer>();
+    options.test_layer->pretend_extension("VK_NV_copy_memory_indirect");
+    options.test_layer->swallow("vkCmdCopyMemoryToImageIndirectNV");
+    Context context(options);
+    const VkImageCreateInfo info = image_info(astc, {16, 8, 1}, readable_texture_usage);
+    Image direct(context, info), indirect(context, info);
+    Random random(3);
+    const Bytes blocks = random_blocks(random, astc, direct.level_size_bytes());
+    upload(direct, blocks);
+
+    const AddressBuffer source(context, blocks);
+    const VkImageSubresourceLayers layers{VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+    const VkCopyMemoryToImageIndirectCommandNV command{source.address, 0, 0, layers, {}, info.extent};
+    const AddressBuffer commands_buffer(context, bytes_of(std::vector{command}), VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT);
+    const auto copy = TB_PROC(context, vkCmdCopyMemoryToImageIndirectNV);
+    run(context, [&](VkCommandBuffer commands) {
+        transition(commands, indirect, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+        copy(commands, commands_buffer.address, 1, sizeof command, indirect, indirect.layout, &layers);
+    });
+    EXPECT_TRUE(texels_match(sample(indirect), sample(direct)));
+    EXPECT_TRUE(bytes_match(download(indirect), blocks));
 }
 
 TEST(ZerosVk14, AreReadBackAndDecoded)
